@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from typer.testing import CliRunner
+
+from windcli.cli.app import app
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Call `windcli ARGS` in this process, from an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *args: CliRunner().invoke(app, [str(arg) for arg in args])
+
+
+@pytest.fixture
+def farm():
+    """Ten days of a simulated 2,000 kW turbine, with a noisy weather forecast."""
+    rng = np.random.default_rng(0)
+    rows = 1440
+    gusts = pd.Series(rng.normal(size=rows)).ewm(alpha=0.04, adjust=False).mean().to_numpy()
+    speed = np.abs(7.5 + 18 * gusts)
+    power = 2000 / (1 + np.exp(-0.9 * (speed - 8.5))) + rng.normal(0, 15, rows)
+    return pd.DataFrame(
+        {
+            "time": pd.date_range("2020-01-01", periods=rows, freq="10min"),
+            "power": power.clip(0, 2000).round(2),
+            "wind_speed": speed.round(2),
+            "wind_direction": (np.cumsum(rng.normal(0, 5, rows)) % 360).round(1),
+            "forecast_wind_speed": (speed + rng.normal(0, 1, rows)).round(2),
+        }
+    )
+
+
+@pytest.fixture
+def write_config(tmp_path, farm):
+    """Write `farm` (or `table`) and a config for it with `keys` changed; return its path."""
+
+    def write(table=None, dataset=None, **keys):
+        (farm if table is None else table).to_csv(tmp_path / "farm.csv", index=False)
+        config = {
+            "dataset": {"path": "farm.csv", "time": "time", "power": "power", **(dataset or {})},
+            "split": {"test_start": "2020-01-09"},
+            "model": "linear",
+            **keys,
+        }
+        path = tmp_path / "study.yaml"
+        path.write_text(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), "utf-8")
+        return path
+
+    return write

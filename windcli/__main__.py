@@ -1,0 +1,6 @@
+"""`python -m windcli`."""
+
+from windcli.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The command line. Each command parses, calls and prints; heavy imports wait for the call."""

@@ -1,0 +1,41 @@
+"""The `windcli` entry point."""
+
+import pkgutil
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from windcli.cli import commands
+from windcli.cli.guard import guarded
+from windcli.core.version import __version__
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"windcli {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks.")] = False,
+) -> None:
+    """Wind power forecasting experiments, with a baseline beside every score.
+
+    Start with 'windcli run quickstart', or with 'windcli init FILE' for your own data.
+    """
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    _command = import_module(f"{commands.__name__}.{_module.name}").command
+    app.command(_module.name.replace("_", "-"))(guarded(_command))
+
+
+def main() -> None:
+    app(prog_name="windcli")

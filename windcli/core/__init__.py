@@ -1,0 +1,1 @@
+"""What every layer shares: errors, settings, the registry, seeds and storage helpers."""

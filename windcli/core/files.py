@@ -1,0 +1,40 @@
+"""Writing a file whole or not at all."""
+
+import hashlib
+import os
+import re
+import uuid
+from pathlib import Path
+
+from windcli.core.errors import InputError
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the old file or the new one, whenever this process dies."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with temporary.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise write_error(path, error) from error
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def write_error(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"cannot write {path}: {error.strerror or error}. "
+        "Check the folder and its free space, or choose another place."
+    )
+
+
+def safe_name(text: str) -> str:
+    """A user's text as one path component. Different texts give different names."""
+    name = re.sub(r"[^\w.-]+", "_", text)[:60].strip("._-")
+    if name == text:
+        return name
+    return f"{name or 'x'}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"

@@ -1,0 +1,1 @@
+"""From a user's file, or the bundled data, to one regular table."""

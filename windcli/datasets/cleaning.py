@@ -1,0 +1,125 @@
+"""Rules that flag bad rows. They return masks and leave the data alone."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from windcli.core.arrays import Floats, Mask
+from windcli.core.errors import InputError, suggest
+from windcli.core.settings import Settings
+from windcli.datasets.names import is_wind_speed
+from windcli.datasets.record import Record
+
+Rule = Literal["out_of_range", "stuck", "stoppage", "power_without_wind", "curve_outlier"]
+RULES: tuple[Rule, ...] = get_args(Rule)
+
+_NEAR_ZERO = 0.01
+_NEAR_RATED = 0.95
+_HIGHEST_SPEED = 60.0
+_BIN_WIDTH = 0.5
+_ROWS_PER_BIN = 10
+# A robust deviation shrinks to nothing where the curve is flat, and would flag rounding noise.
+_LEAST_SPREAD = 0.015
+
+
+class Cleaning(Settings):
+    """Rules that drop training rows. A list of rules, or `all`, is short for `{rules: ...}`."""
+
+    rules: tuple[Rule, ...] = Field((), description=f"Any of {', '.join(RULES)}; or `all`.")
+    test: bool = Field(False, description="Leave flagged rows out of the test scores too.")
+    wind_speed: str | None = Field(
+        None, description="The wind speed column, in m/s. Default: the first that is named so."
+    )
+    stoppage_speed: float = Field(
+        5, gt=0, description="`stoppage`: power near zero in wind above this (Li 2016)."
+    )
+    calm_speed: float = Field(
+        1, gt=0, description="`power_without_wind`: over half of capacity in wind below this."
+    )
+    stuck_steps: int = Field(6, ge=2, description="`stuck`: equal values in a row.")
+    outlier_deviations: float = Field(
+        5, gt=0, description="`curve_outlier`: robust deviations from the power curve."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_shorthand(cls, values: Any) -> Any:
+        section = values if isinstance(values, dict) else {"rules": values}
+        rules = section.get("rules") or ()
+        if not isinstance(rules, list | tuple):
+            word = str(rules).casefold()
+            rules = {"all": RULES, "true": RULES, "none": (), "false": ()}.get(word, (rules,))
+        for rule in rules:
+            if rule not in RULES:
+                hint = suggest(str(rule), RULES)
+                raise InputError(f"unknown cleaning rule '{rule}'. {hint}", ("rules",))
+        return {**section, "rules": rules}
+
+    def speed_column(self, record: Record) -> str | None:
+        """The wind speed that the rules read. An error if one of them needs it and it lacks."""
+        if self.wind_speed:
+            record.require(self.wind_speed)
+        column = self.wind_speed or next(filter(is_wind_speed, record.columns), None)
+        needy = [rule for rule in self.rules if rule not in ("out_of_range", "stuck")]
+        if column is None and needy:
+            raise InputError(
+                f"the rule '{needy[0]}' needs a wind speed. Name its column in clean.wind_speed."
+            )
+        return column
+
+    def flags(self, record: Record, training: slice, capacity: float) -> dict[str, Mask]:
+        """Each rule's mask over all rows, from that row, earlier ones and the training rows."""
+        if not self.rules:
+            return {}
+        column = self.speed_column(record)
+        share = record.values("power") / capacity
+        rows = np.arange(len(record))
+        speed = record.at_target(column, rows, rows) if column else np.full(len(rows), np.nan)
+        # Standstill and rated power repeat exactly in a healthy turbine, and so does a calm.
+        stuck = _repeats(share, self.stuck_steps) & (share > _NEAR_ZERO) & (share < _NEAR_RATED)
+        if column and column not in record.strides:
+            stuck |= _repeats(record.values(column), self.stuck_steps) & (speed > self.calm_speed)
+        masks = {
+            "out_of_range": (share < -0.05)
+            | (share > 1.1)
+            | (speed < 0)
+            | (speed > _HIGHEST_SPEED),
+            "stuck": stuck,
+            "stoppage": (speed > self.stoppage_speed) & (share < _NEAR_ZERO),
+            "power_without_wind": (speed < self.calm_speed) & (share > 0.5),
+        }
+        if "curve_outlier" in self.rules:
+            suspect = np.any(list(masks.values()), axis=0)
+            trusted = np.where(suspect, np.nan, share)[training]
+            deviations = _curve_deviations(speed[training], trusted, speed, share)
+            masks["curve_outlier"] = deviations > self.outlier_deviations
+        return {rule: masks[rule] for rule in RULES if rule in self.rules}
+
+
+def _repeats(values: Floats, count: int) -> Mask:
+    """Rows that end a run of at least `count` equal values."""
+    rows = np.arange(len(values))
+    changed = np.concatenate([[True], values[1:] != values[:-1]])
+    return rows - np.maximum.accumulate(np.where(changed, rows, 0)) + 1 >= count
+
+
+def _curve_deviations(
+    training_speed: Floats, training_share: Floats, speed: Floats, share: Floats
+) -> Floats:
+    """Distance from the binned median curve, in robust deviations. NaN where it is not known."""
+    table = pd.DataFrame({"speed": training_speed, "share": training_share}).dropna()
+    table["bin"] = np.floor(table["speed"] / _BIN_WIDTH)
+    table = table[table.groupby("bin")["share"].transform("size") >= _ROWS_PER_BIN]
+    if table.empty:
+        return np.full(len(speed), np.nan)
+    curve = table.groupby("bin").median()
+
+    def along_curve(at: Floats, values: Floats) -> Floats:
+        return np.interp(at, curve["speed"], values, left=np.nan, right=np.nan)
+
+    table["off"] = np.abs(table["share"] - np.interp(table["speed"], *curve.to_numpy().T))
+    # 1.4826 times the median absolute deviation is a normal distribution's standard deviation.
+    spread = np.maximum(1.4826 * table.groupby("bin")["off"].median(), _LEAST_SPREAD)
+    return np.abs(share - along_curve(speed, curve["share"])) / along_curve(speed, spread)

@@ -1,0 +1,136 @@
+"""The regular table that every forecast is made from."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windcli.core.arrays import Floats, Indexes
+from windcli.core.errors import InputError, suggest
+from windcli.datasets.moments import parse_moment
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One series on a regular grid: a `power` column and other numbers, NaN where missing."""
+
+    frame: pd.DataFrame
+    """Indexed by time (in UTC if `timezone` is set), or by row number from 1 if there is none."""
+
+    step: timedelta | None
+    timezone: str | None = None
+    """The zone in which a config's times are read. None: all times stay as written."""
+
+    capacity: float | None = None
+    unit: str = ""
+    max_gap: int = 3
+    directions: frozenset[str] = frozenset()
+    """Columns in degrees on the circle."""
+
+    strides: Mapping[str, int] = field(default_factory=dict)
+    """For columns coarser than the grid, the rows from one value to the next."""
+
+    measured: frozenset[str] = frozenset({"power"})
+    """Columns known not to be forecasts."""
+
+    hindsight: frozenset[str] = frozenset()
+    """Columns, such as a reanalysis, that did not exist yet at their own time."""
+
+    sites: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Every series of a stacked file, by id, on the grid of `frame`."""
+
+    notes: tuple[str, ...] = ()
+    counts: Mapping[str, int] = field(default_factory=dict)
+    """Rows that reading dropped, merged or retyped, by reason."""
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def require(self, column: str) -> None:
+        if column not in self.columns:
+            raise InputError(f"the data has no column '{column}'. {suggest(column, self.columns)}")
+
+    def values(self, column: str) -> Floats:
+        self.require(column)
+        return self.frame[column].to_numpy(dtype=float)
+
+    def held(self, column: str) -> Floats:
+        """The newest value at each row, carried forward for at most `max_gap` steps."""
+        return hold(self.values(column), self.strides.get(column, 1) - 1 + self.max_gap)
+
+    def at_target(self, column: str, origins: Indexes, targets: Indexes) -> Floats:
+        """A column's value at each target row, as known at its origin. NaN beyond the grid."""
+        values = self.values(column)
+        if column in self.strides:
+            values = _interpolate(values, self.strides[column], column in self.directions)
+        return take(hold(values, self.max_gap), targets)
+
+    def stamps(self, rows: Indexes) -> NDArray[Any]:
+        """The times of rows, which may lie beyond the grid."""
+        if self.step is None:
+            return self.frame.index[0] + rows
+        return np.datetime64(self.frame.index[0], "us") + rows * np.timedelta64(self.step, "us")
+
+    def position(self, moment: str) -> int:
+        """The first row at or after a time from a config. It may lie beyond the grid."""
+        if self.step is None:
+            if not moment.isdecimal():
+                raise InputError(f"the data has no times, so give a row number, not '{moment}'.")
+            return int(moment) - int(self.frame.index[0])
+        return -((self.frame.index[0] - parse_moment(moment, self.timezone)) // self.step)
+
+    def label(self, row: int) -> str:
+        """A row's time, for messages."""
+        stamp = self.stamps(np.array([row]))[0]
+        if self.step is None:
+            return f"row {stamp}"
+        text = str(pd.Timestamp(stamp)).removesuffix(":00")
+        return f"{text} UTC" if self.timezone else text
+
+    @cached_property
+    def checksum(self) -> str:
+        """Changes with anything here that can change a forecast."""
+        marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
+        facts = (self.label(0), self.step, self.timezone, self.capacity, self.max_gap)
+        digest = hashlib.sha256(repr((facts, marks, sorted(self.strides.items()))).encode())
+        for name, frame in [("", self.frame), *self.sites.items()]:
+            digest.update(repr((name, list(frame.columns))).encode())
+            digest.update(frame.to_numpy(dtype=float).tobytes())
+        return digest.hexdigest()
+
+
+def take(values: Floats, rows: Indexes) -> Floats:
+    """`values[rows]`, with NaN for rows outside the array."""
+    taken = values.take(rows, axis=0, mode="clip")
+    taken[(rows < 0) | (rows >= len(values))] = np.nan
+    return taken
+
+
+def hold(values: Floats, limit: int) -> Floats:
+    """Fill the first `limit` rows of each gap with the value before it."""
+    rows = np.arange(len(values))
+    newest = np.maximum.accumulate(np.where(np.isnan(values), 0, rows))
+    return np.where(rows - newest <= limit, values[newest], np.nan)
+
+
+def _interpolate(values: Floats, stride: int, circular: bool) -> Floats:
+    """Join values that are at most `stride` rows apart by straight lines."""
+    known = np.flatnonzero(~np.isnan(values))
+    result = values.copy()
+    starts, spans, changes = known[:-1], np.diff(known), np.diff(values[known])
+    if circular:
+        changes = (changes + 180) % 360 - 180
+    for offset in range(1, stride):
+        inside = (offset < spans) & (spans <= stride)
+        result[starts[inside] + offset] = (values[starts] + changes * offset / spans)[inside]
+    return result % 360 if circular else result

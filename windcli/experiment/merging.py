@@ -1,0 +1,67 @@
+"""Applying changes to a raw config, key by key."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from windcli.core.registry import Registry, is_none
+from windcli.forecasting.method import COMPONENTS
+
+Raw = dict[str, Any]
+
+# Keys of one section that exclude each other: a change to one drops the other.
+_RIVALS = {
+    "split": {"test": "test_start", "test_start": "test"},
+    "dataset": {"name": "path", "path": "name"},
+}
+_LABELLED = ("compare", "cases")
+
+
+def nest(path: Sequence[str], value: Any) -> Raw:
+    """`["a", "b"], 1` gives `{"a": {"b": 1}}`."""
+    return {path[0]: nest(path[1:], value) if len(path) > 1 else value}
+
+
+def merge(base: Raw, changes: Raw) -> Raw:
+    merged = dict(base)
+    for key, change in changes.items():
+        old = base.get(key)
+        if key in COMPONENTS:
+            merged[key] = _merge_component(old, change, COMPONENTS[key])
+        elif key in (*_LABELLED, "sweep") and (not change or change == "none"):
+            merged[key] = {}
+        else:
+            merged[key] = _merge_section(key, old, change)
+    return merged
+
+
+def _merge_section(key: str, old: Any, change: Any) -> Any:
+    if key == "dataset":
+        old, change = _named(old), _named(change)
+    if key == "clean" and old and not isinstance(old, dict):
+        old = {"rules": old}
+    if not isinstance(old, dict) or not isinstance(change, dict):
+        return change
+    if key in _LABELLED:
+        return old | {
+            label: _merge_section("", old.get(label), entry) for label, entry in change.items()
+        }
+    if key == "columns":
+        return old | change
+    rivals = _RIVALS.get(key, {})
+    dropped = {rivals[name] for name in change if name in rivals and change[name]}
+    return merge({name: value for name, value in old.items() if name not in dropped}, change)
+
+
+def _named(spec: Any) -> Any:
+    return {"name": spec} if isinstance(spec, str) else spec
+
+
+def _merge_component(old: Any, change: Any, registry: Registry[Any]) -> Any:
+    old, change = _named(old), _named(change)
+    if not isinstance(old, dict) or not isinstance(change, dict) or is_none(change):
+        return change
+    name = change.get("name")
+    if isinstance(name, str) and name != old.get("name") and name in registry:
+        shared = registry.get(name).model_fields
+        old = {key: value for key, value in old.items() if key in shared}
+    return old | change

@@ -1,0 +1,155 @@
+"""A config expanded into its methods and cases. No data is read here."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from windcli.core.errors import InputError, Key, suggest
+from windcli.experiment import sweeps
+from windcli.experiment.baselines import baselines
+from windcli.experiment.config import Config, Data, LabelledMethod
+from windcli.experiment.document import ConfigSource, Document, read_document
+from windcli.experiment.merging import Raw, merge
+from windcli.forecasting.method import Method
+
+Role = Literal["main", "compare", "baseline"]
+DEFAULT_CASE = "all"
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One method of the tables."""
+
+    label: str
+    method: Method
+    role: Role
+    seed: int
+    family: str
+    """The label before a sweep adds its values."""
+
+    swept: dict[str, Any] = field(default_factory=dict)
+    scope: Key = ()
+    """Where the config defines it."""
+
+
+@dataclass(frozen=True)
+class CaseSettings:
+    label: str
+    data: Data
+    swept: dict[str, Any]
+    scope: Key
+
+
+@dataclass(frozen=True)
+class Study:
+    document: Document
+    config: Config
+    variants: list[Variant]
+    cases: list[CaseSettings]
+
+
+def load_study(source: ConfigSource, overrides: Sequence[str] = ()) -> Study:
+    document = read_document(source, overrides)
+    with document.locating():
+        config = Config.model_validate(document.raw)
+    variants = list(_variants(document, config))
+    cases = list(_cases(document, config))
+    with document.locating():
+        _check_sweep(config, variants, cases)
+        variants += _baselines(config, variants)
+        _check_labels([variant.label for variant in variants], "compare")
+        _check_labels([case.label for case in cases], "cases")
+    return Study(document, config, variants, cases)
+
+
+def method_entries(document: Document, config: Config) -> Iterator[tuple[Key, Raw]]:
+    """The scope and the raw settings of the main method and of each `compare` entry."""
+    main = {key: value for key, value in document.raw.items() if key in Method.model_fields}
+    yield (), main | {"label": config.label}
+    for label, changes in config.compare.items():
+        yield ("compare", label), merge(main | {"label": label}, changes)
+
+
+def case_entries(document: Document, config: Config) -> Iterator[tuple[str, Key, Raw]]:
+    main = {key: value for key, value in document.raw.items() if key in Data.model_fields}
+    if not config.cases:
+        yield DEFAULT_CASE, (), main
+    for label, changes in config.cases.items():
+        yield label, ("cases", label), merge(main, changes)
+
+
+def _variants(document: Document, config: Config) -> Iterator[Variant]:
+    for scope, raw in method_entries(document, config):
+        subject = f"method '{scope[1]}'" if scope else ""
+        with document.locating(scope, subject):
+            entry = LabelledMethod.model_validate(raw)
+        family = entry.label or entry.default_label()
+        del raw["label"]
+        sweep = {
+            key: values
+            for key, values in config.sweep.items()
+            if sweeps.has_key(Method.model_validate(raw), key) or (key == "seed" and entry.random)
+        }
+        with document.locating(("sweep",), "sweep"):
+            for changed, point in sweeps.grid(raw, sweep):
+                seeded = Config.model_validate(document.raw | {"seed": changed.get("seed", 0)})
+                method = Method.model_validate({k: v for k, v in changed.items() if k != "seed"})
+                swept = {
+                    key: sweeps.cell(seeded if key == "seed" else method, key, value)
+                    for key, value in point.items()
+                }
+                label = sweeps.swept_label(family, swept)
+                seed = seeded.seed if "seed" in point else config.seed
+                yield Variant(
+                    label, method, "compare" if scope else "main", seed, family, swept, scope
+                )
+
+
+def _cases(document: Document, config: Config) -> Iterator[CaseSettings]:
+    for label, scope, raw in case_entries(document, config):
+        with document.locating(scope, f"case '{label}'" if scope else ""):
+            entry = Data.model_validate(raw)
+        sweep = {key: values for key, values in config.sweep.items() if sweeps.has_key(entry, key)}
+        with document.locating(("sweep",), "sweep"):
+            for changed, point in sweeps.grid(raw, sweep):
+                data = Data.model_validate(changed)
+                swept = {key: sweeps.cell(data, key, value) for key, value in point.items()}
+                yield CaseSettings(sweeps.swept_label(label, swept), data, swept, scope)
+
+
+def _check_sweep(config: Config, variants: list[Variant], cases: list[CaseSettings]) -> None:
+    applied = {key for variant in variants for key in variant.swept}
+    applied |= {key for case in cases for key in case.swept}
+    for key, values in config.sweep.items():
+        if not values:
+            raise InputError("list at least one value.", ("sweep", key))
+        if key in ("horizons", "repeats"):
+            raise InputError(
+                f"every table already has a row for each of the {key}. Set '{key}' itself.",
+                ("sweep", key),
+            )
+        if key not in applied:
+            known = {"seed", *sweeps.all_keys(cases[0].data)}
+            known |= {name for variant in variants for name in sweeps.all_keys(variant.method)}
+            hint = "No method is random." if key == "seed" else suggest(key, sorted(known))
+            raise InputError(f"no method or case has this key. {hint}", ("sweep", key))
+
+
+def _baselines(config: Config, variants: list[Variant]) -> list[Variant]:
+    listed = {variant.label: variant.method for variant in variants}
+    added = []
+    for label, method in baselines([variant.method for variant in variants]).items():
+        if label not in listed:
+            added.append(Variant(label, method, "baseline", config.seed, label))
+        elif listed[label].model.name != method.model.name:
+            raise InputError(
+                f"the label '{label}' belongs to a baseline. Choose another.", ("label",)
+            )
+    return added
+
+
+def _check_labels(labels: list[str], key: str) -> None:
+    for label, count in Counter(labels).items():
+        if count > 1:
+            raise InputError(f"the label '{label}' occurs twice. Rename one.", (key, label))

@@ -1,0 +1,60 @@
+"""One method over a test period, fitted again as the split asks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windcli.core.state import State
+from windcli.datasets.cleaning import Cleaning
+from windcli.forecasting.fitted import fit
+from windcli.forecasting.method import Method
+from windcli.forecasting.source import Source
+from windcli.forecasting.split import Period, Split
+from windcli.forecasting.training import select_training
+from windcli.forecasting.tuning import Trace
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """All that decides one series of forecasts, apart from the data."""
+
+    method: Method
+    split: Split
+    cleaning: Cleaning
+    horizon: int | None
+    seed: int
+    repeat: int
+
+    def run(self, source: Source) -> State:
+        """`forecasts` as columns, the count of `skipped` rows, and each fit's trace in `fits`."""
+        periods = self.split.periods(source.record, self.horizon)
+        parts, fits = zip(*(self.run_period(source, period) for period in periods), strict=True)
+        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        made = np.isfinite(columns["forecast"])
+        return {
+            "forecasts": {name: values[made] for name, values in columns.items()},
+            "skipped": int((~made).sum()),
+            "fits": list(fits),
+        }
+
+    def run_period(self, source: Source, period: Period) -> tuple[State, State]:
+        """The columns for every row of the period, and what its fit has to tell."""
+        record, rows, trace = source.record, period.test, Trace()
+        training = select_training(record, self.cleaning, period.training, period.reach)
+        fitted = fit(source, self.method, training, self.seed, self.repeat, trace)
+        actual = source.actual(rows.targets)
+        if self.cleaning.test:
+            for mask in self.cleaning.flags(record, period.training, training.capacity).values():
+                actual[mask[rows.targets]] = np.nan
+        forecasts = fitted.forecast(source, rows)
+        columns = {
+            "origin": rows.origins,
+            "time": rows.targets,
+            "actual": actual,
+            "forecast": forecasts.pop("forecast"),
+            "origin_power": source.origin_power(rows.origins),
+            "capacity": np.full(len(rows), training.capacity),
+            **forecasts,
+        }
+        facts = [learner["model"].get("facts") for learner in fitted.point.learners]
+        return columns, {**vars(trace), "facts": [fact for fact in facts if fact]}

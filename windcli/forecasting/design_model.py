@@ -1,0 +1,24 @@
+"""Models that need more than a scaled matrix."""
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.core.state import State
+from windcli.forecasting.inputs import Design
+from windcli.models import Model
+
+
+class DesignModel(Model):
+    """Reads unscaled inputs by name, and forecasts quantiles of its own."""
+
+    def fit_design(
+        self, design: Design, target: Floats, rng: np.random.Generator, levels: tuple[float, ...]
+    ) -> State:
+        raise NotImplementedError
+
+    def predict_design(self, state: State, design: Design) -> Floats:
+        raise NotImplementedError
+
+    def predict_quantiles(self, state: State, design: Design) -> Floats:
+        """The levels that it was fitted for, as (rows, levels)."""
+        raise NotImplementedError

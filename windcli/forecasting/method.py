@@ -1,0 +1,130 @@
+"""The settings of one forecasting method."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
+
+from windcli.core.errors import InputError, at_key
+from windcli.core.registry import Registry, is_none
+from windcli.core.settings import Settings
+from windcli.datasets.record import Record
+from windcli.decompositions import DECOMPOSITIONS, Decomposition
+from windcli.forecasting.design_model import DesignModel
+from windcli.forecasting.inputs import Inputs
+from windcli.models import MODELS, Model, TunableModel
+from windcli.optimizers import OPTIMIZERS, Optimizer
+
+COMPONENTS: dict[str, Registry[Any]] = {
+    "decomposition": DECOMPOSITIONS,
+    "model": MODELS,
+    "optimizer": OPTIMIZERS,
+}
+"""The config keys that name a component."""
+
+
+class Method(Settings):
+    """Everything that turns a record into forecasts."""
+
+    inputs: Inputs = Field(default_factory=Inputs, description="What the model gets to see.")
+    decomposition: Annotated[
+        SerializeAsAny[Decomposition] | None, BeforeValidator(DECOMPOSITIONS.create_optional)
+    ] = Field(None, description="Splits the power into components, whose lags become the inputs.")
+    model: Annotated[SerializeAsAny[Model], BeforeValidator(MODELS.create)] = Field(
+        description="What is fitted."
+    )
+    optimizer: Annotated[
+        SerializeAsAny[Optimizer] | None, BeforeValidator(OPTIMIZERS.create_optional)
+    ] = Field(None, description="Tunes the model.")
+    quantiles: tuple[float, ...] = Field(
+        (), description="Quantiles to forecast: a count of evenly spaced levels, or a list."
+    )
+
+    @field_validator("quantiles", mode="before")
+    @classmethod
+    def _spread_levels(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return value
+        if is_none(value):
+            return ()
+        if not str(value).isdecimal() or int(value) > 999:
+            raise InputError("give a count up to 999, or a list of levels like [0.1, 0.5, 0.9].")
+        return [round(level / (int(value) + 1), 6) for level in range(1, int(value) + 1)]
+
+    @field_validator("quantiles")
+    @classmethod
+    def _order_levels(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
+        if not all(0 < level < 1 for level in levels):
+            raise InputError("every level must lie between 0 and 1, as in [0.1, 0.5, 0.9].")
+        return tuple(sorted(set(levels)))
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        name = self.model.name
+        if self.optimizer and not isinstance(self.model, TunableModel):
+            raise InputError(
+                f"the model '{name}' has nothing to tune. Set 'optimizer: none'.", ("optimizer",)
+            )
+        if self.model.reads == "wind_speed" and not self.inputs.target_wind_speed:
+            raise InputError(
+                f"'{name}' needs the wind speed at the target time. List a column named like "
+                "wind_speed under inputs.future or inputs.concurrent.",
+                ("model",),
+            )
+        if self.model.reads == "inputs" and not (self.inputs.lags or self.inputs.columns):
+            raise InputError("the model has no inputs. Set lags, or list columns.", ("inputs",))
+        if used := self.used_decomposition:
+            if not self.inputs.lags:
+                raise InputError(
+                    "a decomposition gives lags, so set 1 or more.", ("inputs", "lags")
+                )
+            if used.protocol == "causal" and self.inputs.lags > used.window:
+                raise InputError(
+                    f"{self.inputs.lags} lags exceed the window of {used.window}. Widen it.",
+                    ("decomposition", "window"),
+                )
+        return self
+
+    @property
+    def used_decomposition(self) -> Decomposition | None:
+        """The decomposition, unless the model is a baseline, which reads no lags."""
+        return self.decomposition if self.model.reads == "inputs" else None
+
+    @property
+    def used_columns(self) -> tuple[str, ...]:
+        """The columns other than power that the model reads."""
+        if self.model.reads == "wind_speed":
+            return (str(self.inputs.target_wind_speed),)
+        return self.inputs.columns if self.model.reads == "inputs" else ()
+
+    @property
+    def per_component(self) -> bool:
+        decomposition = self.used_decomposition
+        return decomposition is not None and decomposition.strategy == "per_component"
+
+    @property
+    def native_quantiles(self) -> tuple[float, ...]:
+        """The levels that the model forecasts itself. Quantiles of components do not add up."""
+        native = isinstance(self.model, DesignModel) and not self.per_component
+        return self.quantiles if native else ()
+
+    @property
+    def random(self) -> bool:
+        return self.model.random or self.optimizer is not None
+
+    def default_label(self) -> str:
+        parts = (self.optimizer, self.used_decomposition, self.model)
+        return "-".join(part.display_name() for part in parts if part)
+
+    def look_ahead(self, record: Record) -> str:
+        """The reasons why this method is no true forecast, or ''."""
+        reasons = []
+        if self.used_decomposition and self.used_decomposition.protocol == "whole_series":
+            reasons.append("whole_series")
+        if set(self.used_columns) & {*self.inputs.concurrent, *record.hindsight}:
+            reasons.append("concurrent")
+        return ", ".join(reasons)
+
+    def check(self, record: Record) -> None:
+        """Refuse a record that this method cannot run on."""
+        with at_key("inputs"):
+            self.inputs.check(record)

@@ -1,0 +1,136 @@
+"""The test period, and the fits that serve it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, pairwise
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, field_validator, model_validator
+
+from windcli.core.durations import Steps, calendar_months, check_steps, count_steps
+from windcli.core.errors import InputError, at_key
+from windcli.core.settings import Settings
+from windcli.datasets.record import Record
+from windcli.forecasting.rows import Reach, Rows
+
+DEFAULT_TEST_SHARE = "0.2"
+
+
+def _share(text: str) -> float | None:
+    try:
+        return float(text) if 0 < float(text) < 1 else None
+    except ValueError:
+        return None
+
+
+class Split(Settings):
+    """Which rows are tested, and how often the methods are fitted again."""
+
+    test: str | None = Field(
+        None,
+        description="The end of the data to test on: a share (default 0.2), a row count "
+        "or a duration.",
+    )
+    test_start: str | None = Field(None, description="The first time to test, in place of `test`.")
+    refit: str | None = Field(
+        None, description="Fit again this often: a row count, a duration, or months as in `1mo`."
+    )
+    window: Steps | None = Field(
+        None, description="Train on this much of the past at most. Default: all of it."
+    )
+    origins: Literal["every", "refit"] = Field(
+        "every", description="Forecast from every row, or each refit period from the row before it."
+    )
+
+    @field_validator("test")
+    @classmethod
+    def _check_test(cls, text: str | None) -> str | None:
+        if text is None or _share(text):
+            return text
+        try:
+            return check_steps(text)
+        except InputError:
+            raise InputError(
+                f"'{text}' is no test size. Give a share between 0 and 1, a row count, "
+                "or a duration such as 30d."
+            ) from None
+
+    @field_validator("refit")
+    @classmethod
+    def _check_refit(cls, text: str | None) -> str | None:
+        if text is None or text == "none":
+            return None
+        return text if calendar_months(text) else check_steps(text)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.test and self.test_start:
+            raise InputError("give 'test' or 'test_start', not both.", ("test_start",))
+        if self.origins == "refit" and not self.refit:
+            raise InputError("'origins: refit' needs a period. Add 'refit: 1mo'.", ("origins",))
+        return self
+
+    def first_test_row(self, record: Record) -> int:
+        with at_key("test_start" if self.test_start else "test"):
+            test = self.test or DEFAULT_TEST_SHARE
+            if self.test_start:
+                first = record.position(self.test_start)
+            elif share := _share(test):
+                first = len(record) - max(1, round(share * len(record)))
+            else:
+                first = len(record) - count_steps(test, record.step)
+            span = f"The data runs from {record.label(0)} to {record.label(len(record) - 1)}"
+            if first <= 0:
+                raise InputError(f"no rows are left to train on. {span}; test on less of it.")
+            if np.isnan(record.values("power")[first:]).all():
+                raise InputError(
+                    f"the test period from {record.label(first)} is empty: it has no power value. "
+                    f"{span}; start the test earlier."
+                )
+        return first
+
+    def periods(self, record: Record, horizon: int | None) -> list["Period"]:
+        """One period for each fit. `horizon` is None under `origins: refit`."""
+        periods = []
+        for start, stop in pairwise(self._edges(record)):
+            if start >= len(record):
+                break
+            # The period's full length counts, so that appending data changes no earlier fit.
+            reach = Reach(horizon) if horizon else Reach(stop - start, pooled=True)
+            cutoff = start - (horizon or 1)
+            test = reach.rows(start, min(stop, len(record)), cutoff)
+            periods.append(Period(reach, self.training(record, cutoff), test))
+        return periods
+
+    def training(self, record: Record, cutoff: int) -> slice:
+        """The target rows that a fit at the origin `cutoff` may learn from."""
+        with at_key("window"):
+            length = count_steps(self.window, record.step) if self.window else len(record)
+        return slice(max(0, cutoff + 1 - length), max(0, cutoff + 1))
+
+    def _edges(self, record: Record) -> Iterator[int]:
+        first = self.first_test_row(record)
+        if self.refit is None:
+            return iter((first, len(record)))
+        months = calendar_months(self.refit)
+        with at_key("refit"):
+            if months is None:
+                return count(first, count_steps(self.refit, record.step))
+            if record.step is None:
+                raise InputError("the data has no times, and so no months. Give a row count.")
+        start = pd.Timestamp(record.stamps(np.array([first]))[0])
+        if record.timezone:
+            start = start.tz_localize("UTC").tz_convert(record.timezone).tz_localize(None)
+        later = (str(start + pd.DateOffset(months=months * number)) for number in count(1))
+        return (first if number == 0 else record.position(next(later)) for number in count())
+
+
+@dataclass(frozen=True)
+class Period:
+    """One fit, and the rows that it forecasts."""
+
+    reach: Reach
+    training: slice
+    test: Rows

@@ -1,0 +1,56 @@
+"""Scores of prediction intervals and quantiles (Wang 2019; Winkler 1972).
+
+The functions reduce the last axis, so that they score a whole population of bounds at once.
+"""
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+
+COVERAGE_PENALTY = 50.0
+INTERVAL_METRICS = ("picp", "pinaw", "pird", "cwc", "winkler", "pinball")
+
+
+def outside(actual: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The distance from each actual value to its interval; 0 inside."""
+    return np.maximum(np.maximum(lower - actual, actual - upper), 0)
+
+
+def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+    """PICP, PINAW and PIRD, as fractions. The last two are NaN if `actual` is constant.
+
+    With `R` the range of `actual`: PICP is the share inside, PINAW is `mean(width) / R`, and PIRD
+    (reconstructed) is the mean over the misses of `distance / max(width, 0.01 R)`, or 0.
+    """
+    spread = np.ptp(actual) or np.nan
+    width, distance = upper - lower, outside(actual, lower, upper)
+    misses = np.count_nonzero(distance, axis=-1)
+    deviation = (distance / np.maximum(width, 0.01 * spread)).sum(axis=-1)
+    picp = (len(actual) - misses) / len(actual)
+    return picp, width.mean(axis=-1) / spread, deviation / np.maximum(misses, 1)
+
+
+def shortfall_penalty(picp: Floats, level: float, steepness: float = COVERAGE_PENALTY) -> Floats:
+    """`exp(-steepness (picp - level))` below the level, else 0."""
+    return np.where(picp < level, np.exp(np.minimum(steepness * (level - picp), 50)), 0)
+
+
+def interval_scores(
+    actual: Floats, lower: Floats, upper: Floats, capacity: Floats, level: float
+) -> dict[str, float]:
+    """CWC is `PINAW (1 + penalty)`; Winkler is `width + 2 distance / (1 - level)` over capacity."""
+    picp, pinaw, pird = interval_shape(actual, lower, upper)
+    winkler = upper - lower + 2 / (1 - level) * outside(actual, lower, upper)
+    return {
+        "picp": float(picp),
+        "pinaw": float(pinaw),
+        "pird": float(pird),
+        "cwc": float(pinaw * (1 + shortfall_penalty(picp, level))),
+        "winkler": float(np.mean(winkler / capacity)),
+    }
+
+
+def pinball(actual: Floats, quantiles: Floats, levels: Floats, capacity: Floats) -> float:
+    """The mean over rows and levels of `max(q e, (q - 1) e)`, over capacity."""
+    errors = (actual[:, None] - quantiles) / capacity[:, None]
+    return float(np.maximum(levels * errors, (levels - 1) * errors).mean())

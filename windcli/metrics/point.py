@@ -1,0 +1,85 @@
+"""Scores of point forecasts. The error is `actual - forecast`."""
+
+import numpy as np
+
+from windcli.core.arrays import Floats, Mask
+
+
+def mean(values: Floats | Mask) -> float:
+    """The mean, or NaN of no values."""
+    return float(values.sum() / len(values)) if len(values) else np.nan
+
+
+def rmse(errors: Floats) -> float:
+    """`sqrt(mean(e^2))`, in the unit of the errors."""
+    return float(np.sqrt(mean(errors**2)))
+
+
+def mae(errors: Floats) -> float:
+    """`mean(|e|)`, in the unit of the errors."""
+    return mean(np.abs(errors))
+
+
+def percentage_errors(actual: Floats, forecast: Floats, floor: Floats | float) -> Floats:
+    """`100 e / actual`, for the rows whose actual is positive and at least `floor`."""
+    used = (actual >= floor) & (actual > 0)
+    return 100 * (actual[used] - forecast[used]) / actual[used]
+
+
+def r2(actual: Floats, forecast: Floats) -> float:
+    """`1 - SSE / SST`. Undefined when the actual values are constant."""
+    if not len(actual) or actual.min() == actual.max():
+        return np.nan
+    return 1 - mean((actual - forecast) ** 2) / float(actual.var())
+
+
+def direction_hits(actual: Floats, forecast: Floats, origin_power: Floats) -> Mask:
+    """Where the forecast leaves the origin's power on the right side (Zhang 2024, Eq. 20)."""
+    return (actual - origin_power) * (forecast - origin_power) > 0
+
+
+def ds_path(actual: Floats, forecast: Floats, consecutive: Mask) -> float:
+    """The share of steps in which both series move the same way (Zhang 2024, Eq. 26).
+
+    `consecutive[i]` says that row `i + 1` is one step after row `i`.
+    """
+    return mean((np.diff(actual) * np.diff(forecast) > 0)[consecutive])
+
+
+def skill(error: float, reference_error: float) -> float:
+    """`100 (1 - error / reference)`, in %. Undefined when the reference is perfect."""
+    return 100 * (1 - error / reference_error) if reference_error > 0 else np.nan
+
+
+def point_scores(
+    actual: Floats,
+    forecast: Floats,
+    origin_power: Floats,
+    capacity: Floats,
+    consecutive: Mask,
+    mape_floor: float,
+) -> dict[str, float]:
+    """Every point column of `metrics.csv`. `mape_floor` is a share of capacity."""
+    errors = actual - forecast
+    percentages = percentage_errors(actual, forecast, mape_floor * capacity)
+    return {
+        "rmse": rmse(errors),
+        "mae": mae(errors),
+        "bias": mean(errors),
+        "nrmse": 100 * rmse(errors / capacity),
+        "nmae": 100 * mae(errors / capacity),
+        "mape": mae(percentages),
+        "rmspe": rmse(percentages),
+        "mape_n": len(percentages),
+        "r2": r2(actual, forecast),
+        "ds": mean(direction_hits(actual, forecast, origin_power)),
+        "ds_path": ds_path(actual, forecast, consecutive),
+        "skill": skill(rmse(errors), rmse(actual - origin_power)),
+        "qualified": mean(np.abs(errors) < 0.25 * capacity),
+    }
+
+
+POINT_METRICS = (
+    "rmse", "mae", "bias", "nrmse", "nmae", "mape", "rmspe", "mape_n",
+    "r2", "ds", "ds_path", "skill", "qualified",
+)  # fmt: skip

@@ -1,0 +1,71 @@
+"""What a model is, and how a tunable one offers itself to an optimizer."""
+
+from itertools import pairwise
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.core.settings import Component
+from windcli.core.state import State
+
+
+class Model(Component):
+    """Learns a target from a matrix of inputs. Rows come in time order, and hold no NaN."""
+
+    reads: ClassVar[Literal["inputs", "origin_power", "wind_speed"]] = "inputs"
+    """`inputs` are the config's, scaled like the target. The others are one unscaled column."""
+
+    random: ClassVar[bool] = False
+    """Whether the fit depends on `rng`. Only random methods are repeated."""
+
+    clipped: ClassVar[bool] = True
+    """Whether forecasts are clipped to the physical range."""
+
+    def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
+        """What was learned, as arrays and JSON values. A `facts` entry goes to `run.json`."""
+        raise NotImplementedError
+
+    def predict(self, state: State, inputs: Floats) -> Floats:
+        """One value per row, each from its own row alone."""
+        raise NotImplementedError
+
+
+class Search:
+    """A model's search space on one training set. Candidates are the rows of a matrix."""
+
+    def __init__(self, lower: Floats, upper: Floats, target: Floats) -> None:
+        self.lower = lower
+        self.upper = upper
+        self.target = target
+        self.start: Floats | None = None
+        """Candidates to put into the first population."""
+
+    def predictions(self, candidates: Floats) -> Floats:
+        """Each candidate's validation prediction of every training row: (candidates, rows)."""
+        raise NotImplementedError
+
+    def squared_errors(self, candidates: Floats) -> Floats:
+        """The mean squared error of `predictions`. Override it where there is a shortcut."""
+        return np.mean((self.predictions(candidates) - self.target) ** 2, axis=1)
+
+    def fit(self, candidate: Floats) -> State:
+        """The state for the model's `predict`, fitted to all rows with this candidate."""
+        raise NotImplementedError
+
+    def describe(self, candidate: Floats) -> dict[str, Any]:
+        """The tuned parameters, as JSON values for `run.json`."""
+        return {"values": candidate.tolist()}
+
+
+class TunableModel(Model):
+    """A model with parameters that any optimizer can search."""
+
+    def search(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> Search:
+        raise NotImplementedError
+
+
+def blocks(rows: int, folds: int) -> list[slice]:
+    """Consecutive blocks for cross-validation. Shuffled folds would leak through neighbours."""
+    edges = np.linspace(0, rows, min(folds, rows) + 1).astype(int).tolist()
+    return [slice(start, stop) for start, stop in pairwise(edges)]

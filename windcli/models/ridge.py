@@ -1,0 +1,12 @@
+"""Ridge least squares, which most models end in."""
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+
+
+def solve_ridge(features: Floats, target: Floats, ridge: float) -> Floats:
+    """The weights that minimise `|features @ weights - target|^2 + ridge |weights|^2`."""
+    gram = features.T @ features
+    gram[np.diag_indices_from(gram)] += ridge
+    return np.asarray(np.linalg.solve(gram, features.T @ target), dtype=float)

@@ -1,0 +1,70 @@
+"""What an optimizer is, and what it may know about its run."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from windcli.core.arrays import Floats
+from windcli.core.errors import InputError
+from windcli.core.settings import Component
+
+Proposals = Generator[Floats, Floats, None]
+"""Yields points as (count, dimensions) and receives their values."""
+
+
+@dataclass(slots=True)
+class Run:
+    """One search. The driver keeps `used`, `best` and `best_value` current."""
+
+    lower: Floats
+    upper: Floats
+    rng: np.random.Generator
+    budget: int
+    best: Floats
+    best_value: float = np.inf
+    used: int = 0
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.lower)
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent."""
+        return self.used / self.budget
+
+    def uniform(self, count: int) -> Floats:
+        return self.lower + self.rng.random((count, self.dimensions)) * (self.upper - self.lower)
+
+
+class Optimizer(Component):
+    """A search method. It never calls the objective and never counts."""
+
+    multi_objective: ClassVar[bool] = False
+    smallest_population: ClassVar[int] = 2
+
+    population: int = Field(30, ge=1, description="Individuals in the population.")
+    evaluations: int = Field(3000, ge=1, description="The budget: points evaluated in all.")
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if self.population < self.smallest_population:
+            raise InputError(
+                f"{self.name} needs a population of at least {self.smallest_population}, "
+                f"but has {self.population}. Raise it.",
+                ("population",),
+            )
+        if self.evaluations < self.population:
+            raise InputError(
+                f"a budget of {self.evaluations} evaluations is less than one population of "
+                f"{self.population}. Raise the evaluations or lower the population.",
+                ("evaluations",),
+            )
+        return self
+
+    def propose(self, run: Run) -> Proposals:
+        """Yield batches for ever. The driver clips each to the box in place, and stops the run."""
+        raise NotImplementedError

@@ -1,0 +1,82 @@
+"""The one loop that evaluates: it owns bounds, budget, NaN handling, best point and history."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcli.core.arrays import Floats, Indexes
+from windcli.core.errors import InputError
+from windcli.core.seeds import generator
+from windcli.optimizers.base import Optimizer, Run
+from windcli.optimizers.registry import OPTIMIZERS
+
+Objective = Callable[[Floats], Floats]
+"""Takes points as (count, dimensions) and returns one value for each."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best point and its value. `history[i]` is the best value after `evaluations[i]`."""
+
+    x: Floats
+    value: float
+    history: Floats
+    evaluations: Indexes
+
+
+def search(
+    optimizer: Optimizer,
+    objective: Objective,
+    lower: Floats,
+    upper: Floats,
+    rng: np.random.Generator,
+    start: Floats | None = None,
+) -> Result:
+    """Spend exactly the optimizer's budget. Rows of `start` replace its first points."""
+    run = Run(lower, upper, rng, optimizer.evaluations, best=(lower + upper) / 2)
+    history, spent = [], []
+    proposals = optimizer.propose(run)
+    points = next(proposals)
+    if start is not None:
+        points[: len(start)] = start[: len(points)]
+    while True:
+        np.copyto(points, run.best, where=np.isnan(points))
+        np.clip(points, lower, upper, out=points)
+        points = points[: run.budget - run.used]
+        values = np.array(objective(points), dtype=float)
+        if values.shape != (len(points),):
+            raise InputError(
+                f"the objective got {len(points)} points, one in each row, and returned shape "
+                f"{values.shape}. Return one value per row, as in (x**2).sum(axis=1)."
+            )
+        values[np.isnan(values)] = np.inf
+        run.used += len(points)
+        winner = values.argmin()
+        if values[winner] < run.best_value:
+            run.best, run.best_value = points[winner].copy(), float(values[winner])
+        history.append(run.best_value)
+        spent.append(run.used)
+        if run.used == run.budget:
+            return Result(run.best, run.best_value, np.array(history), np.array(spent))
+        points = proposals.send(values)
+
+
+def minimize(
+    objective: Objective,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    optimizer: str | Mapping[str, Any] | Optimizer = "itsa",
+    population: int | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+) -> Result:
+    """Minimise `objective`, which takes a batch of points, in the box from `lower` to `upper`."""
+    sizes = {"population": population, "evaluations": evaluations}
+    method = OPTIMIZERS.create(optimizer, **{k: v for k, v in sizes.items() if v is not None})
+    low, high = np.atleast_1d(np.asarray(lower, float), np.asarray(upper, float))
+    if low.shape != high.shape or not np.all(np.isfinite(high - low) & (low <= high)):
+        raise InputError("lower and upper must be finite, equally long, and lower <= upper.")
+    return search(method, objective, low, high, generator(seed))
