@@ -1,0 +1,59 @@
+"""Gradient-boosted trees, by LightGBM (Ke et al. 2017)."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from windcli.core.arrays import Floats
+from windcli.core.errors import InputError
+from windcli.core.state import State
+from windcli.models.base import Model
+
+# Left to itself LightGBM times two layouts and takes the faster, so that its sums vary by run.
+_REPEATABLE = {"deterministic": True, "force_col_wise": True, "num_threads": 1, "verbosity": -1}
+
+
+def grow_trees(inputs: Floats, target: Floats, trees: int, **parameters: Any) -> str:
+    """A fitted model as LightGBM's text. `parameters` are LightGBM's own; NaN is allowed."""
+    import lightgbm
+
+    data = lightgbm.Dataset(inputs, target)
+    return lightgbm.train({**parameters, **_REPEATABLE}, data, trees).model_to_string()
+
+
+def predict_trees(text: str, inputs: Floats) -> Floats:
+    import lightgbm
+
+    try:
+        booster = lightgbm.Booster({"verbosity": -1}, model_str=text)
+    except lightgbm.basic.LightGBMError as error:
+        raise InputError(f"the stored trees are damaged ({error}). Fit the model again.") from None
+    return np.asarray(booster.predict(inputs, num_threads=1), dtype=float)
+
+
+class LightGbm(Model):
+    """Gradient-boosted trees with LightGBM's own defaults."""
+
+    title: ClassVar[str] = "LightGBM"
+
+    trees: int = Field(100, ge=1, le=100_000, description="Rounds of boosting.")
+    learning_rate: float = Field(0.1, gt=0, le=1, description="The share of each tree that counts.")
+    leaves: int = Field(31, ge=2, le=4096, description="Leaves of one tree, at most.")
+    leaf_rows: int = Field(20, ge=1, description="Training rows in one leaf, at least.")
+    ridge: float = Field(0, ge=0, description="Penalty on the squared values of the leaves.")
+
+    def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
+        text = grow_trees(
+            inputs,
+            target,
+            self.trees,
+            learning_rate=self.learning_rate,
+            num_leaves=self.leaves,
+            min_data_in_leaf=self.leaf_rows,
+            lambda_l2=self.ridge,
+        )
+        return {"trees": text}
+
+    def predict(self, state: State, inputs: Floats) -> Floats:
+        return predict_trees(state["trees"], inputs)
