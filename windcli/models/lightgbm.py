@@ -26,7 +26,7 @@ def predict_trees(text: str, inputs: Floats) -> Floats:
     import lightgbm
 
     try:
-        booster = lightgbm.Booster({"verbosity": -1}, model_str=text)
+        booster = lightgbm.Booster(model_str=text)
     except lightgbm.basic.LightGBMError as error:
         raise InputError(f"the stored trees are damaged ({error}). Fit the model again.") from None
     return np.asarray(booster.predict(inputs, num_threads=1), dtype=float)
