@@ -1,0 +1,97 @@
+"""Rank statistics for comparing several methods. Lower scores are better throughout."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcli.core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Friedman:
+    mean_ranks: Floats
+    """One for each method; 1 is the best."""
+
+    statistic: float
+    p_value: float
+    blocks: int
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    """Holm's step-down correction for a family of tests. NaN stays NaN, and is not counted."""
+    raw = np.asarray(p_values, dtype=float)
+    count = int(np.count_nonzero(~np.isnan(raw)))
+    order = np.argsort(raw, kind="stable")[:count]
+    adjusted = np.full(raw.shape, np.nan)
+    adjusted[order] = np.minimum(np.maximum.accumulate(raw[order] * np.arange(count, 0, -1)), 1)
+    return adjusted
+
+
+def average_ranks(scores: Floats) -> Floats:
+    """Ranks from 1 along the last axis. Ties share their mean rank."""
+    own, other = scores[..., :, None], scores[..., None, :]
+    return (other < own).sum(axis=-1) + ((other == own).sum(axis=-1) + 1) / 2
+
+
+def friedman(scores: ArrayLike) -> Friedman:
+    """Mean ranks and Friedman's chi-squared test, corrected for ties.
+
+    `scores` is (blocks, methods), where a block is a function or a case. A block that holds a NaN
+    is left out. The test is NaN with fewer than two blocks or methods, and p is 1 if all tie.
+    """
+    from scipy.special import chdtrc
+
+    table = np.asarray(scores, dtype=float)
+    ranks = average_ranks(table[~np.isnan(table).any(axis=1)])
+    blocks, methods = ranks.shape
+    mean_ranks = ranks.mean(axis=0) if blocks else np.full(methods, np.nan)
+    if blocks < 2 or methods < 2:
+        return Friedman(mean_ranks, np.nan, np.nan, blocks)
+    centred = ranks - (methods + 1) / 2
+    spread = (centred**2).sum()
+    statistic = (methods - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
+    return Friedman(mean_ranks, float(statistic), float(chdtrc(methods - 1, statistic)), blocks)
+
+
+def critical_difference(methods: int, blocks: int, alpha: float = 0.05) -> float:
+    """Nemenyi's smallest gap between two mean ranks that is significant (Demšar 2006)."""
+    from scipy.special import ndtr
+
+    if methods < 2 or blocks < 2:
+        return np.nan
+    # The distribution of the range of normal draws, integrated here: scipy.stats is slow to load.
+    z, step = np.linspace(-8, 8, 321, retstep=True)
+    ranges = np.linspace(0, 10, 1001)
+    inside = (ndtr(z + ranges[:, None]) - ndtr(z)) ** (methods - 1)
+    below = methods * step * inside @ np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+    quantile = np.interp(1 - alpha, below, ranges)
+    return float(quantile * np.sqrt(methods * (methods + 1) / (12 * blocks)))
+
+
+def signed_rank_test(first: Floats, second: Floats) -> tuple[float, float]:
+    """Wilcoxon's two-sided test on pairs: the p-value, and the rank-biserial correlation.
+
+    The correlation is -1 if `first` is lower in every pair that differs, and 1 if it is higher.
+    Equal pairs are dropped. Up to 200 pairs the p-value is exact, also with tied differences.
+    """
+    from scipy.special import ndtr
+
+    differs = first != second
+    differences = first[differs] - second[differs]
+    if not len(differences):
+        return 1.0, 0.0
+    ranks = average_ranks(np.abs(differences))
+    total, higher = ranks.sum(), ranks[differences > 0].sum()
+    smaller = min(higher, total - higher)
+    if len(ranks) > 200:
+        tail = ndtr((smaller - total / 2) / np.sqrt(ranks @ ranks / 4))
+    else:
+        # The chance of each sum of ranks under random signs. Doubled ranks are whole numbers.
+        chances = np.zeros(int(2 * total) + 1)
+        chances[0] = 1
+        for rank in (2 * ranks).astype(int):
+            chances[rank:] += chances[:-rank].copy()
+            chances /= 2
+        tail = chances[: int(2 * smaller) + 1].sum()
+    return min(1.0, 2 * float(tail)), float(2 * higher / total - 1)
