@@ -1,14 +1,18 @@
 """Arguments and flags that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from windcli.cli.output import progress
 from windcli.core.shipped import shipped_configs
 
 if TYPE_CHECKING:
     from windcli.core.plugins import Plugin
+    from windcli.experiment.execution import Execution
 
 
 def complete_config(incomplete: str) -> list[str]:
@@ -40,12 +44,32 @@ Plugins = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw no plots.")]
+Fresh = Annotated[
+    bool, typer.Option("--fresh", help="Discard the stored tasks and compute all of them again.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler's workers."
+    ),
+]
 
 
 def load_plugins(paths: list[Path] | None) -> tuple["Plugin", ...]:
-    from windcli.core.plugins import Plugin
+    from windcli.core import plugins
 
-    plugins = tuple(Plugin.read(path) for path in paths or ())
-    for plugin in plugins:
-        plugin.load()
-    return plugins
+    return plugins.load_plugins(paths)
+
+
+@contextmanager
+def execution(
+    jobs: int | None,
+    plugins: tuple["Plugin", ...] = (),
+    scheduler: str | None = None,
+    fresh: bool = False,
+) -> Iterator["Execution"]:
+    """How a command runs its tasks: apart from its own process, and with a progress bar."""
+    from windcli.experiment.execution import Execution
+
+    with progress() as on_progress:
+        yield Execution(jobs, plugins, on_progress, scheduler, fresh, isolate=True)

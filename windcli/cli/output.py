@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -40,28 +41,42 @@ def _plain(value: Any) -> Any:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A callback that takes a stage, the tasks done and their total. Silent off a terminal."""
+def progress() -> Iterator[Callable[[str, int, int, float | None], None]]:
+    """A callback for `Execution.on_progress`. It is silent off a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda *progress: None
+        return
     from rich import progress as bars
     from rich.console import Console
 
-    console = Console(stderr=True)
-    columns = (
+    # Without a thread of its own to refresh it, so that workers can be forked.
+    display = bars.Progress(
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
         bars.TimeElapsedColumn(),
-        bars.TextColumn("left:"),
-        bars.TimeRemainingColumn(),
+        bars.TextColumn("{task.fields[left]}"),
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
     )
-    with bars.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as display:
-        stages: dict[str, bars.TaskID] = {}
+    stages: dict[str, bars.TaskID] = {}
 
-        def update(stage: str, done: int, total: int) -> None:
-            if stage not in stages:
-                stages[stage] = display.add_task(stage, total=total, completed=done)
-            display.update(stages[stage], completed=done, total=total)
+    def update(stage: str, done: int, total: int, seconds_left: float | None) -> None:
+        if stage not in stages:
+            stages[stage] = display.add_task(stage, total=total, left="")
+        left = "" if seconds_left is None else f"left: {timedelta(seconds=math.ceil(seconds_left))}"
+        display.update(stages[stage], completed=done, total=total, left=left, refresh=True)
+        if done < total:
+            display.start()
+        else:
+            display.remove_task(stages.pop(stage))
+            display.stop()
 
+    try:
         yield update
+    finally:
+        if display.live.is_started:
+            display.stop()

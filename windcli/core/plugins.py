@@ -2,8 +2,11 @@
 
 import hashlib
 import linecache
+import os
 import sys
 import traceback
+from collections.abc import Iterable
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -42,8 +45,9 @@ class Plugin:
         module.__file__ = self.path
         linecache.cache[self.path] = (0, None, self.source.splitlines(True), self.path)
         try:
-            exec(compile(self.source, self.path, "exec", dont_inherit=True), module.__dict__)
-        except Exception as error:
+            with redirect_stdout(sys.stderr):
+                exec(compile(self.source, self.path, "exec", dont_inherit=True), module.__dict__)
+        except (Exception, SystemExit) as error:
             del sys.modules[name]
             frames = traceback.extract_tb(error.__traceback__)
             lines = [frame.lineno for frame in frames if frame.filename == self.path]
@@ -51,6 +55,13 @@ class Plugin:
             raise InputError(
                 f"{self.path}, line {line}: the plugin raised {type(error).__name__}: {error}"
             ) from error
+
+
+def load_plugins(paths: Iterable[str | os.PathLike[str]] | None) -> tuple[Plugin, ...]:
+    plugins = tuple(Plugin.read(Path(path)) for path in paths or ())
+    for plugin in plugins:
+        plugin.load()
+    return plugins
 
 
 def plugin_file(component: Component) -> str | None:

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from windcli.core.plugins import Plugin
-from windcli.experiment.collecting import Collector
+from windcli.core.failures import TasksFailedError
+from windcli.core.plugins import load_plugins
+from windcli.experiment.collecting import Collector, Finished
 from windcli.experiment.data_tables import components_table, flags_table
 from windcli.experiment.document import ConfigSource
-from windcli.experiment.execution import Execution, execute
+from windcli.experiment.execution import Execution, Executor, Tally
 from windcli.experiment.folder import ResultsFolder
 from windcli.experiment.plan import Plan, make_plan
 from windcli.experiment.run_info import run_info
@@ -20,6 +21,12 @@ from windcli.experiment.study import load_study
 from windcli.experiment.written_config import written_config
 from windcli.reports.results import Results, build_results
 from windcli.reports.writing import write_results
+
+
+_MAIN_FILES = (
+    "config.yaml", "run.json", "metrics.csv", "summary.csv", "summary.md", "summary.tex",
+    "timings.csv", "forecasts.parquet", "report.html",
+)  # fmt: skip
 
 
 def run(
@@ -30,32 +37,69 @@ def run(
     jobs: int | None = None,
     plugins: Sequence[str | os.PathLike[str]] = (),
     plots: bool = True,
+    scheduler: str | None = None,
+    fresh: bool = False,
 ) -> Results:
     """Run a config (a path, a shipped config's name, or a mapping) and return its tables.
 
-    `overrides` are `key=value` texts, as for `--set`. Files are written only if `out` is given.
+    `overrides` are `key=value` texts, as for `--set`. Files are written, and finished tasks
+    reused, only if `out` is given. With `jobs=1` the tasks run in this process.
+    If tasks fail, this raises `TasksFailedError`, whose `results` holds the other tasks' tables.
     """
-    loaded = tuple(Plugin.read(Path(path)) for path in plugins)
-    for plugin in loaded:
-        plugin.load()
+    execution = Execution(jobs, load_plugins(plugins), scheduler=scheduler, fresh=fresh)
     plan = make_plan(load_study(config, overrides))
     folder = None if out is None else ResultsFolder(Path(out))
-    return run_plan(plan, Execution(jobs, loaded), folder, plots)
+    results, tally = run_plan(plan, execution, folder, plots)
+    if results is None or tally.failures:
+        raise TasksFailedError(tally.failures, results)
+    return results
+
+
+def check_folder(folder: ResultsFolder) -> None:
+    """Refuse a folder before any work is done for it."""
+    folder.check(_MAIN_FILES)
 
 
 def run_plan(
     plan: Plan, execution: Execution, folder: ResultsFolder | None, plots: bool = True
-) -> Results:
+) -> tuple[Results | None, Tally]:
+    """The results of the tasks that did not fail; None, and nothing is written, if all did."""
     if folder:
-        folder.check()
+        check_folder(folder)
     shared: dict[str, Any] = {case.record.checksum: case.record for case in plan.cases}
-    shared |= _decompose(plan, shared, execution)
-    outcomes = execute("Forecasting", plan.forecast_tasks, shared, execution)
-    collector = Collector(plan, list(zip(plan.forecast_tasks, outcomes, strict=True)))
+    with Executor(execution, folder) as executor:
+        shared |= _decompose(plan, shared, executor)
+        outcomes = executor.attempt("Forecasting", plan.forecast_tasks, shared)
+        pairs = zip(plan.forecast_tasks, outcomes, strict=True)
+        finished = [(task, outcome) for task, outcome in pairs if outcome]
+        if not finished:
+            return None, executor.tally
+        results = _results(plan, finished, shared, executor.tally)
+        if folder:
+            with folder.publishing() as staging:
+                write_results(results, staging, plots)
+    return results, executor.tally
+
+
+def _decompose(plan: Plan, shared: dict[str, Any], executor: Executor) -> dict[str, Any]:
+    """Each decomposition once, for all the methods, horizons and repeats that use it."""
+    tasks = plan.decomposition_tasks
+    chunks = defaultdict(list)
+    for task, outcome in zip(tasks, executor.attempt("Decomposing", tasks, shared), strict=True):
+        chunks[plan.lags_key(task.key)].append(outcome)
+    return {
+        key: np.concatenate([outcome.result["lags"] for outcome in outcomes if outcome])
+        for key, outcomes in chunks.items()
+        if all(outcomes)
+    }
+
+
+def _results(plan: Plan, finished: Finished, shared: dict[str, Any], tally: Tally) -> Results:
+    collector = Collector(plan, finished)
     flags = flags_table(plan)
-    results = build_results(
+    return build_results(
         collector.forecasts(),
-        run_info(plan, flags, collector.task_facts()),
+        run_info(plan, flags, collector.task_facts()) | {"failures": tally.info()["failures"]},
         config=written_config(plan.study),
         timings=collector.timings(),
         history=collector.searches("history"),
@@ -63,18 +107,3 @@ def run_plan(
         components=components_table(plan, shared),
         flags=flags,
     )
-    if folder:
-        with folder.publishing() as staging:
-            write_results(results, staging, plots)
-    return results
-
-
-def _decompose(plan: Plan, shared: dict[str, Any], execution: Execution) -> dict[str, Any]:
-    """Each decomposition once, for all the methods, horizons and repeats that use it."""
-    tasks = plan.decomposition_tasks
-    if not tasks:
-        return {}
-    chunks = defaultdict(list)
-    for task, outcome in zip(tasks, execute("Decomposing", tasks, shared, execution), strict=True):
-        chunks[plan.lags_key(task.key)].append(outcome.result["lags"])
-    return {key: np.concatenate(parts) for key, parts in chunks.items()}

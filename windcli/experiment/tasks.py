@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from windcli.core.errors import InputError
+from windcli.core.settings import Component
 from windcli.core.state import State
 from windcli.decompositions import Decomposition
+from windcli.experiment.execution.code import outside_source
 from windcli.forecasting.backtest import Backtest
 from windcli.forecasting.components import component_lags
 from windcli.forecasting.source import Source
@@ -39,12 +41,21 @@ class DecompositionTask:
     def needs(self) -> tuple[str, ...]:
         return (self.record_key,)
 
+    @property
+    def kind(self) -> str:
+        return self.name
+
     @cached_property
     def key(self) -> str:
         return decomposition_key(self.record_key, self.decomposition)
 
     def identity(self) -> Mapping[str, Any]:
-        return {"decomposition": self.key, "lags": self.lags, "rows": [self.start, self.stop]}
+        return {
+            "decomposition": self.key,
+            "source": outside_source(self.decomposition),
+            "lags": self.lags,
+            "rows": [self.start, self.stop],
+        }
 
     def run(self, shared: Mapping[str, Any]) -> State:
         power, rows = shared[self.record_key].held("power"), np.arange(self.start, self.stop)
@@ -67,15 +78,21 @@ class ForecastTask:
         return f"{self.label} (case {self.case}{horizon}, repeat {self.backtest.repeat})"
 
     @property
+    def kind(self) -> str:
+        return self.label
+
+    @property
     def needs(self) -> tuple[str, ...]:
         return (self.record_key, self.lags_key) if self.lags_key else (self.record_key,)
 
     def identity(self) -> Mapping[str, Any]:
         backtest = self.backtest
         settings = (backtest.method, backtest.split, backtest.cleaning)
+        parts = vars(backtest.method).values()
         return {
             "data": self.record_key,
             "settings": [part.model_dump(mode="json") for part in settings],
+            "source": [outside_source(part) for part in parts if isinstance(part, Component)],
             "horizon": backtest.horizon,
             "seed": [backtest.seed, backtest.repeat],
         }

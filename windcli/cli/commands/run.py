@@ -1,29 +1,38 @@
 """`windcli run`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from windcli.cli import options
-from windcli.cli.output import note, progress, show, show_json
+from windcli.cli.guard import report_tasks
+from windcli.cli.output import note, show, show_json
 from windcli.core.errors import ExitCode, InputError
 
 if TYPE_CHECKING:
+    from windcli.experiment.folder import ResultsFolder
     from windcli.experiment.plan import Plan
+    from windcli.experiment.requirements import Requirement
+    from windcli.reports.results import Results
+
+_DEFAULT_CONFIG = "windcli.yaml"
 
 
 def command(
     configs: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(
-            metavar="CONFIG...",
-            help="YAML files, or names of shipped configs.",
+            metavar="[CONFIG]...",
+            help=f"YAML files, or names of shipped configs. Default: {_DEFAULT_CONFIG}.",
             autocompletion=options.complete_config,
         ),
-    ],
+    ] = None,
     overrides: options.Overrides = None,
     out: options.Out = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    fresh: options.Fresh = False,
     require: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,50 +48,76 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Run experiments, and write their tables and plots."""
-    from windcli.experiment.execution import Execution
-    from windcli.experiment.folder import ResultsFolder
     from windcli.experiment.plan import make_plan
     from windcli.experiment.requirements import Requirement
     from windcli.experiment.runner import run_plan
     from windcli.experiment.study import load_study
-    from windcli.reports.terminal import render
 
     plugins = options.load_plugins(plugin)
     requirements = [Requirement.parse(text) for text in require or ()]
+    configs = configs or [_default_config()]
     plans = [make_plan(load_study(config, overrides or ())) for config in configs]
+    documents, code = [], ExitCode.DONE
+    for plan, folder in zip(plans, _folders(plans, out), strict=True):
+        document: dict[str, Any] = {"name": plan.study.config.name, "folder": str(folder.path)}
+        if dry_run:
+            documents.append(document | _preview(plan, as_json))
+            continue
+        with options.execution(jobs, plugins, scheduler, fresh) as execution:
+            results, tally = run_plan(plan, execution, folder, not no_plots)
+        document |= {"summary": [], "requirements": [], "notes": [], **tally.info()}
+        if results:
+            document |= _present(results, requirements, as_json)
+        if not all(verdict["met"] for verdict in document["requirements"]):
+            code = max(code, ExitCode.CHECK_FAILED)
+        code = max(code, report_tasks(tally))
+        note(f"Results are in {folder.path}" if results else "No results were written.")
+        documents.append(document)
+    if as_json:
+        show_json(documents[0] if len(documents) == 1 else documents)
+    raise typer.Exit(code)
+
+
+def _default_config() -> str:
+    if not Path(_DEFAULT_CONFIG).is_file():
+        raise InputError(
+            f"no config was named, and this folder has no {_DEFAULT_CONFIG}. Name one, as in "
+            "'windcli run quickstart', or write one with 'windcli init FILE'."
+        )
+    return _DEFAULT_CONFIG
+
+
+def _folders(plans: list["Plan"], out: Path | None) -> list["ResultsFolder"]:
+    from windcli.experiment.folder import ResultsFolder
+    from windcli.experiment.runner import check_folder
+
     folders = [
-        ResultsFolder(out) if out else ResultsFolder.named(p.study.config.name) for p in plans
+        ResultsFolder(out) if out else ResultsFolder.named(plan.study.config.name) for plan in plans
     ]
     if len({folder.path for folder in folders}) < len(folders):
         raise InputError(
             "two configs would write to one folder. Drop --out and give each its own 'name', "
             "or run them one by one."
         )
-    documents, code = [], ExitCode.DONE
-    for plan, folder in zip(plans, folders, strict=True):
-        document = {"name": plan.study.config.name, "folder": str(folder.path)}
-        if dry_run:
-            documents.append(document | _preview(plan, as_json))
-            continue
-        with progress() as on_progress:
-            results = run_plan(plan, Execution(jobs, plugins, on_progress), folder, not no_plots)
-        for text in results.info["notes"]:
-            note(f"Note: {text}")
-        if not as_json:
-            show(render(results))
-        note(f"Results are in {folder.path}")
-        verdicts = [verdict for item in requirements for verdict in item.judge(results)]
-        for verdict in verdicts:
-            if not verdict["met"]:
-                code = max(code, ExitCode.CHECK_FAILED)
-                note(_unmet(verdict))
-        documents.append(
-            document
-            | {"summary": results.summary, "requirements": verdicts, "notes": results.info["notes"]}
-        )
-    if as_json:
-        show_json(documents[0] if len(documents) == 1 else documents)
-    raise typer.Exit(code)
+    for folder in folders:
+        check_folder(folder)
+    return folders
+
+
+def _present(
+    results: "Results", requirements: list["Requirement"], as_json: bool
+) -> dict[str, Any]:
+    from windcli.reports.terminal import render
+
+    for text in results.info["notes"]:
+        note(f"Note: {text}")
+    if not as_json:
+        show(render(results))
+    verdicts = [verdict for item in requirements for verdict in item.judge(results)]
+    for verdict in verdicts:
+        if not verdict["met"]:
+            note(_unmet(verdict))
+    return {"summary": results.summary, "requirements": verdicts, "notes": results.info["notes"]}
 
 
 def _unmet(verdict: dict[str, Any]) -> str:

@@ -1,0 +1,49 @@
+"""A fingerprint of the code that computes results."""
+
+import hashlib
+import inspect
+import sys
+import uuid
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from windcli.core.plugins import plugin_file
+from windcli.core.settings import Component
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+_PRESENTATION = ("cli", "reports")
+_LIBRARIES = (
+    "numpy", "scipy", "pandas", "numba", "llvmlite", "scikit-learn", "lightgbm", "cmaes", "moocore",
+)  # fmt: skip
+
+
+@cache
+def code_versions() -> dict[str, str]:
+    """Two installations that agree on this compute the same way."""
+    own = {"Python": "{}.{}".format(*sys.version_info), "windcli source": source_digest(_PACKAGE)}
+    return own | {name: version(name) for name in _LIBRARIES}
+
+
+def source_digest(package: Path) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        if name.split("/")[0] not in _PRESENTATION:
+            digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+def outside_source(component: Component) -> str | None:
+    """A digest for a component that a script registered, and so neither windcli nor a plugin."""
+    if type(component).__module__.startswith("windcli.") or plugin_file(component):
+        return None
+    return _file_digest(type(component))
+
+
+@cache
+def _file_digest(component: type[Component]) -> str:
+    try:
+        return hashlib.sha256(Path(inspect.getfile(component)).read_bytes()).hexdigest()
+    except (OSError, TypeError):
+        # Defined in a notebook: its results last as long as the class does.
+        return uuid.uuid4().hex

@@ -1,0 +1,44 @@
+"""One thread for each task: more would fight the other workers, and change the rounding."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import ThreadpoolController
+
+_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, within its affinity and its container's quota."""
+    from joblib import cpu_count
+
+    return cpu_count()
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Limit the libraries that are loaded; those that load later read the environment."""
+    before = {name: os.environ.get(name) for name in _VARIABLES}
+    libraries = ThreadpoolController()
+    os.environ.update(dict.fromkeys(_VARIABLES, "1"))
+    try:
+        with libraries.limit(limits=1):
+            yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+        # The caller's own work should not stay on one thread because a task loaded a library.
+        known = {library.filepath: library.num_threads for library in libraries.lib_controllers}
+        for library in ThreadpoolController().lib_controllers:
+            if library.filepath not in known:
+                library.set_num_threads(max(known.values(), default=1))

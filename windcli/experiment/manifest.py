@@ -1,0 +1,37 @@
+"""The list of the files that windcli wrote into a folder, each with a digest of its content."""
+
+import hashlib
+import json
+from pathlib import Path, PurePath
+
+from windcli.core.files import write_atomically
+
+Manifest = dict[str, str]
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_manifest(path: Path, files: Manifest) -> None:
+    write_atomically(path, json.dumps({"files": files, "seal": _seal(files)}, indent=1).encode())
+
+
+def read_manifest(path: Path) -> Manifest:
+    """A manifest that is missing, damaged or edited vouches for no file."""
+    try:
+        document = json.loads(path.read_bytes())
+        if document["seal"] == _seal(document["files"]):
+            return {name: digest for name, digest in document["files"].items() if _inside(name)}
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+        pass
+    return {}
+
+
+def _seal(files: Manifest) -> str:
+    return hashlib.sha256(json.dumps(files, sort_keys=True).encode()).hexdigest()
+
+
+def _inside(name: str) -> bool:
+    return not PurePath(name).anchor and ".." not in PurePath(name).parts
