@@ -22,7 +22,6 @@ from windcli.experiment.written_config import written_config
 from windcli.reports.results import Results, build_results
 from windcli.reports.writing import write_results
 
-
 _MAIN_FILES = (
     "config.yaml", "run.json", "metrics.csv", "summary.csv", "summary.md", "summary.tex",
     "timings.csv", "forecasts.parquet", "report.html",

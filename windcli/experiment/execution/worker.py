@@ -36,7 +36,7 @@ class Parcel:
     @classmethod
     def pack(cls, work: Work) -> "Parcel":
         # Unlike pickle, this can send a class that a script or a notebook defines.
-        import cloudpickle
+        import cloudpickle  # type: ignore[import-untyped]
 
         shared = {key: cloudpickle.dumps(value) for key, value in work.shared.items()}
         return cls(cloudpickle.dumps(work.tasks), shared, work.plugins)
