@@ -33,7 +33,8 @@ def call_all(calls: Sequence[Callable[[], object]], jobs: int | None = None) -> 
     A call that fails in a worker is made again here, so that its own exception is raised.
     """
     left = dict(enumerate(calls))
-    if len(calls) > 1 and can_fork() and (jobs := jobs or usable_cores()) > 1:
+    jobs = jobs or usable_cores()
+    if min(jobs, len(calls)) > 1 and can_fork():
         work, agenda = Work([_Call(call) for call in calls], {}), Agenda({i: str(i) for i in left})
         with closing(perform_locally(work, agenda, jobs, isolate=True)) as replies:
             for index, reply in filter(None, replies):

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import sys
 import uuid
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -23,6 +24,19 @@ def code_versions() -> dict[str, str]:
     """Two installations that agree on this compute the same way."""
     own = {"Python": "{}.{}".format(*sys.version_info), "windcli source": source_digest(_PACKAGE)}
     return own | {name: version(name) for name in _LIBRARIES}
+
+
+def code_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str:
+    """The rest of a sentence about a worker with `theirs`, or '' if it computes as we do."""
+    differences = [
+        f"{name} {theirs.get(name)}, not {own}"
+        for name, own in ours.items()
+        if theirs.get(name) != own
+    ]
+    if not differences:
+        return ""
+    found = "; ".join(differences) if theirs else "it cannot import this windcli"
+    return f"runs other code ({found}). Install the same versions there, and start it again."
 
 
 def source_digest(package: Path) -> str:

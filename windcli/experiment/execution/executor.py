@@ -2,10 +2,10 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass
 from types import TracebackType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure, TasksFailedError
@@ -17,6 +17,9 @@ from windcli.experiment.execution.store import TaskStore
 from windcli.experiment.execution.threads import usable_cores
 from windcli.experiment.execution.work import Outcome, Tally, Task, Work
 from windcli.experiment.folder import ResultsFolder
+
+if TYPE_CHECKING:
+    from windcli.experiment.execution.cluster import Cluster
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,12 @@ class Executor:
         self._execution = execution
         self._folder = folder
         self._store: TaskStore | None = None
+        self._cluster: Cluster | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
+            if self._execution.scheduler is not None:
+                self._cluster = stack.enter_context(_connected(self._execution.scheduler))
             if self._folder:
                 stack.enter_context(self._folder.locked())
                 self._store = TaskStore(self._folder.task_path, self._execution.plugins)
@@ -115,8 +121,12 @@ class Executor:
         execution, total = self._execution, len(work.tasks)
         done, told_at = total - len(agenda), time.monotonic()
         execution.on_progress(stage, done, total, None)
-        jobs = execution.jobs or usable_cores()
-        with closing(perform_locally(work, agenda, jobs, execution.isolate)) as replies:
+        if self._cluster:
+            replies = self._cluster.perform(work, agenda)
+        else:
+            jobs = execution.jobs or usable_cores()
+            replies = perform_locally(work, agenda, jobs, execution.isolate)
+        with closing(replies):
             for news in replies:
                 if news:
                     agenda.finish(news[0], getattr(news[1], "seconds", None))
@@ -125,6 +135,16 @@ class Executor:
                 if done == total or time.monotonic() - told_at >= TICK_SECONDS:
                     execution.on_progress(stage, done, total, agenda.seconds_left())
                     told_at = time.monotonic()
+
+
+def _connected(address: str) -> AbstractContextManager["Cluster"]:
+    try:
+        from windcli.experiment.execution.cluster import connected
+    except ImportError as error:
+        raise InputError(
+            "--scheduler needs Dask distributed. Install it with: pip install 'windcli[cluster]'"
+        ) from error
+    return connected(address)
 
 
 def execute(

@@ -4,6 +4,7 @@ import ctypes
 import multiprocessing
 import os
 import pickle
+import platform
 import signal
 import sys
 import threading
@@ -18,6 +19,7 @@ from typing import Any
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure
 from windcli.core.plugins import Plugin
+from windcli.experiment.execution.code import code_difference, code_versions
 from windcli.experiment.execution.threads import one_thread
 from windcli.experiment.execution.work import Reply, Work
 
@@ -32,6 +34,7 @@ class Parcel:
     tasks: bytes
     shared: Mapping[str, bytes]
     plugins: tuple[Plugin, ...]
+    code: Mapping[str, str]
 
     @classmethod
     def pack(cls, work: Work) -> "Parcel":
@@ -39,13 +42,21 @@ class Parcel:
         import cloudpickle  # type: ignore[import-untyped]
 
         shared = {key: cloudpickle.dumps(value) for key, value in work.shared.items()}
-        return cls(cloudpickle.dumps(work.tasks), shared, work.plugins)
+        return cls(cloudpickle.dumps(work.tasks), shared, work.plugins, code_versions())
 
-    def unpack(self) -> Work:
-        for plugin in self.plugins:
-            plugin.load()
-        shared = {key: pickle.loads(content) for key, content in self.shared.items()}
-        return Work(pickle.loads(self.tasks), shared, self.plugins)
+    def unpack(self) -> Work | InputError:
+        subject = f"a worker on {platform.node()}"
+        try:
+            if difference := code_difference(self.code, code_versions()):
+                return InputError(f"{subject} {difference}")
+            for plugin in self.plugins:
+                plugin.load()
+            shared = {key: pickle.loads(content) for key, content in self.shared.items()}
+            return Work(pickle.loads(self.tasks), shared, self.plugins)
+        except Exception as error:
+            return InputError(
+                f"{subject} cannot load its tasks: {error}. Install there what the plugins import."
+            )
 
 
 def can_fork() -> bool:
@@ -136,20 +147,10 @@ def _serve(connection: Connection, parent: int, work: Work | None) -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     with one_thread(), suppress(EOFError, ConnectionError):
-        ready = work or _unpack(connection.recv())
+        ready = work or connection.recv().unpack()
         while True:
             index = connection.recv()
             connection.send(ready.perform(index) if isinstance(ready, Work) else ready)
-
-
-def _unpack(parcel: Parcel) -> Work | InputError:
-    try:
-        return parcel.unpack()
-    except Exception as error:
-        return InputError(
-            f"a worker cannot load its tasks: {error}. "
-            "Install on every worker what the plugins import."
-        )
 
 
 def _die_with(parent: int) -> None:
