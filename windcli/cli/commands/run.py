@@ -65,9 +65,7 @@ def command(
             continue
         with options.execution(jobs, plugins, scheduler, fresh) as execution:
             results, tally = run_plan(plan, execution, folder, not no_plots)
-        document |= {"summary": [], "requirements": [], "notes": [], **tally.info()}
-        if results:
-            document |= _present(results, requirements, as_json)
+        document |= _present(results, requirements, as_json) | tally.info()
         if not all(verdict["met"] for verdict in document["requirements"]):
             code = max(code, ExitCode.CHECK_FAILED)
         code = max(code, report_tasks(tally))
@@ -105,22 +103,34 @@ def _folders(plans: list["Plan"], out: Path | None) -> list["ResultsFolder"]:
 
 
 def _present(
-    results: "Results", requirements: list["Requirement"], as_json: bool
+    results: "Results | None", requirements: list["Requirement"], as_json: bool
 ) -> dict[str, Any]:
     from windcli.reports.terminal import render
 
+    if results is None:
+        return {"summary": [], "requirements": [*map(_unjudged, requirements)], "notes": []}
     for text in results.info["notes"]:
         note(f"Note: {text}")
     if not as_json:
         show(render(results))
-    verdicts = [verdict for item in requirements for verdict in item.judge(results)]
+    verdicts = [
+        verdict for item in requirements for verdict in item.judge(results) or [_unjudged(item)]
+    ]
     for verdict in verdicts:
         if not verdict["met"]:
             note(_unmet(verdict))
     return {"summary": results.summary, "requirements": verdicts, "notes": results.info["notes"]}
 
 
+def _unjudged(requirement: "Requirement") -> dict[str, Any]:
+    """The verdict when all tasks of the main method failed."""
+    unknown = dict.fromkeys(("case", "method", "horizon", "value"))
+    return {"requirement": requirement.text, **unknown, "met": False}
+
+
 def _unmet(verdict: dict[str, Any]) -> str:
+    if verdict["method"] is None:
+        return f"Requirement {verdict['requirement']} failed: the main method has no results."
     horizon = f", horizon {verdict['horizon']}" if verdict["horizon"] else ""
     value = "no such score" if verdict["value"] is None else f"{verdict['value']:.6g}"
     return (
