@@ -1,5 +1,7 @@
 """Models that need more than a scaled matrix."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from windcli.core.arrays import Floats
@@ -10,6 +12,9 @@ from windcli.models import Model
 
 class DesignModel(Model):
     """Reads unscaled inputs by name, and forecasts quantiles of its own."""
+
+    wants_features: ClassVar[bool] = False
+    """The default of `inputs.features`. The model itself adds them, with `features.extend`."""
 
     def fit_design(
         self, design: Design, target: Floats, rng: np.random.Generator, levels: tuple[float, ...]

@@ -1,6 +1,11 @@
 """A method's designs and targets: one of each, or one for each component."""
 
+from dataclasses import replace
+
 from windcli.core.arrays import Floats
+from windcli.datasets.record import Record
+from windcli.forecasting.design_model import DesignModel
+from windcli.forecasting.features import Features, recent, weather
 from windcli.forecasting.inputs import Design, lagged, make_design, other_inputs
 from windcli.forecasting.method import Method
 from windcli.forecasting.rows import Reach, Rows
@@ -8,6 +13,14 @@ from windcli.forecasting.source import Source
 
 
 def build_designs(source: Source, method: Method, rows: Rows, reach: Reach) -> list[Design]:
+    features = Features(source, method.inputs, reach) if uses_features(method) else None
+    return [
+        replace(design, lagged=method.inputs.lags > 0, features=features)
+        for design in _plain_designs(source, method, rows, reach)
+    ]
+
+
+def _plain_designs(source: Source, method: Method, rows: Rows, reach: Reach) -> list[Design]:
     inputs = method.inputs
     power = source.origin_power(rows.origins)
     if method.model.reads == "origin_power":
@@ -40,3 +53,31 @@ def build_targets(source: Source, method: Method, rows: Rows) -> list[Floats]:
         return [source.actual(rows.targets)]
     tails = source.component_lags(method.decomposition, method.inputs.lags, rows.targets)
     return list(tails[:, :, -1].T)
+
+
+def uses_features(method: Method) -> bool:
+    model = method.model
+    if method.inputs.features is None:
+        return isinstance(model, DesignModel) and model.wants_features
+    return method.inputs.features and model.reads == "inputs"
+
+
+def history_rows(method: Method, record: Record) -> int:
+    """The rows up to and including an origin that can change its forecast."""
+    inputs, decomposition = method.inputs, method.used_decomposition
+    rows = 1
+    if method.model.reads == "inputs":
+        window = decomposition.window if decomposition else 1
+        rows = max(window, inputs.lags, inputs.past_lags if inputs.past else 1)
+    if uses_features(method) and (inputs.lags or inputs.past):
+        rows = max(rows, recent.LONGEST_WINDOW)
+    columns = record.columns if uses_features(method) else ["power", *method.used_columns]
+    stride = max(record.strides.get(column, 1) for column in columns)
+    return max(rows, rows_ahead(method, record)) + stride - 1 + record.max_gap
+
+
+def rows_ahead(method: Method, record: Record) -> int:
+    """The rows of the `future` columns that are read on each side of a target."""
+    if not (uses_features(method) and method.inputs.future):
+        return 0
+    return weather.FARTHEST_HOUR * weather.rows_per_hour(record)

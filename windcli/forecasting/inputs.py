@@ -1,7 +1,7 @@
 """From a record to the matrix that a model sees."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -13,6 +13,9 @@ from windcli.datasets.names import is_wind_speed
 from windcli.datasets.record import Record, take
 from windcli.forecasting.rows import Reach, Rows
 from windcli.forecasting.source import Source
+
+if TYPE_CHECKING:
+    from windcli.forecasting.features import Features
 
 
 class Inputs(Settings):
@@ -26,6 +29,11 @@ class Inputs(Settings):
     )
     concurrent: OneOrMore[str] = Field(
         (), description="Values at the target time that no forecaster would have yet."
+    )
+    features: bool | None = Field(
+        None,
+        description="Add changes, rolling means and spreads, time of day, wind and other sites. "
+        "Default: only for `auto`.",
     )
     scaling: Literal["minmax", "zscore"] = Field(
         "minmax", description="Scale inputs and target to [-1, 1], or to z-scores."
@@ -66,6 +74,12 @@ class Design:
 
     usable: Mask
     """Rows that lack no input."""
+
+    lagged: bool = False
+    """Whether the inputs hold lags of that series, so that a model may use `origin_value`."""
+
+    features: "Features | None" = None
+    """Further inputs, if they are switched on. Which ones is decided when a model is fitted."""
 
     def __getitem__(self, selection: Mask | Indexes | slice) -> Self:
         return replace(

@@ -5,6 +5,7 @@ import numpy as np
 from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.forecasting.design_model import DesignModel
+from windcli.forecasting.features import choose_features, extend
 from windcli.forecasting.inputs import Design
 from windcli.forecasting.method import Method
 from windcli.forecasting.scaling import fit_scaling, scale, unscale
@@ -21,7 +22,10 @@ def fit_learner(
         return {"model": model.fit_design(design, target, rng, method.native_quantiles)}
     if model.reads != "inputs":
         return {"model": model.fit(design.values, target, rng)}
-    state = {
+    features = choose_features(design, target)
+    design = extend(design, features, training=True)
+    state: State = {
+        "features": features,
         "inputs": fit_scaling(design.values, method.inputs.scaling),
         "target": fit_scaling(target, method.inputs.scaling),
     }
@@ -50,5 +54,6 @@ def _predict(method: Method, state: State, design: Design) -> Floats:
         return model.predict_design(state["model"], design)
     if model.reads != "inputs":
         return model.predict(state["model"], design.values)
+    design = extend(design, state["features"])
     scaled = model.predict(state["model"], scale(state["inputs"], design.values))
     return unscale(state["target"], scaled)

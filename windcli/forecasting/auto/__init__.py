@@ -1,0 +1,1 @@
+"""The model that needs no tuning: several learners, blended on validation rows."""

@@ -1,0 +1,48 @@
+"""Validation folds, and the weights of the learners."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from windcli.core.arrays import Floats, Mask
+from windcli.forecasting.rows import Rows
+from windcli.models.base import blocks
+
+_BLOCKS_PER_FOLD = 4
+_MOST_PURGED_SHARE = 0.25
+_PULL_TO_EQUAL = 0.02
+
+
+def folds(rows: Rows, count: int, purge: bool) -> Iterator[tuple[Mask, Mask]]:
+    """The training and validation rows of each fold. Its blocks lie all over the period.
+
+    With `purge`, rows whose lead overlaps a validation block's are in neither.
+    """
+    parts = blocks(len(rows), count * _BLOCKS_PER_FOLD)
+    lead = int((rows.targets - rows.origins).max()) if purge else 0
+    margin = min(lead, int(_MOST_PURGED_SHARE * len(rows) / len(parts)))
+    for fold in range(count):
+        training, validation = np.ones(len(rows), dtype=bool), np.zeros(len(rows), dtype=bool)
+        for part in parts[fold::count]:
+            validation[part] = True
+            training[max(0, part.start - margin) : part.stop + margin] = False
+        yield training, validation
+
+
+def blend_weights(forecasts: Floats, target: Floats) -> Floats:
+    """Weights of the columns, at least 0 and adding to 1, with the least squared error.
+
+    Learners err alike, so chance would decide between them without a pull to equal weights.
+    """
+    errors = forecasts - target[:, None]
+    gram, count = errors.T @ errors / len(target), forecasts.shape[1]
+    gram += (_PULL_TO_EQUAL * gram.diagonal().min() + 1e-12) * np.eye(count)
+    candidates = []
+    for size in range(1, count + 1):
+        for used in map(list, combinations(range(count), size)):
+            weights = np.zeros(count)
+            weights[used] = np.linalg.solve(gram[np.ix_(used, used)], np.ones(size))
+            if weights.min() >= 0:
+                candidates.append(weights / weights.sum())
+    return min(candidates, key=lambda weights: float(weights @ gram @ weights))

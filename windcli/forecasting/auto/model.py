@@ -1,0 +1,94 @@
+"""`auto`: features, folds, learners, their blend and its quantiles."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+from threadpoolctl import threadpool_limits
+
+from windcli.core.arrays import Floats
+from windcli.core.state import State
+from windcli.forecasting.auto.blending import blend_weights, folds
+from windcli.forecasting.auto.learners import fit_learners, run_learners
+from windcli.forecasting.auto.preparation import anchor, fit_preparation, prepare
+from windcli.forecasting.auto.quantiles import fit_quantiles, predict_quantiles
+from windcli.forecasting.design_model import DesignModel
+from windcli.forecasting.inputs import Design
+
+FULL_ROWS = 300
+"""With fewer training rows, only ridge regression and the anchor are blended."""
+
+
+class Auto(DesignModel):
+    """Ridge regression, boosted trees and a network on causal features, blended. No tuning."""
+
+    title: ClassVar[str] = "auto"
+    random: ClassVar[bool] = True
+    wants_features: ClassVar[bool] = True
+
+    folds: int = Field(
+        5, ge=2, le=20, description="Validation folds. Each keeps its learners; fewer are faster."
+    )
+    max_rows: int = Field(
+        200_000, ge=100, description="Train on this many of the newest rows at most."
+    )
+
+    def fit_design(
+        self, design: Design, target: Floats, rng: np.random.Generator, levels: tuple[float, ...]
+    ) -> State:
+        design, target = design[-self.max_rows :], target[-self.max_rows :]
+        # The order of a matrix product's sums, and so the network, would vary with the threads.
+        with threadpool_limits(1):
+            return self._fit(design, target, rng, levels)
+
+    def _fit(
+        self, design: Design, target: Floats, rng: np.random.Generator, levels: tuple[float, ...]
+    ) -> State:
+        simple = len(target) < FULL_ROWS
+        preparation, inputs = fit_preparation(design, target, simple)
+        base, unit = anchor(preparation, design), preparation["unit"]
+        floor = min(0.0, float(target.min()))
+        departure, lowest = (target - base) / unit, (floor - base) / unit
+        names = ["anchor", "ridge"] if simple else ["anchor", "ridge", "trees", "network"]
+        forecasts = np.zeros((len(target), len(names)))
+        spread, members = np.zeros(len(target)), []
+        for training, held in folds(design.rows, self.folds, purge=design.lagged):
+            member = fit_learners(
+                inputs[training], departure[training], lowest[training], simple, rng
+            )
+            members.append(member)
+            forecasts[held], spread[held] = run_learners(member, inputs[held])
+        weights = blend_weights(forecasts, departure)
+        blend = base + unit * (forecasts @ weights)
+        errors = unit * np.sqrt(np.mean((forecasts - departure[:, None]) ** 2, axis=0))
+        return {
+            "preparation": preparation,
+            "members": members,
+            "weights": weights,
+            "quantiles": fit_quantiles(blend, unit * spread, target, levels) if levels else None,
+            "facts": {
+                "rows": len(target),
+                "inputs": inputs.shape[1],
+                "weights": dict(zip(names, weights.round(4).tolist(), strict=True)),
+                "validation_rmse": {
+                    **dict(zip(names, errors.tolist(), strict=True)),
+                    "blend": float(np.sqrt(np.mean((blend - target) ** 2))),
+                },
+            },
+        }
+
+    def predict_design(self, state: State, design: Design) -> Floats:
+        return _forecast(state, design)[0]
+
+    def predict_quantiles(self, state: State, design: Design) -> Floats:
+        return predict_quantiles(state["quantiles"], *_forecast(state, design))
+
+
+def _forecast(state: State, design: Design) -> tuple[Floats, Floats]:
+    """The blend, and the network's spread, as means over the folds."""
+    preparation = state["preparation"]
+    inputs, unit = prepare(preparation, design), preparation["unit"]
+    with threadpool_limits(1):
+        outputs = [run_learners(member, inputs) for member in state["members"]]
+    forecasts, spread = (np.mean(parts, axis=0) for parts in zip(*outputs, strict=True))
+    return anchor(preparation, design) + unit * (forecasts @ state["weights"]), unit * spread

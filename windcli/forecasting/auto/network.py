@@ -1,0 +1,107 @@
+"""A small neural network that forecasts the mean and a set of quantiles together."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcli.core.arrays import Floats
+
+LEVELS = np.array([1, 3, 7, 13, 20, 30, 40, 50, 60, 70, 80, 87, 93, 97, 99]) / 100
+"""The outputs are these quantiles, and then the mean."""
+
+_HIDDEN = (96, 48)
+_STEPS = 1400
+_MOST_EPOCHS = 30
+_LEARNING_RATE = 3e-3
+_WEIGHT_DECAY = 1.5
+_DROPOUT = 0.25
+_INPUT_NOISE = 0.1
+_MEAN_WEIGHT = 0.5
+_NOISE_ROWS = 2048
+
+Layers = list[NDArray[Any]]
+"""Weights and biases in turn."""
+
+
+def train_network(
+    inputs: Floats, target: Floats, floor: Floats, rng: np.random.Generator
+) -> Layers:
+    """AdamW (Loshchilov and Hutter 2019) on the pinball loss plus the squared error.
+
+    Inputs and target are standardised. `floor` is the least possible target in each row.
+    """
+    rows, width = inputs.shape
+    batch = int(np.clip(rows // 70, 16, 384))
+    steps = min(_STEPS, _MOST_EPOCHS * (rows // batch))
+    sizes = (width, *_HIDDEN, len(LEVELS) + 1)
+    (parameters, layers), (gradient, slopes) = _allocate(sizes), _allocate(sizes)
+    for weights in layers[::2]:
+        weights[:] = rng.normal(0, len(weights) ** -0.5, weights.shape)
+    layers[-2] *= 0.1
+    layers[-1][:-1] = np.quantile(target, LEVELS) / 2
+    # Drawing fresh noise would take longer than the step itself, so steps cut it from one stock.
+    noise = _INPUT_NOISE * rng.standard_normal((_NOISE_ROWS + batch, width), dtype=np.float32)
+    kept = (rng.random((_NOISE_ROWS + batch, _HIDDEN[0])) > _DROPOUT) / np.float32(1 - _DROPOUT)
+    epochs = [rng.permutation(rows) for _ in range(-(-steps * batch // rows))]
+    batches = np.concatenate(epochs)[: steps * batch].reshape(steps, batch)
+    single = inputs.astype(np.float32)
+    momentum, energy = np.zeros_like(parameters), np.zeros_like(parameters)
+    for step, (chosen, start) in enumerate(
+        zip(batches, rng.integers(_NOISE_ROWS, size=steps), strict=True), 1
+    ):
+        cut = slice(start, start + batch)
+        noisy = single[chosen] + noise[cut]
+        backpropagate(layers, slopes, noisy, kept[cut], target[chosen], floor[chosen])
+        rate = _LEARNING_RATE * min(step / 0.1, (steps - step) / 0.9) / steps
+        momentum += 0.1 * (gradient - momentum)
+        # The constant keeps a dead unit's averages from decaying into slow subnormal numbers.
+        momentum += 1e-20
+        energy += 0.01 * (gradient * gradient - energy)
+        parameters *= 1 - rate * _WEIGHT_DECAY
+        parameters -= rate * momentum / (np.sqrt(energy) + 1e-6)
+    return [layer.copy() for layer in layers]
+
+
+def run_network(layers: Layers, inputs: Floats) -> Floats:
+    """The outputs as (rows, levels + 1), in double precision."""
+    for weights, bias in zip(layers[:-2:2], layers[1:-2:2], strict=True):
+        inputs = np.maximum(inputs @ weights + bias, 0)
+    return inputs @ layers[-2] + layers[-1]
+
+
+def backpropagate(
+    layers: Layers,
+    slopes: Layers,
+    inputs: NDArray[Any],
+    kept: NDArray[Any],
+    target: Floats,
+    floor: Floats,
+) -> None:
+    """Write the loss's gradient into `slopes`. `kept` is the first layer's dropout factor."""
+    first = np.maximum(inputs @ layers[0] + layers[1], 0) * kept
+    second = np.maximum(first @ layers[2] + layers[3], 0)
+    outputs = second @ layers[4] + layers[5]
+    quantiles, error = outputs[:, :-1], np.empty_like(outputs)
+    # Forecasts are clipped at the floor, so a quantile below it is right when the target is on it.
+    counts = (quantiles > floor[:, None]) | (target > floor)[:, None]
+    error[:, :-1] = ((quantiles > target[:, None]) - LEVELS) * counts * (4 / len(LEVELS))
+    error[:, -1] = _MEAN_WEIGHT * (outputs[:, -1] - target)
+    np.matmul(second.T, error, out=slopes[4])
+    error.sum(axis=0, out=slopes[5])
+    error = (error @ layers[4].T) * (second > 0)
+    np.matmul(first.T, error, out=slopes[2])
+    error.sum(axis=0, out=slopes[3])
+    error = (error @ layers[2].T) * (first > 0) * kept
+    np.matmul(inputs.T, error, out=slopes[0])
+    error.sum(axis=0, out=slopes[1])
+
+
+def _allocate(sizes: tuple[int, ...]) -> tuple[NDArray[np.float32], Layers]:
+    """One flat array, so that a step updates it at once, and the layers as views of it."""
+    shapes = [shape for pair in pairwise(sizes) for shape in (pair, pair[1:])]
+    ends = np.cumsum([np.prod(shape) for shape in shapes])
+    flat = np.zeros(ends[-1], dtype=np.float32)
+    parts = np.split(flat, ends[:-1])
+    return flat, [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
