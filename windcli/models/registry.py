@@ -13,5 +13,6 @@ MODELS = Registry(
         "linear": "windcli.models.linear:Linear",
         "elm": "windcli.models.elm:Elm",
         "kelm": "windcli.models.kelm:Kelm",
+        "lightgbm": "windcli.models.lightgbm:LightGbm",
     },
 )
