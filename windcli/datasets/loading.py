@@ -17,7 +17,7 @@ BUNDLED = {"la_haute_borne": "Four 2,050 kW turbines, 2014-2015, 10-minute steps
 
 def load_records(settings: DatasetSettings) -> dict[str, Record]:
     """The records by id under `series: each`, else one record under the key ''."""
-    records = _bundled(settings) if settings.name else {"": _plain_file(settings)}
+    records = _bundled(settings) if settings.name else _plain_file(settings)
     return {name: _crop(record, settings) for name, record in records.items()}
 
 
@@ -80,7 +80,7 @@ def _sum(frames: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(total)
 
 
-def _plain_file(settings: DatasetSettings) -> Record:
+def _plain_file(settings: DatasetSettings) -> dict[str, Record]:
     path = Path(settings.path[0])
     if not path.is_file():
         raise InputError(f"there is no file {path}. Check the path.", ("path",))
@@ -91,17 +91,28 @@ def _plain_file(settings: DatasetSettings) -> Record:
             hint = suggest(name, table.columns)
             raise InputError(f"{path.name} has no column '{name}'. {hint}", (key,))
     table = table.rename(columns={old: new for new, old in {**names, **settings.columns}.items()})
-    times = pd.to_datetime(table["time"], format="ISO8601", utc=True)
-    frame = _regular(table.assign(time=times.dt.tz_localize(None)))
-    return Record(
-        frame,
-        (frame.index[1] - frame.index[0]).to_pytimedelta(),
-        capacity=settings.capacity,
-        unit=settings.unit or "",
-        max_gap=settings.max_gap,
-        directions=frozenset(filter(is_direction, frame.columns)),
-        counts={"repeated stamps": int(times.duplicated().sum())},
-    )
+    compact = " " in str(table["time"].iloc[0]) and "-" not in str(table["time"].iloc[0])
+    times = pd.to_datetime(table["time"], format="%Y%m%d %H:%M" if compact else "ISO8601", utc=True)
+    table = table.assign(time=times.dt.tz_localize(None))
+    ids = table.pop(settings.id) if settings.id else pd.Series("", table.index)
+    grid = _regular(table).index
+    sites = {str(name): _regular(rows).reindex(grid) for name, rows in table.groupby(ids)}
+    if settings.series == ("each",):
+        groups = {name: [name] for name in sites}
+    else:
+        groups = {"": list(sites if settings.series == ("total",) else settings.series)}
+    return {
+        label: Record(
+            _sum([sites[name] for name in names]),
+            (grid[1] - grid[0]).to_pytimedelta(),
+            capacity=settings.capacity and settings.capacity * len(names),
+            unit=settings.unit or "",
+            max_gap=settings.max_gap,
+            directions=frozenset(filter(is_direction, table.columns)),
+            sites=sites if settings.id else {},
+        )
+        for label, names in groups.items()
+    }
 
 
 def _crop(record: Record, settings: DatasetSettings) -> Record:

@@ -16,6 +16,7 @@ class DatasetSettings(Settings):
     path: OneOrMore[str] = Field((), description="A file, relative to the config.")
     time: OneOrMore[str] = Field((), description="The time column.")
     power: str | None = Field(None, description="The power column.")
+    id: str | None = Field(None, description="The column that tells stacked series apart.")
     capacity: float | None = Field(
         None, gt=0, description="Rated power of one series. Default: the training maximum."
     )
