@@ -34,15 +34,20 @@ class Model(Component):
 class Search:
     """A model's search space on one training set. Candidates are the rows of a matrix."""
 
-    def __init__(self, lower: Floats, upper: Floats, target: Floats) -> None:
+    def __init__(
+        self, lower: Floats, upper: Floats, target: Floats, rows: slice = slice(None)
+    ) -> None:
         self.lower = lower
         self.upper = upper
-        self.target = target
+        self.rows = rows
+        """The training rows on which candidates are scored."""
+
+        self.target = target[rows]
         self.start: Floats | None = None
         """Candidates to put into the first population."""
 
     def predictions(self, candidates: Floats) -> Floats:
-        """Each candidate's validation prediction of every training row: (candidates, rows)."""
+        """Each candidate's validation prediction of `target`, as (candidates, rows)."""
         raise NotImplementedError
 
     def squared_errors(self, candidates: Floats) -> Floats:

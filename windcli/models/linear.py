@@ -9,6 +9,7 @@ from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.models.base import Model
 from windcli.models.ridge import solve_ridge
+from windcli.models.rowwise import row_products
 
 
 class Linear(Model):
@@ -24,4 +25,4 @@ class Linear(Model):
         return {"weights": weights, "intercept": float(level - centre @ weights)}
 
     def predict(self, state: State, inputs: Floats) -> Floats:
-        return inputs @ state["weights"] + state["intercept"]
+        return row_products(inputs, state["weights"]) + state["intercept"]
