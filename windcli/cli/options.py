@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windcli.cli.output import progress
+from windcli.core.errors import InputError
 from windcli.core.shipped import shipped_configs
 
 if TYPE_CHECKING:
     from windcli.core.plugins import Plugin
     from windcli.experiment.execution import Execution
+
+_FIGURE_FORMATS = ["png", "pdf", "svg"]
 
 
 def complete_config(incomplete: str) -> list[str]:
@@ -44,6 +47,15 @@ Plugins = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw no plots.")]
+Figures = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--figures",
+        metavar="FORMAT",
+        help="The plots' format: png (default), pdf or svg. Repeatable, or as in png,pdf.",
+        autocompletion=lambda: _FIGURE_FORMATS,
+    ),
+]
 Fresh = Annotated[
     bool, typer.Option("--fresh", help="Discard the stored tasks and compute all of them again.")
 ]
@@ -53,6 +65,17 @@ Scheduler = Annotated[
         "--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler's workers."
     ),
 ]
+
+
+def figure_formats(figures: list[str] | None, no_plots: bool) -> tuple[str, ...]:
+    """The formats to draw each plot in; none under `--no-plots`."""
+    if figures and no_plots:
+        raise InputError("--figures asks for plots and --no-plots for none. Drop one of them.")
+    names = [name.strip().lower() for text in figures or ["png"] for name in text.split(",")]
+    for name in names:
+        if name not in _FIGURE_FORMATS:
+            raise InputError(f"--figures {name}: unknown format. Choose png, pdf or svg.")
+    return () if no_plots else tuple(dict.fromkeys(names))
 
 
 def load_plugins(paths: list[Path] | None) -> tuple["Plugin", ...]:

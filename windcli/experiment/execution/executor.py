@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure, TasksFailedError
 from windcli.core.plugins import Plugin
-from windcli.core.state import load_state
 from windcli.experiment.execution.agenda import Agenda
 from windcli.experiment.execution.local import TICK_SECONDS, Replies, perform_locally
+from windcli.experiment.execution.packing import unpack
 from windcli.experiment.execution.store import TaskStore
 from windcli.experiment.execution.threads import usable_cores
 from windcli.experiment.execution.work import Outcome, Tally, Task, Work
@@ -92,7 +92,7 @@ class Executor:
         kinds = {}
         for index, task in enumerate(tasks):
             if self._store and (content := self._store.load(keys[index])):
-                outcomes[index] = Outcome(**load_state(content))
+                outcomes[index] = Outcome(**unpack(content))
                 self.tally.reused += 1
             elif all(key in shared for key in task.needs):
                 kinds[index] = getattr(task, "kind", "")
@@ -109,7 +109,7 @@ class Executor:
                     continue
                 if self._store:
                     self._store.save(keys[index], reply.content)
-                outcomes[index] = Outcome(**load_state(reply.content))
+                outcomes[index] = Outcome(**unpack(reply.content))
                 self.tally.computed += 1
         self.tally.failures += [failures[index] for index in sorted(failures)]
         return outcomes

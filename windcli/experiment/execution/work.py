@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Protocol
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure
 from windcli.core.plugins import Plugin
-from windcli.core.state import State, dump_state
+from windcli.core.state import State
+from windcli.experiment.execution.packing import pack
 
 
 class Task(Protocol):
@@ -79,7 +80,7 @@ class Work:
         try:
             result = task.run({key: self.shared[key] for key in task.needs})
             seconds = time.perf_counter() - start
-            return Computed(dump_state({"result": result, "seconds": seconds}), seconds)
+            return Computed(pack({"result": result, "seconds": seconds}), seconds)
         except InputError as error:
             return error
         except (Exception, SystemExit) as error:
