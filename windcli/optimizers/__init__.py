@@ -2,6 +2,17 @@
 
 from windcli.optimizers.base import Optimizer, Proposals, Run
 from windcli.optimizers.driver import Result, minimize
+from windcli.optimizers.pareto_driver import Front, FrontOptimizer, FrontRun
 from windcli.optimizers.registry import OPTIMIZERS
 
-__all__ = ["OPTIMIZERS", "Optimizer", "Proposals", "Result", "Run", "minimize"]
+__all__ = [
+    "OPTIMIZERS",
+    "Front",
+    "FrontOptimizer",
+    "FrontRun",
+    "Optimizer",
+    "Proposals",
+    "Result",
+    "Run",
+    "minimize",
+]

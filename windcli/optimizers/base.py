@@ -1,7 +1,7 @@
 """What an optimizer is, and what it may know about its run."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 import numpy as np
@@ -16,16 +16,14 @@ Proposals = Generator[Floats, Floats, None]
 
 
 @dataclass(slots=True)
-class Run:
-    """One search. The driver keeps `used`, `best` and `best_value` current."""
+class BaseRun:
+    """What every search has: a box, random numbers and a budget. The driver counts `used`."""
 
     lower: Floats
     upper: Floats
     rng: np.random.Generator
     budget: int
-    best: Floats
-    best_value: float = np.inf
-    used: int = 0
+    used: int = field(default=0, kw_only=True)
 
     @property
     def dimensions(self) -> int:
@@ -38,6 +36,14 @@ class Run:
 
     def uniform(self, count: int) -> Floats:
         return self.lower + self.rng.random((count, self.dimensions)) * (self.upper - self.lower)
+
+
+@dataclass(slots=True)
+class Run(BaseRun):
+    """A search for one minimum. The driver keeps `best` and `best_value` current."""
+
+    best: Floats
+    best_value: float = np.inf
 
 
 class Optimizer(Component):
@@ -65,6 +71,13 @@ class Optimizer(Component):
             )
         return self
 
+    def first_population(self, run: BaseRun) -> Floats:
+        return run.uniform(self.population)
+
     def propose(self, run: Run) -> Proposals:
         """Yield batches for ever. The driver clips each to the box in place, and stops the run."""
         raise NotImplementedError
+
+    def share(self, fraction: float) -> int:
+        """A fraction of the population, rounded half up, and at least one individual."""
+        return max(1, int(fraction * self.population + 0.5))

@@ -1,5 +1,6 @@
 """The one loop that evaluates: it owns bounds, budget, NaN handling, best point and history."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
 from windcli.core.seeds import generator
 from windcli.optimizers.base import Optimizer, Run
+from windcli.optimizers.batches import confine, first_batch, next_batch
 from windcli.optimizers.registry import OPTIMIZERS
 
 Objective = Callable[[Floats], Floats]
@@ -36,32 +38,37 @@ def search(
     start: Floats | None = None,
 ) -> Result:
     """Spend exactly the optimizer's budget. Rows of `start` replace its first points."""
+    if optimizer.multi_objective:
+        raise InputError(
+            f"{optimizer.name} searches a front of several objectives, but there is one. "
+            "Choose a method for one objective, such as itsa."
+        )
     run = Run(lower, upper, rng, optimizer.evaluations, best=(lower + upper) / 2)
     history, spent = [], []
     proposals = optimizer.propose(run)
-    points = next(proposals)
-    if start is not None:
-        points[: len(start)] = start[: len(points)]
+    points = first_batch(proposals, start, run)
     while True:
-        np.copyto(points, run.best, where=np.isnan(points))
-        np.clip(points, lower, upper, out=points)
+        confine(points, lower, upper, run.best)
         points = points[: run.budget - run.used]
-        values = np.array(objective(points), dtype=float)
+        values = np.array(objective(points.copy()), dtype=float)
         if values.shape != (len(points),):
             raise InputError(
                 f"the objective got {len(points)} points, one in each row, and returned shape "
                 f"{values.shape}. Return one value per row, as in (x**2).sum(axis=1)."
             )
-        values[np.isnan(values)] = np.inf
-        run.used += len(points)
         winner = values.argmin()
+        # NumPy's argmin stops at the first NaN, so one look tells whether there is any.
+        if math.isnan(values[winner]):
+            values[np.isnan(values)] = np.inf
+            winner = values.argmin()
         if values[winner] < run.best_value:
             run.best, run.best_value = points[winner].copy(), float(values[winner])
+        run.used += len(points)
         history.append(run.best_value)
         spent.append(run.used)
         if run.used == run.budget:
             return Result(run.best, run.best_value, np.array(history), np.array(spent))
-        points = proposals.send(values)
+        points = next_batch(proposals, values, run)
 
 
 def minimize(

@@ -1,0 +1,54 @@
+"""What both drivers do to a batch before they evaluate it."""
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.core.errors import InputError
+from windcli.optimizers.base import BaseRun, Proposals
+from windcli.optimizers.compiled import compiled
+
+_DOUBLE = np.dtype(float)
+
+
+def next_batch(proposals: Proposals, values: Floats | None, run: BaseRun) -> Floats:
+    """Answer the last batch, if there was one, and check the next."""
+    try:
+        points = next(proposals) if values is None else proposals.send(values)
+    except StopIteration:
+        raise InputError(
+            f"the optimizer stopped after {run.used} of {run.budget} evaluations. "
+            "Yield batches in a 'while True' loop; the driver ends the run."
+        ) from None
+    if not (
+        isinstance(points, np.ndarray)
+        and points.dtype == _DOUBLE
+        and points.shape[1:] == run.lower.shape
+        and len(points)
+        and points.flags.writeable
+    ):
+        found = type(points).__name__
+        if isinstance(points, np.ndarray):
+            access = "" if points.flags.writeable else "read-only "
+            found = f"{access}{points.dtype} array of shape {points.shape}"
+        raise InputError(
+            f"the optimizer yielded this: {found}. Yield a writable float64 array of shape "
+            f"(count, {run.dimensions}), with one point or more."
+        )
+    return points
+
+
+def first_batch(proposals: Proposals, start: Floats | None, run: BaseRun) -> Floats:
+    """The rows of `start` overwrite the first points in place, so the optimizer holds them."""
+    points = next_batch(proposals, None, run)
+    if start is not None:
+        points[: len(start)] = start[: len(points)]
+    return points
+
+
+@compiled
+def confine(points: Floats, lower: Floats, upper: Floats, fallback: Floats) -> None:
+    """Clip to the box in place. A NaN coordinate becomes that of `fallback`."""
+    for i in range(points.shape[0]):
+        for j in range(points.shape[1]):
+            x, substitute = points[i, j], fallback[j]
+            points[i, j] = min(max(x if x == x else substitute, lower[j]), upper[j])

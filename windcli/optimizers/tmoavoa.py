@@ -1,0 +1,16 @@
+"""African vultures for several objectives, from a Tent start."""
+
+from windcli.core.arrays import Floats
+from windcli.optimizers.base import BaseRun
+from windcli.optimizers.chaos import chaotic_population, tent
+from windcli.optimizers.moavoa import Moavoa
+
+
+class Tmoavoa(Moavoa):
+    """MOAVOA with a first population from the Tent map (Zhang et al. 2024).
+
+    Reconstructed: what is in MOAVOA, and one orbit for each coordinate, kept alive by noise.
+    """
+
+    def first_population(self, run: BaseRun) -> Floats:
+        return chaotic_population(tent, run, self.population)
