@@ -2,5 +2,7 @@
 
 from windcli.decompositions.base import Decomposition
 from windcli.decompositions.registry import DECOMPOSITIONS
+from windcli.decompositions.singular import ssa
+from windcli.decompositions.variational import vmd
 
-__all__ = ["DECOMPOSITIONS", "Decomposition"]
+__all__ = ["DECOMPOSITIONS", "Decomposition", "ssa", "vmd"]

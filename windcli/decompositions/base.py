@@ -39,7 +39,12 @@ class Decomposition(Component):
     def trailing(self, series: Floats, ends: Indexes, count: int) -> Floats:
         """`tails` of the windows that end at the rows `ends`, none of which holds a NaN."""
         windows = sliding_window_view(series, self.window)
-        size = max(1, _CHUNK_VALUES // self.window)
         starts = ends - self.window + 1
-        chunks = (windows[starts[at : at + size]] for at in range(0, len(ends), size))
-        return np.concatenate([self.tails(chunk, count).copy() for chunk in chunks])
+        parts = (windows[starts[chunk]] for chunk in chunks(len(ends), self.window))
+        return np.concatenate([self.tails(part, count).copy() for part in parts])
+
+
+def chunks(count: int, values_each: int) -> list[slice]:
+    """`count` items in groups that stay in the processor's cache."""
+    size = max(1, _CHUNK_VALUES // values_each)
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -3,4 +3,11 @@
 from windcli.core.registry import Registry
 from windcli.decompositions.base import Decomposition
 
-DECOMPOSITIONS = Registry("decomposition", Decomposition, {})
+DECOMPOSITIONS = Registry(
+    "decomposition",
+    Decomposition,
+    {
+        "vmd": "windcli.decompositions.variational:Vmd",
+        "ssa": "windcli.decompositions.singular:Ssa",
+    },
+)

@@ -1,0 +1,92 @@
+"""Singular spectrum analysis."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from windcli.core.arrays import Floats
+from windcli.core.errors import InputError
+from windcli.decompositions.base import Decomposition, chunks
+from windcli.decompositions.signals import apply, peaks, with_residual
+
+
+class Ssa(Decomposition):
+    """Singular spectrum analysis: trend and harmonics, then noise (Wang et al. 2020)."""
+
+    embedding: int = Field(36, ge=2, le=5000, description="Length of the lagged vectors.")
+    rank: int | float = Field(
+        4,
+        gt=0,
+        description="Leading eigenvectors that form the first component: their number, or, "
+        "below 1, the share of the eigenvalues' sum that they must reach.",
+    )
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if self.rank >= 1 and (self.rank % 1 or self.rank > self.embedding):
+            raise InputError(
+                f"a rank of {self.rank} is neither a share below 1 nor a whole number up to the "
+                f"embedding of {self.embedding}. Change one of them.",
+                ("rank",),
+            )
+        if self.protocol == "causal":
+            self._require_points(self.window, "a window")
+        return self
+
+    def _require_points(self, points: int, subject: str) -> None:
+        if self.embedding > points:
+            raise InputError(
+                f"an embedding of {self.embedding} does not fit into {subject} of {points} "
+                "points. Lower the embedding to half of that or less.",
+                ("embedding",),
+            )
+
+    def decompose(self, signals: Floats) -> Floats:
+        return self.tails(signals, signals.shape[1])
+
+    def tails(self, windows: Floats, count: int) -> Floats:
+        self._require_points(windows.shape[1], "a signal")
+        scale = peaks(windows)
+        signals = np.ascontiguousarray(windows / scale)
+        parts = [
+            self._leading(signals[chunk], count)
+            for chunk in chunks(len(signals), self.embedding**2)
+        ]
+        return with_residual((np.concatenate(parts) * scale)[:, None], windows)
+
+    def _leading(self, signals: Floats, count: int) -> Floats:
+        """The first component's last values. Only the last `count` lagged vectors hold them."""
+        from windcli.decompositions.singular_kernels import add_projections, lag_products
+
+        products = np.zeros((len(signals), self.embedding, self.embedding))
+        lag_products(signals, products)
+        recent = np.ascontiguousarray(signals[:, 1 - self.embedding - count :])
+        sums = np.zeros(recent.shape)
+        add_projections(recent, self._eigenvectors(products), sums)
+        terms = np.convolve(np.ones(recent.shape[1] - self.embedding + 1), np.ones(self.embedding))
+        return (sums / terms)[:, -count:]
+
+    def _eigenvectors(self, products: Floats) -> Floats:
+        """The leading ones as (signals, vectors, embedding). Those beyond a share are zero."""
+        values, vectors = np.linalg.eigh(products, UPLO="U")
+        vectors = vectors.mT[:, ::-1]
+        if self.rank >= 1:
+            return np.ascontiguousarray(vectors[:, : int(self.rank)])
+        reached = np.cumsum(values[:, ::-1], axis=1)
+        ranks = 1 + (reached < self.rank * reached[:, -1:]).sum(axis=1)
+        kept = np.arange(self.embedding) < ranks[:, None]
+        return np.ascontiguousarray((vectors * kept[..., None])[:, : ranks.max()])
+
+
+_DEFAULTS = Ssa.model_fields
+
+
+def ssa(
+    signal: ArrayLike,
+    embedding: int = _DEFAULTS["embedding"].default,
+    rank: float = _DEFAULTS["rank"].default,
+) -> Floats:
+    """Signals as (..., n) give (..., 2, n): trend and harmonics, then noise. See `Ssa`."""
+    return apply(Ssa, signal, embedding=embedding, rank=rank)
