@@ -1,0 +1,76 @@
+"""Users' text, kept as text in each place where it is shown.
+
+The page's template escapes for HTML, and `core.files.safe_name` makes file names.
+"""
+
+import re
+
+# Control characters, and the marks that reverse the direction of the text after them.
+_INVISIBLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
+_MARKDOWN = re.compile(r"[\\`*\[\]|~$#!]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|@")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        # After a line break, these would be read as its arguments.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "†": r"\dag{}",
+        "‡": r"\ddag{}",
+        "±": r"$\pm$",
+    }
+)
+
+
+def printable(text: object) -> str:
+    """One line, with control characters spelled out, so that none can steer a terminal."""
+    return _INVISIBLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def shortened(text: str, width: int) -> str:
+    """Cut in the middle: labels that differ mostly do so at their ends."""
+    if len(text) <= width:
+        return text
+    head = (width - 1) // 2
+    return f"{text[:head]}…{text[head + 1 - width :]}"
+
+
+def spreadsheet_text(text: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would run it as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def from_spreadsheet_text(text: str) -> str:
+    """The inverse of `spreadsheet_text`."""
+    return text[1:] if spreadsheet_text(text[1:]) == text and text else text
+
+
+def markdown_text(text: object) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)
+
+
+def latex_text(text: object) -> str:
+    return re.sub(r"-(?=-)", "-{}", printable(text).translate(_LATEX))
+
+
+def plot_text(text: object, width: int = 60) -> str:
+    """Matplotlib reads `$...$` as a formula, and leaves `_labels` out of legends."""
+    shown = shortened(printable(text), width).replace("$", r"\$")
+    return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
+
+
+def listed(words: list[str], most: int = 6) -> str:
+    """`a, b and c`, or `a, b and 9 more`."""
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
