@@ -75,8 +75,8 @@ class Cleaning(Settings):
             return {}
         column = self.speed_column(record)
         share = record.values("power") / capacity
-        rows = np.arange(len(record))
-        speed = record.at_target(column, rows, rows) if column else np.full(len(rows), np.nan)
+        # Held and not interpolated, since a coarser column's next value may lie past the cutoff.
+        speed = record.held(column) if column else np.full(len(record), np.nan)
         # Standstill and rated power repeat exactly in a healthy turbine, and so does a calm.
         stuck = _repeats(share, self.stuck_steps) & (share > _NEAR_ZERO) & (share < _NEAR_RATED)
         if column and column not in record.strides:

@@ -59,7 +59,7 @@ def _flags(case: Case, cleaning: Cleaning) -> dict[str, Any]:
     column = cleaning.speed_column(record)
     return {
         "time": record.stamps(rows),
-        "wind_speed": record.at_target(column, rows, rows) if column else rows * np.nan,
+        "wind_speed": record.held(column) if column else rows * np.nan,
         "power": record.values("power"),
         "rule": rule,
         "period": np.where(tested, "test", "training"),

@@ -43,7 +43,7 @@ def _method_info(variant: Variant, cases: list[Case]) -> dict[str, Any]:
         "family": variant.family,
         "swept": variant.swept,
         "look_ahead": max((method.look_ahead(case.record) for case in cases), key=len),
-        "level": None,
+        "level": method.intervals.level if method.intervals else None,
         "settings": method.model_dump(mode="json"),
     }
 

@@ -1,18 +1,24 @@
 """The one fitted object, which serves the backtest and live forecasts alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windcli.core.arrays import Floats
 from windcli.core.seeds import generator
+from windcli.core.state import State
 from windcli.forecasting.design_model import DesignModel
 from windcli.forecasting.designs import build_designs
+from windcli.forecasting.intervals import Outlook
+from windcli.forecasting.intervals.base import default_held_out
+from windcli.forecasting.intervals.lube import Lube
+from windcli.forecasting.intervals.quantiles import fit_quantiles, predict_quantiles
+from windcli.forecasting.learner import predict_lube
 from windcli.forecasting.method import Method
 from windcli.forecasting.point import Point, fit_point
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.source import Source
-from windcli.forecasting.training import Training
+from windcli.forecasting.training import Training, require_rows
 from windcli.forecasting.tuning import Trace
 
 
@@ -21,19 +27,58 @@ class Fitted:
     """A method fitted at one cutoff, for one reach."""
 
     point: Point
+    cutoff: int
+    """The last row that the fit knew."""
+
+    band: State | None = None
+    quantiles: State | None = None
+
+    @property
+    def adaptive(self) -> bool:
+        """Whether a forecast depends on the outcomes of all those since the cutoff."""
+        intervals = self.point.method.intervals
+        return intervals is not None and intervals.adaptive and not self.point.reach.pooled
 
     def forecast(self, source: Source, rows: Rows) -> dict[str, Floats]:
-        """The forecast table's `forecast` and quantile columns, NaN where an input lacks."""
+        """The forecast table's `forecast`, bounds and quantiles, NaN where an input lacks."""
+        if not self.adaptive:
+            return self._columns(source, rows)
+        reach = self.point.reach
+        first = min(max(self.cutoff, 0) + reach.steps, rows.targets[0])
+        columns = self._columns(source, reach.rows(first, rows.targets[-1] + 1))
+        return {name: values[rows.targets - first] for name, values in columns.items()}
+
+    def _columns(self, source: Source, rows: Rows) -> dict[str, Floats]:
+        method = self.point.method
+        forecast = self.point.predict(source, rows)
+        names = ["lower", "upper"] if method.intervals else []
+        names += [f"q{np.format_float_positional(level)}" for level in method.quantiles]
+        values = np.full((len(rows), len(names)), np.nan)
+        made = np.isfinite(forecast)
+        if names and made.any():
+            outlook = Outlook(source, rows, forecast, self.point.floor, self.point.capacity)[made]
+            parts = [*self._bounds(outlook), np.sort(self._quantiles(outlook), axis=1)]
+            values[made] = outlook.clip(np.column_stack(parts))
+        return {"forecast": forecast, **dict(zip(names, values.T, strict=True))}
+
+    def _bounds(self, outlook: Outlook) -> tuple[Floats, ...]:
         point, method = self.point, self.point.method
-        columns = {"forecast": point.predict(source, rows)}
+        if isinstance(method.intervals, Lube):
+            (design,) = build_designs(outlook.source, method, outlook.rows, point.reach)
+            band = predict_lube(point.learners[0], design)
+            return tuple(band.T + point.shift(outlook.source, outlook.rows))
+        if method.intervals is None or self.band is None:
+            return ()
+        return method.intervals.bounds(self.band, outlook, self.cutoff)
+
+    def _quantiles(self, outlook: Outlook) -> Floats:
+        point, method = self.point, self.point.method
+        if self.quantiles is not None:
+            return predict_quantiles(self.quantiles, outlook)
         if method.native_quantiles and isinstance(method.model, DesignModel):
-            (design,) = build_designs(source, method, rows, point.reach)
-            values = np.full((len(rows), len(method.quantiles)), np.nan)
-            state = point.learners[0]["model"]
-            values[design.usable] = method.model.predict_quantiles(state, design[design.usable])
-            values = np.sort(values, axis=1).clip(point.floor, point.capacity)
-            columns |= {f"q{level:g}": values[:, at] for at, level in enumerate(method.quantiles)}
-        return columns
+            (design,) = build_designs(outlook.source, method, outlook.rows, point.reach)
+            return method.model.predict_quantiles(point.learners[0]["model"], design)
+        return np.empty((len(outlook), 0))
 
 
 def fit(
@@ -41,4 +86,28 @@ def fit(
 ) -> Fitted:
     # The cutoff's time is in the seed so that `windcli fit` draws what the backtest drew.
     rng = generator(seed, repeat, training.reach.steps, source.record.label(training.cutoff))
-    return Fitted(fit_point(source, method, training, rng, trace))
+    rows, baseline = training.rows, method.model.reads != "inputs"
+    levels = () if method.native_quantiles else method.quantiles
+    held_out = method.intervals.held_out(len(rows), baseline) if method.intervals else 0
+    if levels and not held_out:
+        held_out = default_held_out(len(rows), baseline)
+    kept = max(0, len(rows) - held_out)
+    if held_out:
+        require_rows(kept, f"a power value, once {held_out} are held out for calibration")
+    point = fit_point(source, method, replace(training, rows=rows[:kept]), rng, trace)
+    if not (method.intervals or levels):
+        return Fitted(point, training.cutoff)
+
+    outlook = Outlook(source, rows, point.predict(source, rows), point.floor, point.capacity)
+    made, early = np.isfinite(outlook.forecast), np.arange(len(rows)) < kept
+    learned = outlook[made & early]
+    calibration = outlook[made & ~early] if held_out else learned
+    require_rows(len(learned), "a forecast to measure errors by")
+    if not len(calibration):
+        require_rows(0, "every input, among those held out for calibration")
+    return Fitted(
+        point,
+        training.cutoff,
+        method.intervals.fit(learned, calibration) if method.intervals else None,
+        fit_quantiles(levels, learned, calibration, baseline) if levels else None,
+    )

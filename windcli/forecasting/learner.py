@@ -7,10 +7,12 @@ from windcli.core.state import State
 from windcli.forecasting.design_model import DesignModel
 from windcli.forecasting.features import choose_features, extend
 from windcli.forecasting.inputs import Design
+from windcli.forecasting.intervals.lube import Lube, predict_band
 from windcli.forecasting.method import Method
 from windcli.forecasting.scaling import fit_scaling, scale, unscale
 from windcli.forecasting.tuning import Trace, tune
 from windcli.models import TunableModel
+from windcli.models.elm import Elm
 
 
 def fit_learner(
@@ -30,6 +32,9 @@ def fit_learner(
         "target": fit_scaling(target, method.inputs.scaling),
     }
     inputs, target = scale(state["inputs"], design.values), scale(state["target"], target)
+    if isinstance(method.intervals, Lube) and isinstance(model, Elm) and method.optimizer:
+        band = method.intervals.search(model, method.optimizer, inputs, target, rng, trace)
+        return {**state, "model": band}
     if method.optimizer is None or not isinstance(model, TunableModel):
         return {**state, "model": model.fit(inputs, target, rng)}
     search = model.search(inputs, target, rng)
@@ -52,8 +57,17 @@ def _predict(method: Method, state: State, design: Design) -> Floats:
     model = method.model
     if isinstance(model, DesignModel):
         return model.predict_design(state["model"], design)
+    if isinstance(method.intervals, Lube):
+        return predict_lube(state, design).mean(axis=1)
     if model.reads != "inputs":
         return model.predict(state["model"], design.values)
-    design = extend(design, state["features"])
-    scaled = model.predict(state["model"], scale(state["inputs"], design.values))
-    return unscale(state["target"], scaled)
+    return unscale(state["target"], model.predict(state["model"], _inputs(state, design)))
+
+
+def predict_lube(state: State, design: Design) -> Floats:
+    """The lower and the upper bound of each row, as (rows, 2)."""
+    return unscale(state["target"], predict_band(state["model"], _inputs(state, design)))
+
+
+def _inputs(state: State, design: Design) -> Floats:
+    return scale(state["inputs"], extend(design, state["features"]).values)

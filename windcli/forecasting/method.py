@@ -9,8 +9,10 @@ from windcli.core.registry import Registry, is_none
 from windcli.core.settings import Settings
 from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
+from windcli.forecasting.correction import CORRECTIONS, Correction
 from windcli.forecasting.design_model import DesignModel
 from windcli.forecasting.inputs import Inputs
+from windcli.forecasting.intervals import INTERVALS, Intervals
 from windcli.models import MODELS, Model, TunableModel
 from windcli.optimizers import OPTIMIZERS, Optimizer
 
@@ -18,6 +20,8 @@ COMPONENTS: dict[str, Registry[Any]] = {
     "decomposition": DECOMPOSITIONS,
     "model": MODELS,
     "optimizer": OPTIMIZERS,
+    "correction": CORRECTIONS,
+    "intervals": INTERVALS,
 }
 """The config keys that name a component."""
 
@@ -35,6 +39,12 @@ class Method(Settings):
     optimizer: Annotated[
         SerializeAsAny[Optimizer] | None, BeforeValidator(OPTIMIZERS.create_optional)
     ] = Field(None, description="Tunes the model.")
+    correction: Annotated[
+        SerializeAsAny[Correction] | None, BeforeValidator(CORRECTIONS.create_optional)
+    ] = Field(None, description="Adds the error at the origin to the forecast.")
+    intervals: Annotated[
+        SerializeAsAny[Intervals] | None, BeforeValidator(INTERVALS.create_optional)
+    ] = Field(None, description="Puts a band around the forecast.")
     quantiles: tuple[float, ...] = Field(
         (), description="Quantiles to forecast: a count of evenly spaced levels, or a list."
     )
@@ -56,6 +66,25 @@ class Method(Settings):
         if not all(0 < level < 1 for level in levels):
             raise InputError("every level must lie between 0 and 1, as in [0.1, 0.5, 0.9].")
         return tuple(sorted(set(levels)))
+
+    @model_validator(mode="after")
+    def _check_lube(self) -> Self:
+        if self.intervals is None or self.intervals.name != "lube":
+            return self
+        other = "or use 'intervals: conformal'."
+        if self.model.name != "elm":
+            raise InputError(f"lube is an ELM. Set 'model: elm', {other}", ("intervals",))
+        if self.optimizer is None or self.optimizer.multi_objective:
+            raise InputError(
+                f"lube needs a single-objective optimizer. Set 'optimizer: ccso', {other}",
+                ("intervals",),
+            )
+        if self.per_component:
+            raise InputError(
+                f"the bounds of components do not add up. Set 'strategy: joint', {other}",
+                ("intervals",),
+            )
+        return self
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -103,16 +132,22 @@ class Method(Settings):
 
     @property
     def native_quantiles(self) -> tuple[float, ...]:
-        """The levels that the model forecasts itself. Quantiles of components do not add up."""
-        native = isinstance(self.model, DesignModel) and not self.per_component
-        return self.quantiles if native else ()
+        """The levels that the model forecasts itself. They fit no sum and no corrected forecast."""
+        altered = self.per_component or self.correction is not None
+        return self.quantiles if isinstance(self.model, DesignModel) and not altered else ()
 
     @property
     def random(self) -> bool:
         return self.model.random or self.optimizer is not None
 
     def default_label(self) -> str:
-        parts = (self.optimizer, self.used_decomposition, self.model)
+        parts = (
+            self.optimizer,
+            self.used_decomposition,
+            self.model,
+            self.correction,
+            self.intervals,
+        )
         return "-".join(part.display_name() for part in parts if part)
 
     def look_ahead(self, record: Record) -> str:

@@ -29,6 +29,10 @@ class Reach:
     steps: int
     pooled: bool = False
 
+    @property
+    def shortest(self) -> int:
+        return 1 if self.pooled else self.steps
+
     def rows(self, start: int, stop: int, origin: int = 0) -> Rows:
         """The targets in a range. Pooled ones share origins, `steps` apart and one at `origin`."""
         targets = np.arange(start, stop)
@@ -36,5 +40,4 @@ class Reach:
         return Rows(targets - leads, targets)
 
     def from_origin(self, origin: int) -> Rows:
-        first = origin + (1 if self.pooled else self.steps)
-        return self.rows(first, origin + self.steps + 1, origin)
+        return self.rows(origin + self.shortest, origin + self.steps + 1, origin)

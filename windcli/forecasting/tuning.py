@@ -1,4 +1,4 @@
-"""Turning a model's search space into an objective, so that any optimizer tunes any model."""
+"""Turning a model's search space into objectives, so that any optimizer tunes any model."""
 
 from dataclasses import dataclass, field
 
@@ -29,6 +29,8 @@ def tune(
     trace: Trace,
 ) -> Floats:
     """The best candidate. `unit` converts a scaled error back to power."""
+    if optimizer.multi_objective:
+        return _tune_front(search, optimizer, origin_value, unit, rng, trace)
 
     def rmse(candidates: Floats) -> Floats:
         return np.sqrt(np.maximum(search.squared_errors(candidates), 0))
@@ -36,3 +38,42 @@ def tune(
     result = run_search(optimizer, rmse, search.lower, search.upper, rng, search.start)
     trace.history.append({"evaluations": result.evaluations, "best": result.history * unit})
     return result.x
+
+
+def _tune_front(
+    search: Search,
+    optimizer: Optimizer,
+    origin_value: Floats,
+    unit: float,
+    rng: np.random.Generator,
+    trace: Trace,
+) -> Floats:
+    """Lower the MAE and raise DS (Zhang 2024, Eq. 20), both on validation rows."""
+    from windcli.optimizers.pareto_driver import search_front
+
+    change = search.target - origin_value
+
+    def objectives(candidates: Floats) -> Floats:
+        predictions = search.predictions(candidates)
+        mae = np.abs(predictions - search.target).mean(axis=1)
+        right = np.count_nonzero((predictions - origin_value) * change > 0, axis=1)
+        return np.column_stack([mae, 1 - right / len(change)])
+
+    front = search_front(optimizer, objectives, search.lower, search.upper, rng, search.start)
+    order = np.argsort(front.values[:, 0], kind="stable")
+    values = front.values[order]
+    chosen = compromise(values)
+    trace.fronts.append(
+        {
+            "mae": values[:, 0] * unit,
+            "ds": 1 - values[:, 1],
+            "chosen": np.arange(len(values)) == chosen,
+        }
+    )
+    return front.x[order[chosen]]
+
+
+def compromise(values: Floats) -> int:
+    """The first point with the least sum of objectives, each scaled to [0, 1] over the front."""
+    spread = np.ptp(values, axis=0)
+    return int(((values - values.min(axis=0)) / np.where(spread > 0, spread, 1)).sum(1).argmin())

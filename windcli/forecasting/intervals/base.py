@@ -1,0 +1,70 @@
+"""What an interval method is."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field
+
+from windcli.core.arrays import Floats, Mask
+from windcli.core.settings import Component
+from windcli.core.state import State
+from windcli.forecasting.rows import Rows
+from windcli.forecasting.source import Source
+
+HELD_OUT_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Point forecasts, none of them NaN, with the data and the physical range around them."""
+
+    source: Source
+    rows: Rows
+    forecast: Floats
+    floor: float
+    capacity: float
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, selection: Mask) -> Self:
+        return replace(self, rows=self.rows[selection], forecast=self.forecast[selection])
+
+    @property
+    def errors(self) -> Floats:
+        return self.source.actual(self.rows.targets) - self.forecast
+
+    def clip(self, values: Floats) -> Floats:
+        return np.clip(values, self.floor, self.capacity)
+
+
+class Intervals(Component):
+    """Puts a lower and an upper bound around each forecast."""
+
+    history_rows: ClassVar[int] = 1
+    """The rows up to an origin that `bounds` reads, apart from outcomes."""
+
+    level: float = Field(0.9, gt=0, lt=1, description="The share of outcomes to cover.")
+
+    @property
+    def adaptive(self) -> bool:
+        """Whether `bounds` learns from outcomes, and so needs every forecast since the fit."""
+        return False
+
+    def held_out(self, rows: int, baseline: bool) -> int:
+        """How many of the last training rows the model must not be fitted to."""
+        return 0
+
+    def fit(self, learned: Outlook, calibration: Outlook) -> State:
+        """From forecasts of the rows that the model was fitted to, and of those held out."""
+        return {}
+
+    def bounds(self, state: State, outlook: Outlook, cutoff: int) -> tuple[Floats, Floats]:
+        """`cutoff` is the last row that the fit knew."""
+        raise NotImplementedError
+
+
+def default_held_out(rows: int, baseline: bool) -> int:
+    """A baseline has too few parameters for its training errors to flatter it."""
+    return 0 if baseline else max(1, round(HELD_OUT_SHARE * rows))
