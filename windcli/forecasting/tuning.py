@@ -9,6 +9,7 @@ from windcli.core.state import State
 from windcli.models import Search
 from windcli.optimizers import Optimizer
 from windcli.optimizers.driver import search as run_search
+from windcli.optimizers.pareto_driver import search_front
 
 
 @dataclass
@@ -30,7 +31,7 @@ def tune(
 ) -> Floats:
     """The best candidate. `unit` converts a scaled error back to power."""
     if optimizer.multi_objective:
-        return _tune_front(search, optimizer, origin_value, unit, rng, trace)
+        return _tune_front(search, optimizer, origin_value[search.rows], unit, rng, trace)
 
     def rmse(candidates: Floats) -> Floats:
         return np.sqrt(np.maximum(search.squared_errors(candidates), 0))
@@ -49,8 +50,6 @@ def _tune_front(
     trace: Trace,
 ) -> Floats:
     """Lower the MAE and raise DS (Zhang 2024, Eq. 20), both on validation rows."""
-    from windcli.optimizers.pareto_driver import search_front
-
     change = search.target - origin_value
 
     def objectives(candidates: Floats) -> Floats:
@@ -60,20 +59,12 @@ def _tune_front(
         return np.column_stack([mae, 1 - right / len(change)])
 
     front = search_front(optimizer, objectives, search.lower, search.upper, rng, search.start)
-    order = np.argsort(front.values[:, 0], kind="stable")
-    values = front.values[order]
-    chosen = compromise(values)
+    chosen = front.compromise()
     trace.fronts.append(
         {
-            "mae": values[:, 0] * unit,
-            "ds": 1 - values[:, 1],
-            "chosen": np.arange(len(values)) == chosen,
+            "mae": front.values[:, 0] * unit,
+            "ds": 1 - front.values[:, 1],
+            "chosen": np.arange(len(front.values)) == chosen,
         }
     )
-    return front.x[order[chosen]]
-
-
-def compromise(values: Floats) -> int:
-    """The first point with the least sum of objectives, each scaled to [0, 1] over the front."""
-    spread = np.ptp(values, axis=0)
-    return int(((values - values.min(axis=0)) / np.where(spread > 0, spread, 1)).sum(1).argmin())
+    return front.x[chosen]

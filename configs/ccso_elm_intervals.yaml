@@ -1,0 +1,28 @@
+# Wang 2019: 90% intervals from a two-output ELM, searched by chaotic chicken swarm optimization.
+# It differs from the paper in the data (the farm in the first quarter of 2015) and in the
+# objective, whose formulas are reconstructed. Weather is measured at the target time, as in the
+# paper, so these intervals are no forecast.
+repeats: 10
+
+dataset:
+  name: la_haute_borne
+  start: 2015-01-01
+  end: 2015-04-01
+split:
+  test: 0.15
+horizons: [1]
+
+inputs:
+  lags: 4
+  concurrent: [wind_speed, wind_direction, temperature]
+model: {name: elm, hidden: 20}
+optimizer: {name: ccso, population: 100, evaluations: 30000}
+intervals: {name: lube, level: 0.9}
+label: CCSO-LUBE
+
+compare:
+  PSO-LUBE: {optimizer: pso}
+  CSO-LUBE: {optimizer: cso}
+  CPSO-LUBE: {optimizer: cpso}
+  CCSO-LUBE without PIRD: {intervals: {pird_weight: 0}}
+  ELM-conformal: {optimizer: none, intervals: conformal}

@@ -1,0 +1,23 @@
+# Li 2016: an ELM turns wind speed into power, and its error at the origin corrects the next step.
+# It differs from the paper in the farm, in the step (10 minutes for 15), and in its wind: the
+# ERA5 reanalysis stands in for a weather forecast, so every ELM here is marked as looking ahead.
+repeats: 5
+
+dataset:
+  name: la_haute_borne
+  clean: [stoppage, power_without_wind]
+split:
+  test: 66d
+horizons: [1]
+
+inputs:
+  lags: 0
+  concurrent: [era5_wind_speed]
+model: {name: elm, hidden: 3}
+correction: persistence
+label: Corrected ELM
+
+compare:
+  ELM: {correction: none}
+sweep:
+  model.hidden: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
