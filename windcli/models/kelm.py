@@ -1,26 +1,14 @@
-"""Kernel extreme learning machine."""
+"""Kernel extreme learning machine (Huang et al. 2012)."""
 
-import numpy as np
-from pydantic import Field
+from typing import ClassVar
 
-from windcli.core.arrays import Floats
-from windcli.core.state import State
-from windcli.models.base import Model
+from windcli.models.kernel_machine import KernelMachine
 
 
-class Kelm(Model):
-    """Kernel extreme learning machine: solves `(K + I / gamma) a = y` with a Gaussian kernel."""
+class Kelm(KernelMachine):
+    """Kernel extreme learning machine: solves `(K + I / gamma) a = y` with a Gaussian kernel.
 
-    gamma: float = Field(100, gt=0, description="The inverse of the ridge penalty.")
-    sigma2: float = Field(1, gt=0, description="The kernel's squared width.")
+    An optimizer searches `gamma` and `sigma2`.
+    """
 
-    def _kernel(self, inputs: Floats, centres: Floats) -> Floats:
-        distances = (inputs**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1)
-        return np.exp((2 * inputs @ centres.T - distances) / (2 * self.sigma2))
-
-    def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
-        system = self._kernel(inputs, inputs) + np.eye(len(inputs)) / self.gamma
-        return {"centres": inputs, "weights": np.linalg.solve(system, target)}
-
-    def predict(self, state: State, inputs: Floats) -> Floats:
-        return self._kernel(inputs, state["centres"]) @ state["weights"]
+    biased: ClassVar[bool] = False

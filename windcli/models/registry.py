@@ -13,6 +13,13 @@ MODELS = Registry(
         "linear": "windcli.models.linear:Linear",
         "elm": "windcli.models.elm:Elm",
         "kelm": "windcli.models.kelm:Kelm",
+        "lssvm": "windcli.models.lssvm:Lssvm",
+        "lnn": "windcli.models.laguerre:Lnn",
+        "hlnn": "windcli.models.laguerre:Hlnn",
+        "rbf": "windcli.models.rbf:Rbf",
+        "bp": "windcli.models.bp:Bp",
+        "svr": "windcli.models.svr:Svr",
+        "wnn": "windcli.models.wnn:Wnn",
         "lightgbm": "windcli.models.lightgbm:LightGbm",
     },
 )

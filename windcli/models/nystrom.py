@@ -1,0 +1,95 @@
+"""Kernel regression on a few centres (Williams and Seeger 2001), for every gamma at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.core.state import State
+from windcli.models.gaussian import gaussian_state, kernel
+from windcli.models.rowwise import chunks
+
+# A centre whose kernel the others explain to within this adds only rounding error.
+_PIVOT_TOLERANCE = 1e-12
+
+
+def fit_facts(exact: bool, rows: int, state: State) -> State:
+    """What `run.json` says of a kernel model's fit."""
+    return {
+        "fit": "exact" if exact else "centres",
+        "rows": rows,
+        "centres": len(state["centres"]),
+        "sigma2": state["sigma2"],
+    }
+
+
+def spread_centres(inputs: Floats, count: int) -> Floats:
+    """Distinct rows, each the farthest from those before it (Gonzalez 1985)."""
+    norms = np.vecdot(inputs, inputs)
+    distances = np.full(len(inputs), np.inf)
+    chosen = [int((norms - 2 * inputs @ inputs.mean(axis=0)).argmin())]
+    while len(chosen) < count:
+        newest = chosen[-1]
+        np.minimum(distances, norms + norms[newest] - 2 * (inputs @ inputs[newest]), out=distances)
+        if distances.max() < 1e-12:
+            break
+        chosen.append(int(distances.argmax()))
+    return inputs[chosen]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Features whose inner products approximate the kernel: `kernel(x, centres) @ mixing`."""
+
+    centres: Floats
+    sigma2: float
+    mixing: Floats
+
+    def features(self, inputs: Floats) -> Floats:
+        return kernel(inputs, self.centres, self.sigma2) @ self.mixing
+
+    def state(self, coefficients: Floats, bias: float) -> State:
+        """The `GaussianModel` that forecasts `features @ coefficients + bias`."""
+        return gaussian_state(self.centres, self.sigma2, self.mixing @ coefficients, bias)
+
+
+def make_basis(centres: Floats, sigma2: float) -> Basis:
+    """A pivoted Cholesky factor drops the centres that a wide kernel makes redundant."""
+    from scipy.linalg.lapack import dpstrf, dtrtri
+
+    factor, order, rank, _ = dpstrf(kernel(centres, centres, sigma2), tol=_PIVOT_TOLERANCE)
+    inverse, _ = dtrtri(np.triu(factor[:rank, :rank]))
+    return Basis(centres[order[:rank] - 1], sigma2, inverse)
+
+
+class Spectrum:
+    """One eigendecomposition of the normal equations, which then solves them for any gamma."""
+
+    def __init__(self, basis: Basis, inputs: Floats, target: Floats, biased: bool) -> None:
+        rows, size = len(inputs), len(basis.centres)
+        # A wide kernel's first feature is nearly constant; centring it afterwards would cancel.
+        shift = basis.features(inputs[:1])[0] * biased
+        self.level = float(target.mean()) * biased
+        gram, moment, total, explained = np.zeros((size, size)), np.zeros(size), np.zeros(size), 0.0
+        for chunk in chunks(rows, size):
+            features = basis.features(inputs[chunk])
+            explained += float(np.vdot(features, features))
+            features -= shift
+            gram += features.T @ features
+            moment += (target[chunk] - self.level) @ features
+            total += features.sum(axis=0)
+        mean = total / rows * biased
+        values, vectors = np.linalg.eigh(gram - rows * np.outer(mean, mean))
+        self.basis = Basis(basis.centres, basis.sigma2, basis.mixing @ vectors)
+        """Rotated, so that its features are uncorrelated."""
+
+        self.unexplained = max(rows - explained, 0.0)
+        """The trace of the kernel matrix that the centres leave out."""
+
+        self.mean = (shift + mean) @ vectors
+        self._values = np.maximum(values, 0)
+        self._moment = moment @ vectors
+
+    def coefficients(self, gammas: Floats) -> Floats:
+        """(gammas, features); they apply to the features less `mean`, and add to `level`."""
+        return self._moment / (self._values + 1 / gammas[:, None])
