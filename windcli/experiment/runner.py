@@ -76,7 +76,7 @@ def run_plan(
         results = _results(plan, finished, shared, executor.tally)
         if folder:
             with folder.publishing() as staging:
-                write_results(results, staging, plots)
+                write_results(results, staging, ("png",) if plots else ())
     return results, executor.tally
 
 

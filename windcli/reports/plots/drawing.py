@@ -8,13 +8,11 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windcli.core.errors import InputError, suggest
 from windcli.reports.plots.style import STYLE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIGURE_FORMATS = ("pdf", "svg", "png")
 _DOTS_PER_INCH = 140
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 # For the scripts that Matplotlib's own font lacks, on Linux, macOS and Windows.
@@ -73,15 +71,6 @@ def plot_jobs(plots: Sequence[Plot], folder: Path, figures: Sequence[str] = ()) 
     if plots:
         _fonts()
     return [partial(plot.save, folder, figures) for plot in plots]
-
-
-def figure_formats(texts: Sequence[str] | None) -> tuple[str, ...]:
-    """The formats in the values of `--figures`, such as `pdf,svg`."""
-    names = [name.strip().lower() for text in texts or () for name in text.split(",")]
-    for name in names:
-        if name not in FIGURE_FORMATS:
-            raise InputError(f"--figures {name}: unknown format. {suggest(name, FIGURE_FORMATS)}")
-    return tuple(dict.fromkeys(names))
 
 
 @cache
