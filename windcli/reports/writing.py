@@ -14,8 +14,7 @@ MAX_CSV_ROWS = 1_000_000
 def write_results(
     results: Results,
     folder: Path,
-    plots: bool = True,
-    figures: Sequence[str] = (),
+    figures: Sequence[str] = ("png",),
     call_all: CallAll = call_each,
 ) -> None:
     """`call_all` makes a list of picklable calls, in any order and in any process."""

@@ -38,17 +38,15 @@ class Plot:
         return folder / "plots" / f"{self.name}.{extension}"
 
     def save(self, folder: Path, figures: Sequence[str] = ()) -> None:
-        """Write the PNG into `folder/plots`, and one more file for each format in `figures`."""
+        """Write a file into `folder/plots` for each format, and always the page's PNG."""
         from matplotlib import style
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
         from PIL import Image
 
         self.path(folder).parent.mkdir(exist_ok=True)
-        with (
-            style.context(["default", STYLE, {"font.family": _fonts()}]),
-            warnings.catch_warnings(),
-        ):
+        settings: Any = ["default", STYLE, {"font.family": _fonts()}]
+        with style.context(settings), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
             figure = Figure(dpi=_DOTS_PER_INCH, layout="constrained")
             canvas: Any = FigureCanvasAgg(figure)
@@ -66,10 +64,11 @@ def call_each(calls: Sequence[Job]) -> None:
         call()
 
 
-def plot_jobs(plots: Sequence[Plot], folder: Path, figures: Sequence[str] = ()) -> list[Job]:
-    """Loads Matplotlib, so that workers forked afterwards need not each do so."""
-    if plots:
-        _fonts()
+def plot_jobs(plots: Sequence[Plot], folder: Path, figures: Sequence[str]) -> list[Job]:
+    """No job without a format. Loads Matplotlib, so that forked workers need not each do so."""
+    if not figures:
+        return []
+    _fonts()
     return [partial(plot.save, folder, figures) for plot in plots]
 
 
