@@ -35,7 +35,15 @@ class BaseRun:
         return self.used / self.budget
 
     def uniform(self, count: int) -> Floats:
-        return self.lower + self.rng.random((count, self.dimensions)) * (self.upper - self.lower)
+        return self.from_unit(self.rng.random((count, self.dimensions)))
+
+    def from_unit(self, places: Floats) -> Floats:
+        """Points of the unit cube, carried to the box."""
+        return self.lower + places * (self.upper - self.lower)
+
+    def to_unit(self, points: Floats) -> Floats:
+        """Points of the box, carried to the unit cube. A range with equal ends gives 0."""
+        return (points - self.lower) / np.where(self.upper > self.lower, self.upper - self.lower, 1)
 
 
 @dataclass(slots=True)

@@ -34,5 +34,4 @@ def orbit(step: ChaoticMap, state: Floats, count: int, rng: np.random.Generator)
 
 def chaotic_population(step: ChaoticMap, run: BaseRun, count: int) -> Floats:
     """Each coordinate has an orbit of its own; a shared one would fill only the box's diagonal."""
-    states = orbit(step, run.rng.random(run.dimensions), count, run.rng)
-    return run.lower + states * (run.upper - run.lower)
+    return run.from_unit(orbit(step, run.rng.random(run.dimensions), count, run.rng))

@@ -17,11 +17,11 @@ class Itsa(Tsa):
     max_weight: float = Field(0.9, ge=0, description="The weight J at the start of the run.")
 
     def propose(self, run: Run) -> Proposals:
-        swarm = run.uniform(self.population)
+        swarm = self.first_population(run)
+        values = yield swarm
         reverse = run.rng.random((self.population, 1)) * (run.lower + run.upper) - swarm
-        both = np.concatenate([swarm, reverse])
-        values = yield both
-        swarm = both[np.argsort(values, kind="stable")[: self.population]]
+        values = np.append(values, (yield reverse))
+        swarm = np.vstack([swarm, reverse])[np.argsort(values, kind="stable")[: self.population]]
         while True:
             weight = self.min_weight + (self.max_weight - self.min_weight) * (1 - run.progress) ** 2
             swarm = self.move(run, swarm, weight)

@@ -5,6 +5,7 @@ from pydantic import Field
 
 from windcli.core.arrays import Floats
 from windcli.optimizers.base import Optimizer, Proposals, Run
+from windcli.optimizers.compiled import compiled
 
 
 class Tsa(Optimizer):
@@ -14,7 +15,7 @@ class Tsa(Optimizer):
     max_speed: float = Field(4, ge=1, description="Greatest speed of social interaction.")
 
     def propose(self, run: Run) -> Proposals:
-        swarm = run.uniform(self.population)
+        swarm = self.first_population(run)
         while True:
             yield swarm
             swarm = self.move(run, swarm, weight=1.0)
@@ -25,6 +26,13 @@ class Tsa(Optimizer):
         jet = (draws[0] + draws[1] - 2 * draws[2]) / force
         moved = run.best + jet * np.abs(run.best - draws[3] * swarm)
         # The code divides by 2. The article's 2 + U shrinks the swarm toward the origin.
-        for index in range(1, len(moved)):
-            moved[index] = weight * (moved[index] + moved[index - 1]) / 2
+        _chain(moved, weight / 2)
         return moved
+
+
+@compiled
+def _chain(swarm: Floats, factor: float) -> None:
+    """Each tunicate mixes with the one before it, which has already moved."""
+    for i in range(1, len(swarm)):
+        for j in range(swarm.shape[1]):
+            swarm[i, j] = factor * (swarm[i, j] + swarm[i - 1, j])
