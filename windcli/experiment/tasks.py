@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from windcli.core.errors import InputError
-from windcli.core.settings import Component
 from windcli.core.state import State
 from windcli.decompositions import Decomposition
 from windcli.experiment.execution.code import outside_source
@@ -88,11 +87,10 @@ class ForecastTask:
     def identity(self) -> Mapping[str, Any]:
         backtest = self.backtest
         settings = (backtest.method, backtest.split, backtest.cleaning)
-        parts = vars(backtest.method).values()
         return {
             "data": self.record_key,
             "settings": [part.model_dump(mode="json") for part in settings],
-            "source": [outside_source(part) for part in parts if isinstance(part, Component)],
+            "source": [outside_source(part) for part in backtest.method.components],
             "horizon": backtest.horizon,
             "seed": [backtest.seed, backtest.repeat],
         }

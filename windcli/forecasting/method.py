@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator, mo
 
 from windcli.core.errors import InputError, at_key
 from windcli.core.registry import Registry, is_none
-from windcli.core.settings import Settings
+from windcli.core.settings import Component, Settings
 from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
 from windcli.forecasting.correction import CORRECTIONS, Correction
@@ -112,6 +112,10 @@ class Method(Settings):
                     ("decomposition", "window"),
                 )
         return self
+
+    @property
+    def components(self) -> list[Component]:
+        return [part for key in COMPONENTS if (part := getattr(self, key))]
 
     @property
     def used_decomposition(self) -> Decomposition | None:
