@@ -1,0 +1,104 @@
+"""`windcli benchmark-optimizers`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from windcli.cli import options
+from windcli.cli.guard import report_tasks
+from windcli.cli.output import note, show_json
+from windcli.experiment.optimizer_benchmark.suites import SUITES
+
+
+def _size(meaning: str) -> Any:
+    return typer.Option(min=1, metavar="N", help=f"{meaning} Default: the suite's.")
+
+
+def command(
+    suite: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help=f"A ready-made comparison: {', '.join(SUITES)}. Default: quick.",
+            autocompletion=lambda: list(SUITES),
+        ),
+    ] = None,
+    optimizers: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Names from 'windcli list', or all.")
+    ] = None,
+    functions: Annotated[
+        str | None,
+        typer.Option(
+            metavar="F1,F8-F13",
+            help="From F1 to F23, or all; or from ZDT1, ZDT3, Viennet3 and Kursawe.",
+        ),
+    ] = None,
+    variants: Annotated[
+        str, typer.Option(metavar="A,B", help="With the optimum as published, moved, or both.")
+    ] = "plain,shifted",
+    reference: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The optimizer to test against. Default: the first."),
+    ] = None,
+    dimensions: Annotated[
+        int, typer.Option(min=2, metavar="N", help="Of F1 to F13, ZDT1 and ZDT3.")
+    ] = 30,
+    population: Annotated[int | None, _size("Individuals.")] = None,
+    evaluations: Annotated[int | None, _size("The budget of every run.")] = None,
+    runs: Annotated[int | None, _size("Independent runs on each function.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Fixes the runs and the shifts.")] = 1,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME.KEY=VALUE", help="Change one optimizer's setting. Repeatable."
+        ),
+    ] = None,
+    surfaces: Annotated[
+        bool, typer.Option("--surfaces", help="Also draw the functions' surfaces.")
+    ] = False,
+    out: options.Out = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    fresh: options.Fresh = False,
+    no_plots: options.NoPlots = False,
+    figures: options.Figures = None,
+    plugin: options.Plugins = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare optimizers on test functions, plain and shifted.
+
+    All get the same seeds and the same number of evaluations. Tables, plots and a page go to
+    results/optimizers.
+    """
+    from windcli.cli.optimizer_report import present
+    from windcli.experiment.folder import ResultsFolder
+    from windcli.experiment.optimizer_benchmark.plan import Request, make_comparison
+    from windcli.experiment.optimizer_benchmark.runner import run_comparison
+
+    formats = options.figure_formats(figures, no_plots)
+    plugins = options.load_plugins(plugin)
+    request = Request(
+        suite=suite,
+        optimizers=optimizers,
+        functions=functions,
+        variants=variants,
+        reference=reference,
+        dimensions=dimensions,
+        population=population,
+        evaluations=evaluations,
+        runs=runs,
+        seed=seed,
+        overrides=overrides or (),
+        surfaces=surfaces,
+        has_plugins=bool(plugins),
+    )
+    comparison = make_comparison(request)
+    folder = ResultsFolder(out) if out else ResultsFolder.named("optimizers")
+    with options.execution(jobs, plugins, scheduler, fresh) as execution:
+        benchmark, tally = run_comparison(comparison, execution, folder, formats)
+    document = {"folder": str(folder.path)} | present(benchmark, as_json) | tally.info()
+    code = report_tasks(tally)
+    note(f"Results are in {folder.path}" if benchmark else "No results were written.")
+    if as_json:
+        show_json(document)
+    raise typer.Exit(code)

@@ -1,0 +1,1 @@
+"""Comparing optimizers on test problems: flags -> runs -> results folder."""

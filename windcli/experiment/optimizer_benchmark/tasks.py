@@ -1,0 +1,88 @@
+"""One run of one optimizer on one test problem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from windcli.core.arrays import Indexes
+from windcli.core.seeds import generator
+from windcli.core.state import State
+from windcli.optimizers import Optimizer
+from windcli.optimizers.driver import search
+from windcli.optimizers.pareto_driver import search_front
+from windcli.problems import FRONT_PROBLEMS, FrontProblem, Problem, make_front_problem, make_problem
+
+_CHECKPOINTS = 50
+
+
+@dataclass(frozen=True)
+class Target:
+    """What makes a problem, in a form that is cheap to send to a worker."""
+
+    function: str
+    variant: str
+    dimensions: int
+    """0 for a function whose dimension is fixed."""
+
+    seed: int
+
+
+@lru_cache(maxsize=64)
+def problem_of(target: Target) -> Problem | FrontProblem:
+    make = make_front_problem if target.function in FRONT_PROBLEMS else make_problem
+    shift_seed = target.seed if target.variant == "shifted" else None
+    return make(target.function, target.dimensions, shift_seed)
+
+
+def checkpoints(budget: int) -> Indexes:
+    """The evaluation counts at which every run's progress is kept."""
+    count = min(_CHECKPOINTS, budget)
+    return np.arange(1, count + 1) * budget // count
+
+
+@dataclass(frozen=True)
+class SearchTask:
+    optimizer: Optimizer
+    target: Target
+    number: int
+
+    @property
+    def name(self) -> str:
+        target = self.target
+        return f"{self.optimizer.name} ({target.function} {target.variant}, run {self.number})"
+
+    @property
+    def kind(self) -> str:
+        return self.optimizer.name
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ()
+
+    def identity(self) -> Mapping[str, Any]:
+        settings = self.optimizer.model_dump(mode="json")
+        return {"optimizer": settings, **vars(self.target), "run": self.number}
+
+    def run(self, shared: Mapping[str, Any]) -> State:
+        problem = problem_of(self.target)
+        if isinstance(problem, FrontProblem):
+            front = search_front(
+                self.optimizer, problem.function, problem.lower, problem.upper, self._rng("run")
+            )
+            return {"evaluations": int(front.evaluations[-1]), "front": front.values}
+        objective = problem.objective(self._rng("noise"))
+        result = search(self.optimizer, objective, problem.lower, problem.upper, self._rng("run"))
+        batches = np.searchsorted(
+            result.evaluations, checkpoints(self.optimizer.evaluations), side="right"
+        )
+        return {
+            "evaluations": int(result.evaluations[-1]),
+            "history": np.append(np.nan, result.history)[batches],
+        }
+
+    def _rng(self, purpose: str) -> np.random.Generator:
+        """The same stream for every optimizer and variant, so that runs can be paired."""
+        return generator(self.target.seed, purpose, self.target.function, self.number)

@@ -1,0 +1,1 @@
+"""The tables, plots and page of an optimizer comparison, from its stored tables alone."""

@@ -1,0 +1,110 @@
+"""Statistics over the table of runs. The score is `error`, or `igd` for fronts; lower is better."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windcli.core.arrays import Floats
+from windcli.metrics.ranks import critical_difference, friedman, holm, signed_rank_test
+
+KEYS = ["optimizer", "function", "variant"]
+ALPHA = 0.05
+ERROR_FLOOR = 1e-8
+
+
+def summarise(runs: pd.DataFrame, score: str) -> pd.DataFrame:
+    """The score's best, mean, median, deviation and worst, and the seconds of a run.
+
+    The seconds are a median, since a worker's first run also loads the compiled code.
+    """
+    extra = ["hypervolume"] if score == "igd" else []
+    columns = {name: runs[name].to_numpy(float) for name in (score, *extra, "seconds")}
+    rows = []
+    for key, at in runs.groupby(KEYS, sort=False).indices.items():
+        values = columns[score][at]
+        row = dict(zip(KEYS, key, strict=True)) | {
+            "runs": len(values),
+            "best": values.min(),
+            "mean": values.mean(),
+            "median": np.median(values),
+            "std": _deviation(values),
+            "worst": values.max(),
+        }
+        for name in extra:
+            row |= {name: columns[name][at].mean(), f"{name}_std": _deviation(columns[name][at])}
+        rows.append((at[0], row | {"seconds": np.median(columns["seconds"][at])}))
+    return pd.DataFrame([row for _, row in sorted(rows, key=lambda pair: pair[0])])
+
+
+def _deviation(values: Floats) -> float:
+    """Scaled first: the squares of errors below 1e-162 would underflow to 0."""
+    scale = np.abs(values).max()
+    if len(values) < 2 or not np.isfinite(scale):
+        return np.nan
+    return float(scale * np.std(values / scale, ddof=1)) if scale else 0.0
+
+
+def by_function(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Optimizers down and functions across, both in their order of appearance."""
+    wide = table.pivot(index="optimizer", columns="function", values=column)
+    return wide.reindex(index=table["optimizer"].unique(), columns=table["function"].unique())
+
+
+def rank(summary: pd.DataFrame) -> pd.DataFrame:
+    """Friedman's mean ranks of the medians, for each variant, with functions as blocks.
+
+    An optimizer that finished no run on some function is not ranked.
+    """
+    rows = []
+    for variant, own in summary.groupby("variant", sort=False):
+        medians = by_function(own, "median").dropna()
+        test = friedman(medians.to_numpy().T)
+        shared = {
+            "functions": test.blocks,
+            "statistic": test.statistic,
+            "p_value": test.p_value,
+            "critical_difference": critical_difference(len(medians), test.blocks, ALPHA),
+        }
+        for at in np.argsort(test.mean_ranks, kind="stable"):
+            rows.append((variant, medians.index[at], test.mean_ranks[at], *shared.values()))
+    names = "variant optimizer mean_rank functions statistic p_value critical_difference"
+    return pd.DataFrame(rows, columns=names.split())
+
+
+def compare(runs: pd.DataFrame, score: str, reference: str) -> pd.DataFrame:
+    """Wilcoxon's test of each optimizer against the reference, on the runs that share a seed.
+
+    Holm's correction covers the optimizers tested on one function and variant.
+    """
+    rows: list[Sequence[Any]] = []
+    for (function, variant), own in runs.groupby(["function", "variant"], sort=False):
+        scores = own.pivot(index="run", columns="optimizer", values=score)
+        if reference not in scores:
+            continue
+        rivals = [name for name in own["optimizer"].unique() if name != reference]
+        theirs = scores[reference].to_numpy()
+        tests = []
+        for name in rivals:
+            ours = scores[name].to_numpy()
+            paired = ~np.isnan(ours) & ~np.isnan(theirs)
+            tests.append((int(paired.sum()), *signed_rank_test(ours[paired], theirs[paired])))
+        corrected = holm([p for _, p, _ in tests])
+        for name, (pairs, p, effect), p_holm in zip(rivals, tests, corrected, strict=True):
+            verdict = "tie" if p_holm >= ALPHA else "better" if effect < 0 else "worse"
+            rows.append((name, function, variant, reference, pairs, p, p_holm, verdict))
+    return pd.DataFrame(rows, columns=[*KEYS, "reference", "pairs", "p_value", "p_holm", "verdict"])
+
+
+def centre_bias(summary: pd.DataFrame) -> pd.DataFrame:
+    """log10 of the shifted median score over the plain one, each floored at 1e-8."""
+    plain, shifted = (
+        summary.loc[summary["variant"] == name, ["optimizer", "function", "median"]].rename(
+            columns={"median": name}
+        )
+        for name in ("plain", "shifted")
+    )
+    table = plain.merge(shifted, on=["optimizer", "function"])
+    logs = np.log10(table[["plain", "shifted"]].clip(lower=ERROR_FLOOR))
+    return table.assign(centre_bias=logs["shifted"] - logs["plain"])
