@@ -26,22 +26,17 @@ def present(benchmark: Benchmark | None, as_json: bool) -> dict[str, Any]:
     for text in remarks:
         note(f"Note: {printable(text)}")
     if not as_json:
-        show(setup(benchmark) + "\n")
+        print(setup(benchmark), end="\n\n")
         for variant in benchmark.variants:
             show(TerminalTable(replace(tables.medians(benchmark, variant), notes=())))
         show(TerminalTable(tables.overview(benchmark)))
         for text in answer:
-            show("\n" + printable(text))
+            print(f"\n{printable(text)}")
     return {"findings": answer, "notes": remarks, **benchmark.statistics}
 
 
 def rebuild(
-    source: Path,
-    out: Path | None,
-    plots: bool,
-    figures: Sequence[str],
-    as_json: bool,
-    jobs: int | None = None,
+    source: Path, out: Path | None, figures: Sequence[str], as_json: bool, jobs: int | None = None
 ) -> None:
     """Build the tables, plots and page again, in `source` or with a copy of its data in `out`."""
     benchmark, folder = load(source), ResultsFolder(out or source)
@@ -50,8 +45,7 @@ def rebuild(
     with folder.publishing(keep=STORED_FILES if in_place else ()) as staging:
         if not in_place:
             store(benchmark, staging)
-        formats = (figures or ("png",)) if plots else ()
-        write_report(benchmark, staging, formats, partial(call_all, jobs=jobs))
+        write_report(benchmark, staging, figures, partial(call_all, jobs=jobs))
     document = {"folder": str(folder.path)} | present(benchmark, as_json)
     note(f"Results are in {folder.path}")
     if as_json:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from windcli.core.arrays import Indexes
+from windcli.core.errors import InputError
 from windcli.core.seeds import generator
 from windcli.core.state import State
 from windcli.optimizers import Optimizer
@@ -67,7 +68,12 @@ class SearchTask:
         return {"optimizer": settings, **vars(self.target), "run": self.number}
 
     def run(self, shared: Mapping[str, Any]) -> State:
-        problem = problem_of(self.target)
+        try:
+            return self._search(problem_of(self.target))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from error
+
+    def _search(self, problem: Problem | FrontProblem) -> State:
         if isinstance(problem, FrontProblem):
             front = search_front(
                 self.optimizer, problem.function, problem.lower, problem.upper, self._rng("run")

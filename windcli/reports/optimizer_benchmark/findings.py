@@ -83,7 +83,12 @@ def _bias(benchmark: Benchmark) -> str:
         return ""
     biased = [f"{name} ({value:.1f})" for name, value in means.items() if value >= BIASED]
     if not biased:
-        return f"No optimizer's {benchmark.score_name} grows tenfold, on average, with the shift."
+        worst = benchmark.centre_bias.loc[benchmark.centre_bias["centre_bias"].idxmax()]
+        return (
+            f"No optimizer's {benchmark.score_name} grows tenfold, on average, with the shift. "
+            f"The largest centre bias is {worst['centre_bias']:z.1f}, for {worst['optimizer']} "
+            f"on {worst['function']}."
+        )
     return (
         f"Centre bias: when the optimum is shifted, the {benchmark.score_name} grows by one or "
         f"more powers of ten, on average, for {listed(biased)}. Their plain results say little "

@@ -4,7 +4,6 @@ from functools import partial
 from math import ceil, isqrt
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from windcli.core.files import safe_name
@@ -71,7 +70,8 @@ def surface_plots(benchmark: Benchmark) -> list[Plot]:
         Plot(
             f"surface_{safe_name(name)}",
             f"{benchmark.title(name)} in two dimensions, or cut through its optimum if its "
-            "dimension is fixed. The cross marks the lowest point drawn.",
+            "dimension is fixed. The map is coloured by rank, and its cross marks the lowest "
+            "point drawn.",
             partial(_surface, by_name.get_group(name), benchmark.title(name)),
         )
         for name in benchmark.functions
@@ -80,21 +80,24 @@ def surface_plots(benchmark: Benchmark) -> list[Plot]:
 
 def _surface(points: pd.DataFrame, title: str, figure: "Figure") -> None:
     variants = points.groupby("variant")
-    figure.set_size_inches(WIDTH, 3.8)
-    for place, (variant, own) in enumerate(variants, 1):
+    figure.set_size_inches(WIDTH, 6.4)
+    grid = figure.add_gridspec(2, len(variants))
+    for place, (variant, own) in enumerate(variants):
         side = isqrt(len(own))
         x1, x2, value = own[["x1", "x2", "value"]].to_numpy().T.reshape(3, side, side)
-        panel: Any = figure.add_subplot(1, len(variants), place, projection="3d")
-        panel.computed_zorder = False
-        panel.plot_surface(
+        solid: Any = figure.add_subplot(grid[0, place], projection="3d")
+        solid.plot_surface(
             x1, x2, value, rcount=side, ccount=side, cmap="viridis", antialiased=False
-        ).set_rasterized(True)
-        lowest = np.unravel_index(value.argmin(), value.shape)
-        mark = {"markerfacecolor": "white", "markeredgecolor": INK, "markersize": 8, "zorder": 5}
-        panel.plot(x1[lowest], x2[lowest], value[lowest], "X", **mark)
-        panel.set(title=f"{title}, {variant}", xlabel="x1", ylabel="x2")
-        panel.locator_params(nbins=4)
-        _tidy_solid(panel)
+        ).set(rasterized=True, in_layout=False)
+        solid.set(title=f"{title}, {variant}", xlabel="x1", ylabel="x2")
+        solid.locator_params(nbins=4)
+        _tidy_solid(solid)
+        # Coloured by rank, so that a flat valley shows as much as a steep wall.
+        ranks = own["value"].rank().to_numpy().reshape(side, side)
+        flat = figure.add_subplot(grid[1, place], xlabel="x1", ylabel="x2", box_aspect=1)
+        flat.pcolormesh(x1, x2, ranks, rasterized=True)
+        lowest = value.argmin()
+        flat.plot(x1.flat[lowest], x2.flat[lowest], "X", color="white", mec=INK, markersize=9)
 
 
 def _tidy_solid(panel: Any) -> None:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+_FLOOR, _CEILING = np.log10(ERROR_FLOOR), 308
 _FLOOR_NOTE = "Values below 1e-8 are drawn at 1e-8."
 
 
@@ -38,42 +39,49 @@ def convergence_plots(benchmark: Benchmark) -> list[Plot]:
 
 def box_plots(benchmark: Benchmark) -> list[Plot]:
     styles, by_name = looks(benchmark.optimizers), benchmark.runs.groupby("function")
-    runs = (by_name.get_group(name) for name in benchmark.functions)
+    draw = partial(_boxes, benchmark.score, benchmark.score_name, styles)
     return [
         Plot(
             f"boxes_{safe_name(name)}",
             f"The final {benchmark.score_name} on {benchmark.title(name)}: the median, quartiles "
             f"and extremes of the runs. {_FLOOR_NOTE}",
-            partial(
-                _boxes, own, benchmark.score, benchmark.score_name, benchmark.title(name), styles
-            ),
+            partial(draw, by_name.get_group(name), benchmark.title(name)),
         )
-        for name, own in zip(benchmark.functions, runs, strict=True)
+        for name in benchmark.functions
     ]
 
 
 def _powers(values: Floats) -> Floats:
     """Powers of ten on a linear axis: Matplotlib's log axes are slow, and overflow near 1e308."""
-    return np.log10(np.clip(values, ERROR_FLOOR, np.finfo(float).max))
+    return np.log10(np.clip(values, ERROR_FLOOR, 10.0**_CEILING))
 
 
 def _label_powers(axis: "Axis") -> None:
+    low, high = axis.get_view_interval()
+    ticks = _ticks(max(low, _FLOOR), min(high, _CEILING))
+    axis.set_ticks(ticks, [_label(power, wide=high - low >= 2) for power in ticks])
+
+
+def _ticks(low: float, high: float) -> Floats:
+    """Round values between two powers of ten, as powers. The floor is one if it is in view."""
     from matplotlib.ticker import MaxNLocator
 
-    low, high = axis.get_view_interval()
     if high - low >= 2:
-        axis.set_major_locator(MaxNLocator(6, integer=True))
-        axis.set_major_formatter(lambda power, _: f"1e{power:z.0f}")
-        return
-    decades = np.arange(np.floor(low), high)
-    ticks = (decades[:, None] + np.log10([1, 2, 5])).ravel()
-    ticks = ticks[(low <= ticks) & (ticks <= high)]
-    if len(ticks) < 3:
+        return np.arange(np.ceil(low), high, np.ceil((high - low) / 6))
+    ticks = (np.arange(np.floor(low), high)[:, None] + np.log10([1, 2, 5])).ravel()
+    if np.count_nonzero((low <= ticks) & (ticks <= high)) < 3:
         scale = np.floor(low)
         steps = np.array(MaxNLocator(4).tick_values(10 ** (low - scale), 10 ** (high - scale)))
         ticks = scale + np.log10(steps[steps > 0])
-    ticks = ticks[(low <= ticks) & (ticks <= min(high, 308))]
-    axis.set_ticks(ticks, [f"{10**power:.6g}" for power in ticks])
+    return ticks[(low <= ticks) & (ticks <= high)]
+
+
+def _label(power: float, wide: bool) -> str:
+    mantissa, exponent = f"{10**power:.9e}".split("e")
+    text = f"{float(mantissa):.10g}e{int(exponent)}"
+    if np.isclose(power, _FLOOR):
+        return f"≤{text}"
+    return text if wide or not -3 <= power < 5 else f"{10**power:.10g}"
 
 
 def _convergence(
@@ -102,11 +110,11 @@ def _convergence(
 
 
 def _boxes(
-    runs: pd.DataFrame,
     score: str,
     score_name: str,
-    title: str,
     styles: dict[str, Look],
+    runs: pd.DataFrame,
+    title: str,
     figure: "Figure",
 ) -> None:
     variants = runs.groupby("variant")

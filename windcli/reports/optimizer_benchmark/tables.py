@@ -66,7 +66,7 @@ def medians(benchmark: Benchmark, variant: str) -> Table:
     for name in values.index:
         row = [Cell(name)]
         for function, value in values.loc[name].items():
-            cell = number(value, ".1e", bold=value == lowest[function])
+            cell = number(value, ".1e" if value else ".0f", bold=value == lowest[function])
             row.append(replace(cell, text=cell.text + _MARKS.get(verdicts.at[name, function], "")))
         rows.append(row)
     note = f"+, = and -: {_verdicts(benchmark.info['reference'])}."
@@ -120,6 +120,7 @@ def details(benchmark: Benchmark, variant: str) -> Table:
 
 def _detail(row: dict[str, Any], best: dict[str, float]) -> Row:
     def cell(name: str, spec: str = ".2e", spread: float = math.nan) -> Cell:
+        spec = spec if row[name] else ".0f"
         return number(row[name], spec, spread, bold=row[name] == best[name])
 
     test = p_value(row["p_holm"])

@@ -37,8 +37,7 @@ def write_report(
     text = markdown(_TITLE, [*answer, *warnings], for_papers)
     (folder / "summary.md").write_text(text, encoding="utf-8")
     (folder / "summary.tex").write_text(latex(for_papers), encoding="utf-8")
-    if figures:
-        call_all(plot_jobs([plot for part in results for plot in part.plots], folder, figures))
+    call_all(plot_jobs([plot for part in results for plot in part.plots], folder, figures))
     write_page(folder, _TITLE, answer, warnings, [*results, _setup(benchmark)])
 
 
