@@ -32,7 +32,7 @@ class Vmd(Decomposition):
         2000, ge=1e-6, le=1e12, description="Penalty on bandwidth: more gives narrower modes."
     )
     tau: float = Field(
-        0, ge=0, le=2, description="Step of the dual ascent, which empties the residual; 0 is off."
+        0, ge=0, le=2, description="Step of the dual ascent, for signals without noise; 0 is off."
     )
     tol: float = Field(
         1e-12,

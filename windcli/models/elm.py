@@ -1,5 +1,7 @@
 """Extreme learning machine."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -9,9 +11,14 @@ from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.models.base import Search, TunableModel, blocks
 from windcli.models.ridge import solve_ridge
+from windcli.models.rowwise import row_products
 
 # Hidden activations held at once during a search; this many stay in the processor's cache.
 _CHUNK_VALUES = 120_000
+# The compiled fitness keeps eight Gram matrices at least; wider layers are left to BLAS.
+_MOST_COMPILED_NODES = 256
+# Under a weaker ridge, the output weights grow until rounding shows in the compiled fitness.
+_LEAST_COMPILED_RIDGE_PER_ROW = 1e-11
 
 
 class Elm(TunableModel):
@@ -51,7 +58,9 @@ class Elm(TunableModel):
         return {"layer": layer, "output": solve_ridge(activate(layer, inputs), target, self.ridge)}
 
     def predict(self, state: State, inputs: Floats) -> Floats:
-        return activate(state["layer"], inputs) @ state["output"]
+        layer = state["layer"]
+        hidden = _sigmoid(row_products(inputs, layer[:, :-1].T) + layer[:, -1])
+        return row_products(hidden, state["output"])
 
     def search(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> Search:
         return _LayerSearch(self, inputs, target)
@@ -59,7 +68,11 @@ class Elm(TunableModel):
 
 def activate(layer: Floats, inputs: Floats) -> Floats:
     """The hidden nodes' sigmoid outputs, as (rows, nodes)."""
-    return 0.5 + 0.5 * np.tanh(0.5 * (inputs @ layer[:, :-1].T + layer[:, -1]))
+    return _sigmoid(inputs @ layer[:, :-1].T + layer[:, -1])
+
+
+def _sigmoid(values: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(0.5 * values)
 
 
 class _LayerSearch(Search):
@@ -72,6 +85,18 @@ class _LayerSearch(Search):
         self._inputs = inputs
         self._halved_inputs = 0.5 * np.vstack([inputs.T, np.ones(len(inputs))])
         self._blocks = blocks(len(target), model.folds if model.fitness == "validation" else 1)
+
+    def squared_errors(self, candidates: Floats) -> Floats:
+        return self._fitness(candidates)
+
+    @cached_property
+    def _fitness(self) -> Callable[[Floats], Floats]:
+        nodes, ridge = self._model.hidden, self._model.ridge
+        if nodes > _MOST_COMPILED_NODES or ridge < _LEAST_COMPILED_RIDGE_PER_ROW * len(self.target):
+            return super().squared_errors
+        from windcli.models.elm_fitness import CompiledFitness
+
+        return CompiledFitness(self._inputs, self.target, self._blocks, nodes, ridge)
 
     def predictions(self, candidates: Floats) -> Floats:
         size = max(1, _CHUNK_VALUES // (self._model.hidden * len(self.target)))
