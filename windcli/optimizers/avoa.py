@@ -32,15 +32,22 @@ class VultureRules(Settings):
         chances = (self.follow_best, self.explore, self.compete, self.gather)
         moods = stream(run.rng, uniform, 2)
         draws = stream(run.rng, uniform, size, 5)
-        steps = stream(run.rng, partial(levy, exponent=self.levy_exponent), size, run.dimensions)
+        # Under half of the moves are Levy flights, whose steps are dear: a supply lasts a while.
+        flights = partial(levy, exponent=self.levy_exponent)
+        supplies = stream(run.rng, flights, 8 * size, run.dimensions)
+        steps = next(supplies)
 
         def fly(vultures: Floats, leaders: Floats) -> Floats:
+            nonlocal steps
+            if len(steps) < size:
+                steps = next(supplies)
             (first, second), angle = next(moods).tolist(), math.pi / 2 * run.progress
             noise = math.sin(angle) ** self.disturbance + math.cos(angle) - 1
             hunger = (2 * first + 1) * (1 - run.progress) + (4 * second - 2) * noise
             moved = np.empty_like(vultures)
             box = run.lower, run.upper
-            _fly(moved, vultures, leaders, hunger, chances, next(draws), next(steps), *box)
+            used = _fly(moved, vultures, leaders, hunger, chances, next(draws), steps, *box)
+            steps = steps[used:]
             return moved
 
         return fly
@@ -88,9 +95,10 @@ def _fly(  # noqa: C901, one branch for each of the article's six moves
     steps: Singles,
     lower: Floats,
     upper: Floats,
-) -> None:
+) -> int:
+    """Fills `moved`, and returns how many rows of `steps` that used."""
     follow_best, explore, compete, gather = chances
-    coordinates = range(vultures.shape[1])
+    coordinates, flights = range(vultures.shape[1]), 0
     for i in range(len(vultures)):
         x, pair = vultures[i], min(i, leaders.shape[1] - 1)
         f = hunger * (2 * draws[i, 0] - 1)
@@ -117,4 +125,6 @@ def _fly(  # noqa: C901, one branch for each of the article's six moves
                 moved[i, j] = middle if middle == middle else x[j]
         else:
             for j in coordinates:
-                moved[i, j] = r[j] - abs(r[j] - x[j]) * f * steps[i, j]
+                moved[i, j] = r[j] - abs(r[j] - x[j]) * f * steps[flights, j]
+            flights += 1
+    return flights

@@ -6,32 +6,36 @@ import numpy as np
 
 from windcli.core.arrays import Floats
 from windcli.optimizers.base import BaseRun
+from windcli.optimizers.compiled import compiled
 
-ChaoticMap = Callable[[Floats, np.random.Generator], Floats]
+ChaoticMap = Callable[[Floats, Floats], None]
+"""Takes a state and rows of uniform numbers, and overwrites each row with the next state."""
 
 
-def tent(state: Floats, rng: np.random.Generator) -> Floats:
+@compiled
+def tent(state: Floats, rows: Floats) -> None:
     """The Tent map. It loses one bit a step and would end at 0, so a little noise refills it."""
-    return (2 * np.minimum(state, 1 - state) + 1e-9 * rng.random(state.shape)) % 1
+    for j, z in enumerate(state):
+        for i in range(len(rows)):
+            rows[i, j] = z = (2 * min(z, 1 - z) + 1e-9 * rows[i, j]) % 1
 
 
-def logistic(state: Floats, rng: np.random.Generator) -> Floats:
+@compiled
+def logistic(state: Floats, rows: Floats) -> None:
     """The logistic map, started afresh where it would stand still from then on."""
-    state = 4 * state * (1 - state)
-    trapped = (state == 0) | (state == 0.75) | (state == 1)
-    if trapped.any():
-        state[trapped] = rng.random(np.count_nonzero(trapped))
-    return state
+    for j, z in enumerate(state):
+        for i in range(len(rows)):
+            z = 4 * z * (1 - z)
+            rows[i, j] = z = rows[i, j] if z in (0.0, 0.75, 1.0) else z
 
 
-def orbit(step: ChaoticMap, state: Floats, count: int, rng: np.random.Generator) -> Floats:
+def orbit(chaotic_map: ChaoticMap, state: Floats, count: int, rng: np.random.Generator) -> Floats:
     """The `count` states that follow `state`, one in each row."""
-    states = np.empty((count, len(state)))
-    for index in range(count):
-        states[index] = state = step(state, rng)
-    return states
+    rows = rng.random((count, len(state)))
+    chaotic_map(state, rows)
+    return rows
 
 
-def chaotic_population(step: ChaoticMap, run: BaseRun, count: int) -> Floats:
+def chaotic_population(chaotic_map: ChaoticMap, run: BaseRun, count: int) -> Floats:
     """Each coordinate has an orbit of its own; a shared one would fill only the box's diagonal."""
-    return run.from_unit(orbit(step, run.rng.random(run.dimensions), count, run.rng))
+    return run.from_unit(orbit(chaotic_map, run.rng.random(run.dimensions), count, run.rng))

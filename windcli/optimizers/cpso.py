@@ -5,7 +5,7 @@ from pydantic import Field
 
 from windcli.core.arrays import Floats
 from windcli.optimizers.base import Proposals, Run
-from windcli.optimizers.chaos import logistic
+from windcli.optimizers.chaos import logistic, orbit
 from windcli.optimizers.pso import Pso
 from windcli.optimizers.selection import keep_better
 
@@ -41,11 +41,10 @@ class Cpso(Pso):
 
     def _search_chaotically(self, run: Run, swarm: Floats, values: Floats) -> Proposals:
         """The first trial that beats the best particle replaces it."""
-        best, state = values.argmin(), run.to_unit(swarm[values.argmin()])
-        for _ in range(self.chaotic_trials):
-            state = logistic(state, run.rng)
-            trial = run.from_unit(state[None])
-            (value,) = yield trial
+        best = values.argmin()
+        states = orbit(logistic, run.to_unit(swarm[best]), self.chaotic_trials, run.rng)
+        for trial in run.from_unit(states)[:, None]:
+            value = (yield trial)[0]
             if value < values[best]:
                 swarm[best], values[best] = trial[0], value
                 return

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from windcli.optimizers.compiled import compiled
+
 Singles = NDArray[np.float32]
 Distribution = Callable[[np.random.Generator, int], Singles]
 
@@ -26,20 +28,35 @@ def stream(rng: np.random.Generator, distribution: Distribution, *shape: int) ->
 
 def uniform(rng: np.random.Generator, count: int) -> Singles:
     """Uniform between 0 and 1, and never either of them."""
-    bits = rng.bit_generator.random_raw((count + 1) // 2).view(np.uint32)[:count]
-    bits >>= 8
-    bits |= 1
-    numbers = bits.view(np.int32).astype(np.float32)
-    numbers *= 2.0**-24
-    return numbers
+    numbers = np.empty(count + count % 2, np.float32)
+    _splitmix(numbers, rng.bit_generator.random_raw(1))
+    return numbers[:count]
+
+
+@compiled
+def _splitmix(numbers: Singles, seed: NDArray[np.uint64]) -> None:
+    """SplitMix64, two numbers from each output. Unlike NumPy's generators, it vectorises."""
+    word, state, half = np.uint64, seed[0], len(numbers) // 2
+    first, second = numbers[:half], numbers[half:]
+    for i in range(half):
+        z = state + word(i + 1) * word(0x9E3779B97F4A7C15)
+        z = (z ^ (z >> word(30))) * word(0xBF58476D1CE4E5B9)
+        z = (z ^ (z >> word(27))) * word(0x94D049BB133111EB)
+        z ^= z >> word(31)
+        first[i] = np.float32(np.int32(z >> word(40)) | np.int32(1)) * np.float32(2.0**-24)
+        second[i] = np.float32(np.int32(z & word(0xFFFFFF)) | np.int32(1)) * np.float32(2.0**-24)
 
 
 def normal(rng: np.random.Generator, count: int) -> Singles:
     """Standard normal, by the method of Box and Muller."""
-    radius, angle = uniform(rng, count + count % 2).reshape(2, -1)
-    radius = np.sqrt(-2 * np.log(radius))
+    pair = uniform(rng, count + count % 2).reshape(2, -1)
+    radius, angle = pair
+    np.sqrt(-2 * np.log(radius), out=radius)
     angle *= 2 * math.pi
-    return np.concatenate([radius * np.cos(angle), radius * np.sin(angle)])[:count]
+    cosine = np.cos(angle)
+    np.multiply(radius, np.sin(angle), out=angle)
+    radius *= cosine
+    return pair.ravel()[:count]
 
 
 def levy(rng: np.random.Generator, count: int, exponent: float) -> Singles:

@@ -5,7 +5,7 @@ import numpy as np
 from windcli.optimizers.base import Proposals
 from windcli.optimizers.generations import Generation
 from windcli.optimizers.pareto_driver import FrontOptimizer, FrontRun
-from windcli.optimizers.sparrow import SparrowMoves, SparrowRules
+from windcli.optimizers.sparrow_moves import SparrowMoves, SparrowRules
 
 
 class Mossa(SparrowRules, FrontOptimizer):
@@ -21,9 +21,10 @@ class Mossa(SparrowRules, FrontOptimizer):
         first = self.first_population(run)
         flock = Generation(first, (yield first))
         while True:
-            trials = np.empty_like(flock.x)
-            moves.produce(flock.x, trials)
-            moves.follow(flock.x, trials, run.archive.leaders(size - moves.producers, run.rng))
-            chosen, leaders = moves.choose_scouts(), run.archive.leaders(moves.scouts, run.rng)
-            trials[chosen] = moves.scout(flock.x, chosen, leaders, np.zeros(size), -np.inf)
+            moves.produce(flock.x)
+            moves.follow(flock.x, run.archive.leaders(len(moves.followed), run.rng))
+            leaders = run.archive.leaders(len(moves.scouted), run.rng)
+            moves.scout(flock.x, leaders, np.zeros(size), best_value=-np.inf)
+            trials = moves.trials[:size]
+            trials[moves.chosen] = moves.scouted
             flock.admit(trials, (yield trials))
