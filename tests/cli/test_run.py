@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from windcli.experiment.folder import ResultsFolder
+
 QUICK = ("--no-plots", "-j", 1)
 
 
@@ -46,6 +48,25 @@ def test_a_dry_run_counts_the_tasks_and_writes_nothing(cli, write_config):
     preview = json.loads(cli("run", config, "--dry-run", "--json").stdout)
     assert not Path("results").exists()
     assert preview["tasks"] == json.loads(cli("run", config, *QUICK, "--json").stdout)["computed"]
+    with ResultsFolder(Path("results/study")).locked():
+        grown = cli("run", config, "--dry-run", "--set", "repeats=4")
+    assert f"study: {preview['tasks'] + 2} tasks, {preview['tasks']} of them stored" in grown.stdout
+
+
+@pytest.mark.parametrize("flags", [("--figures", "jpg"), ("--figures", "pdf", "--no-plots")])
+def test_figures_that_cannot_be_had_are_refused_before_any_work(cli, write_config, flags):
+    result = cli("run", write_config(), *flags)
+    assert (result.exit_code, "--figures" in result.stderr) == (2, True)
+    assert not Path("results").exists()
+
+
+def test_output_off_a_terminal_is_plain_whatever_the_labels(cli, write_config):
+    config = write_config(label="[red]a\x1b[2J")
+    for flags in (("--dry-run",), (*QUICK, "--require", "rmse<0")):
+        output = cli("run", config, *flags).output
+        assert "[red]a" in output
+        assert "\x1b" not in output
+        assert all(line == line.rstrip() for line in output.splitlines())
 
 
 def test_without_a_config_the_folders_own_runs(cli, write_config):

@@ -114,6 +114,7 @@ def test_a_kill_at_any_step_leaves_the_old_results_or_the_new(out, tmp_path, mon
     found = []
     for snapshot in snapshots:
         ResultsFolder(snapshot).check(old)
-        found.append(visible(snapshot))
+        with ResultsFolder(snapshot).locked():
+            found.append(visible(snapshot))
         assert [path.name for path in (snapshot / ".windcli").iterdir()] == ["manifest.json"]
     assert found == [old, new, new, new]

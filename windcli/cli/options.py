@@ -15,13 +15,10 @@ if TYPE_CHECKING:
     from windcli.core.plugins import Plugin
     from windcli.experiment.execution import Execution
 
-_FIGURE_FORMATS = ["png", "pdf", "svg"]
-
 
 def complete_config(incomplete: str) -> list[str]:
-    files = [
-        str(path) for path in Path().glob(f"{incomplete}*") if path.suffix in (".yaml", ".yml")
-    ]
+    """Configs here and shipped ones. Where none fits, the shell completes a path itself."""
+    files = sorted(path.name for path in Path().iterdir() if path.suffix in (".yaml", ".yml"))
     return [name for name in (*files, *shipped_configs()) if name.startswith(incomplete)]
 
 
@@ -39,7 +36,8 @@ Overrides = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The results folder.")]
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", min=1, help="Worker processes. Default: all cores.")
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", min=1, help="Worker processes. Default: all cores."),
 ]
 Plugins = Annotated[
     list[Path] | None,
@@ -52,8 +50,8 @@ Figures = Annotated[
     typer.Option(
         "--figures",
         metavar="FORMAT",
-        help="The plots' format: png (default), pdf or svg. Repeatable, or as in png,pdf.",
-        autocompletion=lambda: _FIGURE_FORMATS,
+        help="Save each plot as pdf or svg too, beside the png. Repeatable.",
+        autocompletion=lambda: ["pdf", "svg", "png"],
     ),
 ]
 Fresh = Annotated[
@@ -68,14 +66,12 @@ Scheduler = Annotated[
 
 
 def figure_formats(figures: list[str] | None, no_plots: bool) -> tuple[str, ...]:
-    """The formats to draw each plot in; none under `--no-plots`."""
+    """The formats that `--figures` asks for, checked before any work is done."""
+    from windcli.reports.plots import drawing
+
     if figures and no_plots:
         raise InputError("--figures asks for plots and --no-plots for none. Drop one of them.")
-    names = [name.strip().lower() for text in figures or ["png"] for name in text.split(",")]
-    for name in names:
-        if name not in _FIGURE_FORMATS:
-            raise InputError(f"--figures {name}: unknown format. Choose png, pdf or svg.")
-    return () if no_plots else tuple(dict.fromkeys(names))
+    return drawing.figure_formats(figures)
 
 
 def load_plugins(paths: list[Path] | None) -> tuple["Plugin", ...]:

@@ -2,29 +2,48 @@
 
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
 
 def note(text: str) -> None:
-    print(text, file=sys.stderr)
+    """It may quote a user's file, which must not steer the terminal."""
+    from windcli.reports.text import printable
+
+    _write("".join(f"{printable(line)}\n" for line in text.split("\n")), sys.stderr)
 
 
 def show(renderable: "RenderableType") -> None:
     """Print a result. Text is never read as Rich markup."""
     from rich.console import Console
 
-    Console(markup=False, emoji=False, highlight=False).print(renderable)
+    console = Console(markup=False, emoji=False, highlight=False)
+    with console.capture() as capture:
+        console.print(renderable)
+    _write("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()), sys.stdout)
 
 
 def show_json(document: Any) -> None:
-    print(json.dumps(_plain(document), indent=2, allow_nan=False, default=str))
+    _write(json.dumps(_plain(document), indent=2, allow_nan=False, default=str) + "\n", sys.stdout)
+
+
+def _write(text: str, stream: TextIO) -> None:
+    """Neither a narrow encoding nor a reader that has left, as `head` does, ends the command."""
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "replace").decode(encoding))
+        stream.flush()
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _plain(value: Any) -> Any:

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -30,19 +30,28 @@ class ResultsFolder:
     def named(cls, name: str) -> "ResultsFolder":
         return cls(Path("results") / safe_name(name))
 
-    def check(self, names: Iterable[str] = _USUAL_FILES) -> None:
+    def check(self, names: Collection[str] = _USUAL_FILES) -> None:
         """Refuse a folder in which someone else's file would be overwritten."""
         with self._explained():
             if self.path.exists() and not self.path.is_dir():
                 raise InputError(f"{self.path} is a file. Give --out a folder.")
-            with self.locked() if self._private.exists() else nullcontext():
-                own = read_manifest(self._manifest)
-                for name in sorted(names):
-                    if obstacle := self._obstacle(name, own):
-                        raise InputError(
-                            f"{obstacle} {self._why_foreign(name, own)}, so windcli will not "
-                            "overwrite it. Move it, or choose another folder with --out."
-                        )
+            refusal = self._refusal(names)
+            if refusal and self._private.exists():
+                # Another run, living or killed, may be half-way through replacing the files.
+                with self.locked():
+                    refusal = self._refusal(names)
+            if refusal:
+                raise InputError(refusal)
+
+    def _refusal(self, names: Collection[str]) -> str:
+        own = read_manifest(self._manifest)
+        for name in sorted(names):
+            if obstacle := self._obstacle(name, own):
+                return (
+                    f"{obstacle} {self._why_foreign(name, own)}, so windcli will not "
+                    "overwrite it. Move it, or choose another folder with --out."
+                )
+        return ""
 
     @contextmanager
     def locked(self) -> Iterator[None]:

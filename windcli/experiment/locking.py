@@ -28,7 +28,13 @@ class FolderLock:
 
     def _try(self) -> BinaryIO | None:
         self._path.parent.mkdir(parents=True, exist_ok=True)
-        file = self._path.open("ab")
+        try:
+            file = self._path.open("ab")
+        except FileNotFoundError:
+            if self._path.is_symlink():
+                raise
+            # The last holder has just removed its empty folder.
+            return None
         try:
             _lock(file)
             # The last holder may have removed the file after we opened it.

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from windcli.core.files import write_atomically
 
 Manifest = dict[str, str]
+_FORMAT_VERSION = 1
 
 
 def file_digest(path: Path) -> str:
@@ -15,7 +16,8 @@ def file_digest(path: Path) -> str:
 
 
 def write_manifest(path: Path, files: Manifest) -> None:
-    write_atomically(path, json.dumps({"files": files, "seal": _seal(files)}, indent=1).encode())
+    document = {"format_version": _FORMAT_VERSION, "files": files, "seal": _seal(files)}
+    write_atomically(path, json.dumps(document, indent=1).encode())
 
 
 def read_manifest(path: Path) -> Manifest:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import windcli
+from windcli.core.plugins import Plugin
 from windcli.experiment.execution import code, store
 
 
@@ -80,6 +81,18 @@ def test_a_changed_plugin_or_library_computes_everything_again(
     assert run(config, "--plugin", probe.plugin) == (total, 0)
     monkeypatch.setitem(code.code_versions(), "numpy", "0.1")
     assert run(config, "--plugin", probe.plugin) == (total, 0)
+
+
+@pytest.mark.parametrize("file", ["wind_helper.py", "wind_helper/deep.py"])
+def test_a_change_in_what_a_plugin_imports_is_seen(tmp_path, monkeypatch, file):
+    monkeypatch.syspath_prepend(tmp_path)
+    plugin = Plugin("p.py", "import os, absent\ndef fit():\n    from wind_helper.deep import GAIN")
+    (tmp_path / file).parent.mkdir(exist_ok=True)
+    digests = []
+    for gain in (1, 2, 1):
+        (tmp_path / file).write_text(f"GAIN = {gain}")
+        digests.append(code.plugin_digests(plugin))
+    assert digests[0] == digests[2] != digests[1]
 
 
 def test_the_fingerprint_follows_the_computing_source_alone(tmp_path):

@@ -23,7 +23,7 @@ def command(
     configs: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CONFIG]...",
+            metavar="CONFIG",
             help=f"YAML files, or names of shipped configs. Default: {_DEFAULT_CONFIG}.",
             autocompletion=options.complete_config,
         ),
@@ -44,15 +44,18 @@ def command(
         bool, typer.Option("--dry-run", help="Check the config and data, and count the tasks.")
     ] = False,
     no_plots: options.NoPlots = False,
+    figures: options.Figures = None,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
     """Run experiments, and write their tables and plots."""
+    from windcli.cli.preview import preview
     from windcli.experiment.plan import make_plan
     from windcli.experiment.requirements import Requirement
     from windcli.experiment.runner import run_plan
     from windcli.experiment.study import load_study
 
+    formats = options.figure_formats(figures, no_plots)
     plugins = options.load_plugins(plugin)
     requirements = [Requirement.parse(text) for text in require or ()]
     configs = configs or [_default_config()]
@@ -61,10 +64,10 @@ def command(
     for plan, folder in zip(plans, _folders(plans, out), strict=True):
         document: dict[str, Any] = {"name": plan.study.config.name, "folder": str(folder.path)}
         if dry_run:
-            documents.append(document | _preview(plan, as_json))
+            documents.append(document | preview(plan, None if fresh else folder, plugins, as_json))
             continue
         with options.execution(jobs, plugins, scheduler, fresh) as execution:
-            results, tally = run_plan(plan, execution, folder, not no_plots)
+            results, tally = run_plan(plan, execution, folder, not no_plots, formats)
         document |= _present(results, requirements, as_json) | tally.info()
         if not all(verdict["met"] for verdict in document["requirements"]):
             code = max(code, ExitCode.CHECK_FAILED)
@@ -119,6 +122,8 @@ def _present(
     for verdict in verdicts:
         if not verdict["met"]:
             note(_unmet(verdict))
+    if verdicts and all(verdict["met"] for verdict in verdicts):
+        note(f"Requirements met: {', '.join(item.text for item in requirements)}.")
     return {"summary": results.summary, "requirements": verdicts, "notes": results.info["notes"]}
 
 
@@ -137,23 +142,3 @@ def _unmet(verdict: dict[str, Any]) -> str:
         f"Requirement {verdict['requirement']} failed: {verdict['method']} has {value} "
         f"in case {verdict['case']}{horizon}."
     )
-
-
-def _preview(plan: "Plan", as_json: bool) -> dict[str, Any]:
-    marks = {v.label: v.method.look_ahead(plan.cases[0].record) for v in plan.study.variants}
-    preview = {
-        "tasks": len(plan.forecast_tasks),
-        "cases": [case.label for case in plan.cases],
-        "methods": [{"method": label, "look_ahead": mark} for label, mark in marks.items()],
-    }
-    if not as_json:
-        print(f"{plan.study.config.name}: {preview['tasks']} tasks")
-        for case in plan.cases:
-            record, horizons = case.record, ", ".join(str(h or "pooled") for h in case.horizons)
-            start = record.label(case.settings.data.split.first_test_row(record))
-            print(
-                f"  case {case.label}: {len(record):,} rows, test from {start}, horizons {horizons}"
-            )
-        for label, mark in marks.items():
-            print(f"  method {label}" + (f" (looks ahead: {mark})" if mark else ""))
-    return preview

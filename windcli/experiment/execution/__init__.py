@@ -2,6 +2,7 @@
 
 from windcli.experiment.execution.calls import call_all
 from windcli.experiment.execution.executor import Execution, Executor, execute
+from windcli.experiment.execution.store import TaskStore
 from windcli.experiment.execution.work import Outcome, Tally, Task
 
-__all__ = ["Execution", "Executor", "Outcome", "Tally", "Task", "call_all", "execute"]
+__all__ = ["Execution", "Executor", "Outcome", "Tally", "Task", "TaskStore", "call_all", "execute"]

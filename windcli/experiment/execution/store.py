@@ -11,7 +11,7 @@ from pathlib import Path
 
 from windcli.core.files import write_error
 from windcli.core.plugins import Plugin
-from windcli.experiment.execution.code import code_versions
+from windcli.experiment.execution.code import code_versions, plugin_digests
 from windcli.experiment.execution.work import Task
 
 SPARE_BYTES = 200_000_000
@@ -31,13 +31,17 @@ class TaskStore:
 
     def __init__(self, path: Path, plugins: Sequence[Plugin]) -> None:
         self._path = path
-        self._code = json.dumps([code_versions(), [plugin.checksum for plugin in plugins]])
+        self._code = json.dumps([code_versions(), *map(plugin_digests, plugins)])
         self._stored = set(self._names())
         self._used: set[str] = set()
 
     def key(self, task: Task) -> str:
         text = self._code + type(task).__qualname__ + json.dumps(task.identity())
         return hashlib.sha256(text.encode()).hexdigest()[:40]
+
+    def holds(self, task: Task) -> bool:
+        """Whether the task has a file, whole or not. This needs no lock."""
+        return f"{self.key(task)}.task" in self._stored
 
     def load(self, key: str) -> bytes | None:
         name = f"{key}.task"
