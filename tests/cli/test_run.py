@@ -62,11 +62,10 @@ def test_figures_that_cannot_be_had_are_refused_before_any_work(cli, write_confi
 
 def test_output_off_a_terminal_is_plain_whatever_the_labels(cli, write_config):
     config = write_config(label="[red]a\x1b[2J")
-    for flags in (("--dry-run",), (*QUICK, "--require", "rmse<0")):
-        output = cli("run", config, *flags).output
-        assert "[red]a" in output
-        assert "\x1b" not in output
-        assert all(line == line.rstrip() for line in output.splitlines())
+    result = cli("run", config, *QUICK, "--require", "rmse<0")
+    for output in (cli("run", config, "--dry-run").stdout, result.stderr):
+        assert r"[red]a\x1b[2J" in output
+    assert all(line == line.rstrip() for line in result.stdout.splitlines())
 
 
 def test_without_a_config_the_folders_own_runs(cli, write_config):

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windcli.cli.output import progress
-from windcli.core.errors import InputError
 from windcli.core.shipped import shipped_configs
+from windcli.experiment.figures import FIGURE_FORMATS
+from windcli.experiment.figures import figure_formats as figure_formats
 
 if TYPE_CHECKING:
     from windcli.core.plugins import Plugin
@@ -51,7 +52,7 @@ Figures = Annotated[
         "--figures",
         metavar="FORMAT",
         help="Save each plot as pdf or svg too, beside the png. Repeatable.",
-        autocompletion=lambda: ["pdf", "svg", "png"],
+        autocompletion=lambda: FIGURE_FORMATS,
     ),
 ]
 Fresh = Annotated[
@@ -63,15 +64,6 @@ Scheduler = Annotated[
         "--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler's workers."
     ),
 ]
-
-
-def figure_formats(figures: list[str] | None, no_plots: bool) -> tuple[str, ...]:
-    """The formats that `--figures` asks for, checked before any work is done."""
-    from windcli.reports.plots import drawing
-
-    if figures and no_plots:
-        raise InputError("--figures asks for plots and --no-plots for none. Drop one of them.")
-    return drawing.figure_formats(figures)
 
 
 def load_plugins(paths: list[Path] | None) -> tuple["Plugin", ...]:

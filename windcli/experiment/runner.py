@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from windcli.core.plugins import load_plugins
 from windcli.experiment.collecting import Collector, Finished
 from windcli.experiment.data_tables import components_table, flags_table
 from windcli.experiment.document import ConfigSource
-from windcli.experiment.execution import Execution, Executor, Tally
+from windcli.experiment.execution import Execution, Executor, Tally, call_all
+from windcli.experiment.figures import figure_formats
 from windcli.experiment.folder import ResultsFolder
 from windcli.experiment.plan import Plan, make_plan
 from windcli.experiment.run_info import run_info
@@ -36,19 +38,22 @@ def run(
     jobs: int | None = None,
     plugins: Sequence[str | os.PathLike[str]] = (),
     plots: bool = True,
+    figures: str | Sequence[str] = (),
     scheduler: str | None = None,
     fresh: bool = False,
 ) -> Results:
     """Run a config (a path, a shipped config's name, or a mapping) and return its tables.
 
     `overrides` are `key=value` texts, as for `--set`. Files are written, and finished tasks
-    reused, only if `out` is given. With `jobs=1` the tasks run in this process.
+    reused, only if `out` is given. `figures` names more formats for the plots: `pdf`, `svg`.
+    With `jobs=1` the tasks run in this process.
     If tasks fail, this raises `TasksFailedError`, whose `results` holds the other tasks' tables.
     """
     execution = Execution(jobs, load_plugins(plugins), scheduler=scheduler, fresh=fresh)
+    formats = figure_formats(figures, not plots)
     plan = make_plan(load_study(config, overrides))
     folder = None if out is None else ResultsFolder(Path(out))
-    results, tally = run_plan(plan, execution, folder, plots)
+    results, tally = run_plan(plan, execution, folder, formats)
     if results is None or tally.failures:
         raise TasksFailedError(tally.failures, results)
     return results
@@ -60,7 +65,7 @@ def check_folder(folder: ResultsFolder) -> None:
 
 
 def run_plan(
-    plan: Plan, execution: Execution, folder: ResultsFolder | None, plots: bool = True
+    plan: Plan, execution: Execution, folder: ResultsFolder | None, figures: Sequence[str] = ()
 ) -> tuple[Results | None, Tally]:
     """The results of the tasks that did not fail; None, and nothing is written, if all did."""
     if folder:
@@ -76,7 +81,7 @@ def run_plan(
         results = _results(plan, finished, shared, executor.tally)
         if folder:
             with folder.publishing() as staging:
-                write_results(results, staging, ("png",) if plots else ())
+                write_results(results, staging, figures, partial(call_all, jobs=execution.jobs))
     return results, executor.tally
 
 

@@ -67,7 +67,7 @@ def command(
             documents.append(document | preview(plan, None if fresh else folder, plugins, as_json))
             continue
         with options.execution(jobs, plugins, scheduler, fresh) as execution:
-            results, tally = run_plan(plan, execution, folder, not no_plots, formats)
+            results, tally = run_plan(plan, execution, folder, formats)
         document |= _present(results, requirements, as_json) | tally.info()
         if not all(verdict["met"] for verdict in document["requirements"]):
             code = max(code, ExitCode.CHECK_FAILED)
