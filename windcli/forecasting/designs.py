@@ -71,13 +71,8 @@ def history_rows(method: Method, record: Record) -> int:
         rows = max(window, inputs.lags, inputs.past_lags if inputs.past else 1)
     if uses_features(method) and (inputs.lags or inputs.past):
         rows = max(rows, recent.LONGEST_WINDOW)
+    if uses_features(method) and inputs.future:
+        rows = max(rows, weather.FARTHEST_HOUR * weather.rows_per_hour(record))
     columns = record.columns if uses_features(method) else ["power", *method.used_columns]
     stride = max(record.strides.get(column, 1) for column in columns)
-    return max(rows, rows_ahead(method, record)) + stride - 1 + record.max_gap
-
-
-def rows_ahead(method: Method, record: Record) -> int:
-    """The rows of the `future` columns that are read on each side of a target."""
-    if not (uses_features(method) and method.inputs.future):
-        return 0
-    return weather.FARTHEST_HOUR * weather.rows_per_hour(record)
+    return rows + stride - 1 + record.max_gap

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.forecasting.auto.blending import blend_weights, folds
-from windcli.forecasting.auto.learners import fit_learners, run_learners
+from windcli.forecasting.auto.learners import Kind, fit_learners, run_learners
 from windcli.forecasting.auto.preparation import anchor, fit_preparation, prepare
 from windcli.forecasting.auto.quantiles import fit_quantiles, predict_quantiles
 from windcli.forecasting.design_model import DesignModel
@@ -49,12 +49,13 @@ class Auto(DesignModel):
         base, unit = anchor(preparation, design), preparation["unit"]
         floor = min(0.0, float(target.min()))
         departure, lowest = (target - base) / unit, (floor - base) / unit
+        kind: Kind = "simple" if simple else "anchored" if preparation["slope"] else "weather"
         names = ["anchor", "ridge"] if simple else ["anchor", "ridge", "trees", "network"]
         forecasts = np.zeros((len(target), len(names)))
         spread, members = np.zeros(len(target)), []
         for training, held in folds(design.rows, self.folds, purge=design.lagged):
             member = fit_learners(
-                inputs[training], departure[training], lowest[training], simple, rng
+                inputs[training], departure[training], lowest[training], kind, rng
             )
             members.append(member)
             forecasts[held], spread[held] = run_learners(member, inputs[held])

@@ -11,13 +11,13 @@ from windcli.core.arrays import Floats
 LEVELS = np.array([1, 3, 7, 13, 20, 30, 40, 50, 60, 70, 80, 87, 93, 97, 99]) / 100
 """The outputs are these quantiles, and then the mean."""
 
-_HIDDEN = (96, 48)
+_HIDDEN = (128, 64)
 _STEPS = 1400
 _MOST_EPOCHS = 30
 _LEARNING_RATE = 3e-3
 _WEIGHT_DECAY = 1.5
-_DROPOUT = 0.25
-_INPUT_NOISE = 0.1
+_DROPOUT = 0.35
+_INPUT_NOISE = 0.2
 _MEAN_WEIGHT = 0.5
 _NOISE_ROWS = 2048
 
@@ -67,7 +67,7 @@ def train_network(
 def run_network(layers: Layers, inputs: Floats) -> Floats:
     """The outputs as (rows, levels + 1), in double precision."""
     for weights, bias in zip(layers[:-2:2], layers[1:-2:2], strict=True):
-        inputs = np.maximum(inputs @ weights + bias, 0)
+        inputs = _activate(inputs @ weights + bias)[0]
     return inputs @ layers[-2] + layers[-1]
 
 
@@ -80,8 +80,9 @@ def backpropagate(
     floor: Floats,
 ) -> None:
     """Write the loss's gradient into `slopes`. `kept` is the first layer's dropout factor."""
-    first = np.maximum(inputs @ layers[0] + layers[1], 0) * kept
-    second = np.maximum(first @ layers[2] + layers[3], 0)
+    first, first_slope = _activate(inputs @ layers[0] + layers[1])
+    first *= kept
+    second, second_slope = _activate(first @ layers[2] + layers[3])
     outputs = second @ layers[4] + layers[5]
     quantiles, error = outputs[:, :-1], np.empty_like(outputs)
     # Forecasts are clipped at the floor, so a quantile below it is right when the target is on it.
@@ -90,12 +91,19 @@ def backpropagate(
     error[:, -1] = _MEAN_WEIGHT * (outputs[:, -1] - target)
     np.matmul(second.T, error, out=slopes[4])
     error.sum(axis=0, out=slopes[5])
-    error = (error @ layers[4].T) * (second > 0)
+    error = (error @ layers[4].T) * second_slope
     np.matmul(first.T, error, out=slopes[2])
     error.sum(axis=0, out=slopes[3])
-    error = (error @ layers[2].T) * (first > 0) * kept
+    error = (error @ layers[2].T) * first_slope * kept
     np.matmul(inputs.T, error, out=slopes[0])
     error.sum(axis=0, out=slopes[1])
+
+
+def _activate(sums: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """x / (1 + exp(-2x)), a smooth rectifier, and its slope."""
+    gate = 0.5 + 0.5 * np.tanh(sums)
+    values = sums * gate
+    return values, gate + 2 * values * (1 - gate)
 
 
 def _allocate(sizes: tuple[int, ...]) -> tuple[NDArray[np.float32], Layers]:

@@ -18,6 +18,7 @@ from windcli.forecasting.source import Source
 
 _FADING_STEPS = (3, 12, 48)
 _SECONDS_PER_DAY = 86_400
+_DAYS_PER_YEAR = 365.25
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,12 @@ class Features:
         """Each feature, NaN where it is unknown."""
         record = self.source.record
         recipe.check(record)
-        yield from _time_of_day(record, rows)
+        yield from _calendar(record, recipe, rows)
         yield from recent_features(self.source, recipe, rows.origins)
-        # Nothing is fitted on rows after the cutoff, and a period's forecast stops at its end.
-        last = np.full(len(rows), rows.targets.max() if training else np.iinfo(np.int64).max)
-        if self.reach.pooled:
-            last = np.minimum(last, rows.origins + self.reach.steps)
+        # Weather forecasts beyond the reach may have been issued after the origin.
+        last = rows.origins + self.reach.steps
+        if training:
+            last = np.minimum(last, rows.targets.max())
         yield from weather_features(record, recipe, rows, last)
         if self.reach.pooled and recipe.power:
             for steps in _FADING_STEPS:
@@ -81,7 +82,7 @@ def extend(design: Design, chosen: State | None, training: bool = False) -> Desi
     return replace(design, values=values, names=(*design.names, *means), features=None)
 
 
-def _time_of_day(record: Record, rows: Rows) -> Iterator[Named]:
+def _calendar(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:
     if record.step is None:
         return
     seconds = record.stamps(rows.targets).astype("datetime64[s]").astype(np.int64)
@@ -90,3 +91,7 @@ def _time_of_day(record: Record, rows: Rows) -> Iterator[Named]:
     for cycles in (1, 2):
         yield f"sin({cycles}*day)", np.sin(2 * np.pi * cycles * share)
         yield f"cos({cycles}*day)", np.cos(2 * np.pi * cycles * share)
+    if recipe.season:
+        angle = 2 * np.pi * seconds / (_DAYS_PER_YEAR * _SECONDS_PER_DAY)
+        yield "sin(year)", np.sin(angle)
+        yield "cos(year)", np.cos(angle)

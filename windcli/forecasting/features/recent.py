@@ -91,6 +91,13 @@ def _sites(source: Source, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
             if set(signal) <= set(other.columns):
                 difference = read(signal, other.held) - read(signal, source.held)
                 yield f"{name}:{title(signal)}[0]", take(difference, origins)
+        for column in recipe.past_directions[:1]:
+            angle = np.radians(take(source.held(column), origins))
+            yield f"{name}:power*sin({column})", departures[-1] * np.sin(angle)
+            yield f"{name}:power*cos({column})", departures[-1] * np.cos(angle)
+            if column in other.columns:
+                turn = np.radians(take(other.held(column), origins)) - angle
+                yield f"{name}:sin({column}[0])", np.sin(turn)
     if departures:
         yield "spread(sites)", _spread(np.array(departures))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from windcli.forecasting.source import Source
 
 MAX_SITES = 12
 MAX_SIGNALS = 6
+SEASON_SPAN = timedelta(days=350)
+"""With a shorter training period, the test would meet a time of year that it never saw."""
 
 Named = tuple[str, Floats]
 Signal = list[str]
@@ -31,6 +34,7 @@ class Recipe:
     """Plain JSON values. In each list, what is closest to the target comes first."""
 
     power: bool
+    season: bool
     past: list[Signal]
     past_directions: list[str]
     future: list[Signal]
@@ -95,6 +99,7 @@ def choose_recipe(source: Source, inputs: Inputs, rows: Rows, target: Floats) ->
     ]
     return Recipe(
         power=inputs.lags > 0,
+        season=record.step is not None and int(np.ptp(rows.targets)) * record.step >= SEASON_SPAN,
         past=ranked(past, at_origin),
         past_directions=directions(past),
         future=ranked(inputs.future, at_target),

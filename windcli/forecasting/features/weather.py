@@ -68,9 +68,7 @@ def weather_features(record: Record, recipe: Recipe, rows: Rows, last: Indexes) 
             angle = np.radians(outlook.column(name, hour))
             yield f"sin({name}[{hour:+}h])", np.sin(angle)
             yield f"cos({name}[{hour:+}h])", np.cos(angle)
-    for name in recipe.sites:
-        for feature, values in _elsewhere(Outlook(site(record, name), rows, last), recipe):
-            yield f"{name}:{feature}", values
+    yield from _sites(outlook, recipe, rows, last)
 
 
 def _is_wind(signal: Signal) -> bool:
@@ -100,9 +98,16 @@ def _course(outlook: Outlook, signal: Signal) -> Iterator[Named]:
     mean = outlook.mean(signal, -3, 3)
     squares = sum((outlook.signal(signal, hour) - mean) ** 2 for hour in range(-3, 4))
     yield f"spread({name},3h)", np.sqrt(squares / 7)
+    for hour in (-3, -1, 1, 3):
+        yield f"change({name},{hour:+}h)", outlook.signal(signal, hour) - outlook.signal(signal)
     if len(signal) == 2:
         for component in signal:
             yield from _hours(outlook, [component], (3,))
+        # A tree splits on one column at a time, so it needs the oblique directions spelled out.
+        east, north = map(outlook.column, signal)
+        for eighths in (1, 2, 3, 5, 6, 7):
+            angle = eighths * np.pi / 8
+            yield f"along({name},{22.5 * eighths:g})", np.sin(angle) * east + np.cos(angle) * north
 
 
 def _shear(outlook: Outlook, main: Signal, other: Signal) -> Iterator[Named]:
@@ -113,14 +118,31 @@ def _shear(outlook: Outlook, main: Signal, other: Signal) -> Iterator[Named]:
         yield f"veer({title(other)})", (east * other_north - north * other_east) / (first * second)
 
 
-def _elsewhere(outlook: Outlook, recipe: Recipe) -> Iterator[Named]:
+def _sites(own: Outlook, recipe: Recipe, rows: Rows, last: Indexes) -> Iterator[Named]:
+    """A forecast is often right about a front and wrong about its place."""
     main, *others = recipe.future
     signals = [main, *filter(_is_wind, others)][:2]
-    if not {name for signal in signals for name in signal} <= set(outlook.record.columns):
-        return
+    needed, region = {column for signal in signals for column in signal}, [own]
+    for name in recipe.sites:
+        other = Outlook(site(own.record, name), rows, last)
+        if needed <= set(other.record.columns):
+            region.append(other)
+            for feature, values in _elsewhere(other, own, signals):
+                yield f"{name}:{feature}", values
+    for size in sorted({min(size, len(region)) for size in (3, 6)} - {1}):
+        for hour in range(-2, 3):
+            total = np.sum([other.signal(main, hour) for other in region[:size]], axis=0)
+            yield f"region({title(main)},{size})[{hour:+}h]", total / size
+
+
+def _elsewhere(other: Outlook, own: Outlook, signals: list[Signal]) -> Iterator[Named]:
+    main = signals[0]
     for signal in signals:
-        yield title(signal), outlook.signal(signal)
+        yield title(signal), other.signal(signal)
     if len(main) == 2:
-        yield from ((name, outlook.column(name)) for name in main)
-    yield f"before({title(main)})", outlook.mean(main, -3, -1)
-    yield f"after({title(main)})", outlook.mean(main, 1, 3)
+        yield from ((name, other.column(name)) for name in main)
+    yield f"before({title(main)})", other.mean(main, -3, -1)
+    yield f"after({title(main)})", other.mean(main, 1, 3)
+    yield f"excess({title(main)})", other.signal(main) - own.signal(main)
+    if len(signals) == 2 and _is_wind(main):
+        yield next(_shear(other, *signals))
