@@ -1,5 +1,7 @@
 """The `windcli` entry point."""
 
+import atexit
+import gc
 import pkgutil
 from importlib import import_module
 from typing import Annotated
@@ -38,4 +40,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Imports make many objects and little garbage, and the end of the process frees all at once.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="windcli")

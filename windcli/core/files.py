@@ -4,18 +4,20 @@ import hashlib
 import os
 import re
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from windcli.core.errors import InputError
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Readers see the old file or the new one, whenever this process dies."""
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write to. Readers of `path` see the old file or the new one, whenever we die."""
     temporary = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        with temporary.open("xb") as file:
-            file.write(content)
-            file.flush()
+        yield temporary
+        with temporary.open("rb+") as file:
             os.fsync(file.fileno())
         temporary.replace(path)
     except OSError as error:
@@ -23,6 +25,11 @@ def write_atomically(path: Path, content: bytes) -> None:
     finally:
         if temporary.exists():
             temporary.unlink()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
 
 
 def write_error(path: Path, error: OSError) -> InputError:

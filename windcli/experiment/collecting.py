@@ -1,67 +1,20 @@
 """From the tasks' outcomes to the long tables of a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from windcli.core.state import State
 from windcli.experiment.execution import Outcome
-from windcli.experiment.plan import Case, Plan
+from windcli.experiment.forecast_table import order_forecast_columns, stack, with_zone
+from windcli.experiment.plan import Plan
 from windcli.experiment.tasks import ForecastTask
 
 Finished = Sequence[tuple[ForecastTask, Outcome]]
-Part = tuple[Mapping[str, Any], State]
-"""Values that hold for all rows of a part, and its columns."""
-
-FORECAST_COLUMNS = [
-    "case", "method", "repeat", "horizon", "origin", "time",
-    "actual", "forecast", "origin_power", "capacity", "look_ahead",
-]  # fmt: skip
-
-
-def stack(parts: Sequence[Part]) -> pd.DataFrame:
-    """One table from many parts, with NaN where a part lacks a column."""
-    if not parts:
-        return pd.DataFrame()
-    lengths = [len(next(iter(columns.values()))) for _, columns in parts]
-    keys = pd.DataFrame([constants for constants, _ in parts])
-    if "horizon" in keys:
-        keys["horizon"] = keys["horizon"].astype("Int64")
-    names = dict.fromkeys(name for _, columns in parts for name in columns)
-    values = {
-        name: np.concatenate(
-            [
-                columns[name] if name in columns else np.full(length, np.nan)
-                for (_, columns), length in zip(parts, lengths, strict=True)
-            ]
-        )
-        for name in names
-    }
-    repeated = keys.take(np.repeat(np.arange(len(parts)), lengths)).reset_index(drop=True)
-    return pd.concat([repeated, pd.DataFrame(values, copy=False)], axis=1)
-
-
-def with_zone(table: pd.DataFrame, cases: Sequence[Case]) -> pd.DataFrame:
-    """Mark the times as UTC, if that is what they all are."""
-    if not all(case.record.timezone for case in cases):
-        return table
-    names = [name for name in ("origin", "time") if name in table]
-    return table.assign(**{name: table[name].dt.tz_localize("UTC") for name in names})
-
-
-def order_forecast_columns(table: pd.DataFrame) -> pd.DataFrame:
-    bounds = [name for name in ("lower", "upper") if name in table]
-    quantiles = sorted(
-        table.columns.difference(FORECAST_COLUMNS + bounds), key=lambda q: float(q[1:])
-    )
-    return table[FORECAST_COLUMNS + bounds + quantiles]
 
 
 class Collector:
     def __init__(self, plan: Plan, finished: Finished) -> None:
-        self._plan = plan
         self._finished = finished
         self._records = {case.label: case.record for case in plan.cases}
 
@@ -81,7 +34,7 @@ class Collector:
             columns, record = outcome.result["forecasts"], self._records[task.case]
             times = {name: record.stamps(columns[name]) for name in ("origin", "time")}
             parts.append((self._keys(task), columns | times))
-        return order_forecast_columns(with_zone(stack(parts), self._plan.cases))
+        return order_forecast_columns(with_zone(stack(parts), self._records.values()))
 
     def searches(self, kind: str) -> pd.DataFrame:
         """The `history` or the `fronts` of every search, by fit and by component."""

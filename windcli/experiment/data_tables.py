@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windcli.datasets.cleaning import Cleaning
-from windcli.experiment.collecting import Part, stack, with_zone
+from windcli.experiment.forecast_table import Part, stack, with_zone
 from windcli.experiment.plan import Case, Plan
 from windcli.experiment.tasks import decomposition_key
 from windcli.forecasting.training import capacity_at
@@ -36,7 +36,7 @@ def components_table(plan: Plan, shared: Mapping[str, Any]) -> pd.DataFrame:
                 (keys | {"component": number}, {"time": times, "value": values})
                 for number, values in enumerate(lags[:, :, -1].T, 1)
             ]
-    return with_zone(stack(parts), plan.cases)
+    return with_zone(stack(parts), (case.record for case in plan.cases))
 
 
 def flags_table(plan: Plan) -> pd.DataFrame:
@@ -46,7 +46,7 @@ def flags_table(plan: Plan) -> pd.DataFrame:
         for case in plan.cases
         if (cleaning := case.settings.data.dataset.clean).rules
     ]
-    return with_zone(stack(parts), plan.cases)
+    return with_zone(stack(parts), (case.record for case in plan.cases))
 
 
 def _flags(case: Case, cleaning: Cleaning) -> dict[str, Any]:

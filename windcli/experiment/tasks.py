@@ -98,6 +98,11 @@ class ForecastTask:
     def run(self, shared: Mapping[str, Any]) -> State:
         source = Source(shared[self.record_key], shared[self.lags_key] if self.lags_key else None)
         try:
-            return self.backtest.run(source)
+            result = self.backtest.run(source)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from error
+        if not len(result["forecasts"]["forecast"]):
+            raise ValueError(
+                "no test row got a forecast: the model gave NaN, or an input lacks on every one"
+            )
+        return result

@@ -6,7 +6,7 @@ import numpy as np
 
 from windcli.core.state import State
 from windcli.datasets.cleaning import Cleaning
-from windcli.forecasting.fitted import fit
+from windcli.forecasting.fitted import Fitted, fit
 from windcli.forecasting.method import Method
 from windcli.forecasting.source import Source
 from windcli.forecasting.split import Period, Split
@@ -39,22 +39,16 @@ class Backtest:
 
     def run_period(self, source: Source, period: Period) -> tuple[State, State]:
         """The columns for every row of the period, and what its fit has to tell."""
-        record, rows, trace = source.record, period.test, Trace()
-        training = select_training(record, self.cleaning, period.training, period.reach)
-        fitted = fit(source, self.method, training, self.seed, self.repeat, trace)
-        actual = source.actual(rows.targets)
+        trace = Trace()
+        fitted = self.fit(source, period, trace)
+        columns = fitted.columns(source, period.test)
         if self.cleaning.test:
-            for mask in self.cleaning.flags(record, period.training, training.capacity).values():
-                actual[mask[rows.targets]] = np.nan
-        forecasts = fitted.forecast(source, rows)
-        columns = {
-            "origin": rows.origins,
-            "time": rows.targets,
-            "actual": actual,
-            "forecast": forecasts.pop("forecast"),
-            "origin_power": source.origin_power(rows.origins),
-            "capacity": np.full(len(rows), training.capacity),
-            **forecasts,
-        }
+            masks = self.cleaning.flags(source.record, period.training, fitted.point.capacity)
+            for mask in masks.values():
+                columns["actual"][mask[period.test.targets]] = np.nan
         facts = [learner["model"].get("facts") for learner in fitted.point.learners]
         return columns, {**vars(trace), "facts": [fact for fact in facts if fact]}
+
+    def fit(self, source: Source, period: Period, trace: Trace) -> Fitted:
+        training = select_training(source.record, self.cleaning, period.training, period.reach)
+        return fit(source, self.method, training, self.seed, self.repeat, trace)

@@ -7,10 +7,12 @@ import numpy as np
 from windcli.core.arrays import Floats
 from windcli.core.seeds import generator
 from windcli.core.state import State
+from windcli.datasets.record import Record
 from windcli.forecasting.design_model import DesignModel
-from windcli.forecasting.designs import build_designs
+from windcli.forecasting.designs import build_designs, history_rows
 from windcli.forecasting.intervals import Outlook
 from windcli.forecasting.intervals.base import default_held_out
+from windcli.forecasting.intervals.error_shape import HISTORY_ROWS
 from windcli.forecasting.intervals.lube import Lube
 from windcli.forecasting.intervals.quantiles import fit_quantiles, predict_quantiles
 from windcli.forecasting.learner import predict_lube
@@ -39,16 +41,35 @@ class Fitted:
         intervals = self.point.method.intervals
         return intervals is not None and intervals.adaptive and not self.point.reach.pooled
 
-    def forecast(self, source: Source, rows: Rows) -> dict[str, Floats]:
-        """The forecast table's `forecast`, bounds and quantiles, NaN where an input lacks."""
+    def history_rows(self, record: Record) -> int:
+        """The rows up to and including an origin that its forecast reads, if none is missing."""
+        method = self.point.method
+        rows = history_rows(method, record) - record.max_gap
+        if method.correction:
+            rows += self.point.reach.shortest
+        shaped = any(state and state.get("shape") for state in (self.band, self.quantiles))
+        return max(rows, HISTORY_ROWS) if shaped else rows
+
+    def columns(self, source: Source, rows: Rows) -> State:
+        """The forecast table's numbers, with times as row positions. NaN where an input lacks."""
+        return {
+            "origin": rows.origins,
+            "time": rows.targets,
+            "actual": source.actual(rows.targets),
+            "origin_power": source.origin_power(rows.origins),
+            "capacity": np.full(len(rows), self.point.capacity),
+            **self._replayed(source, rows),
+        }
+
+    def _replayed(self, source: Source, rows: Rows) -> dict[str, Floats]:
         if not self.adaptive:
-            return self._columns(source, rows)
+            return self._forecast(source, rows)
         reach = self.point.reach
         first = min(max(self.cutoff, 0) + reach.steps, rows.targets[0])
-        columns = self._columns(source, reach.rows(first, rows.targets[-1] + 1))
+        columns = self._forecast(source, reach.rows(first, rows.targets[-1] + 1))
         return {name: values[rows.targets - first] for name, values in columns.items()}
 
-    def _columns(self, source: Source, rows: Rows) -> dict[str, Floats]:
+    def _forecast(self, source: Source, rows: Rows) -> dict[str, Floats]:
         method = self.point.method
         forecast = self.point.predict(source, rows)
         names = ["lower", "upper"] if method.intervals else []

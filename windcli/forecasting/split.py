@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import count, islice, pairwise
 from typing import Literal, Self
 
 import numpy as np
@@ -94,7 +94,7 @@ class Split(Settings):
     def periods(self, record: Record, horizon: int | None) -> list["Period"]:
         """One period for each fit. `horizon` is None under `origins: refit`."""
         periods = []
-        for start, stop in pairwise(self._edges(record)):
+        for start, stop in pairwise(self._edges(record, self.first_test_row(record))):
             if start >= len(record):
                 break
             # The period's full length counts, so that appending data changes no earlier fit.
@@ -104,14 +104,19 @@ class Split(Settings):
             periods.append(Period(reach, self.training(record, cutoff), test))
         return periods
 
+    def period_after(self, record: Record, cutoff: int, horizon: int | None) -> "Period":
+        """A fit on all that is known at the row `cutoff`, to forecast from there."""
+        start, stop = islice(self._edges(record, cutoff + 1), 2)
+        reach = Reach(horizon) if horizon else Reach(stop - start, pooled=True)
+        return Period(reach, self.training(record, cutoff), reach.from_origin(cutoff))
+
     def training(self, record: Record, cutoff: int) -> slice:
         """The target rows that a fit at the origin `cutoff` may learn from."""
         with at_key("window"):
             length = count_steps(self.window, record.step) if self.window else len(record)
         return slice(max(0, cutoff + 1 - length), max(0, cutoff + 1))
 
-    def _edges(self, record: Record) -> Iterator[int]:
-        first = self.first_test_row(record)
+    def _edges(self, record: Record, first: int) -> Iterator[int]:
         if self.refit is None:
             return iter((first, len(record)))
         months = calendar_months(self.refit)

@@ -51,18 +51,18 @@ def _print(audit: "Audit") -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from windcli.reports.text import terminal_text
+    from windcli.reports.text import printable
 
     table = Table("method", "audit", "finding", box=None, pad_edge=False)
     table.columns[0].overflow = table.columns[2].overflow = "fold"
     for verdict in audit.verdicts:
         mark = Text("pass", "green") if verdict.passed else Text("LEAK", "bold red")
-        texts = (Text(terminal_text(text)) for text in (verdict.method, _finding(verdict)))
+        texts = (Text(printable(text)) for text in (verdict.method, _finding(verdict)))
         table.add_row(next(texts), mark, next(texts))
     show(table)
     print()
     if audit.trusted:
-        print(f"Taken on trust as weather forecasts: {terminal_text(', '.join(audit.trusted))}.")
+        print(f"Taken on trust as weather forecasts: {printable(', '.join(audit.trusted))}.")
     leaks = sum(not verdict.passed for verdict in audit.verdicts)
     total = len(audit.verdicts)
     print(f"{leaks} of {total} methods look ahead." if leaks else f"All {total} methods pass.")

@@ -87,7 +87,8 @@ def _verdict(findings: list[tuple[ProbeTask, State]], records: dict[str, Record]
     verdict = Verdict(task.label, worst is None, origins, method.look_ahead(record))
     if worst is None:
         return verdict
-    sources = [kind for _, found in findings if found["worst"] for kind in found["worst"]["sources"]]
+    leaks = [result["worst"] for _, result in findings if result["worst"]]
+    sources = [kind for leak in leaks for kind in leak["sources"]]
     return replace(
         verdict,
         moved=tuple(worst["moved"]),

@@ -1,7 +1,7 @@
 """What an interval method is."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field
@@ -41,9 +41,6 @@ class Outlook:
 
 class Intervals(Component):
     """Puts a lower and an upper bound around each forecast."""
-
-    history_rows: ClassVar[int] = 1
-    """The rows up to an origin that `bounds` reads, apart from outcomes."""
 
     level: float = Field(0.9, gt=0, lt=1, description="The share of outcomes to cover.")
 

@@ -10,7 +10,7 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
 from windcli.core.state import State
 from windcli.forecasting.intervals.base import HELD_OUT_SHARE, Intervals, Outlook
-from windcli.forecasting.intervals.error_shape import HISTORY_ROWS, fit_shape, predict_shape
+from windcli.forecasting.intervals.error_shape import fit_shape, predict_shape
 
 # Bounds on the log of the factor, so that a long outage or a power above capacity, which no
 # band can cover, is forgotten soon after it ends.
@@ -26,7 +26,6 @@ class Conformal(Intervals):
     """
 
     title: ClassVar[str] = "conformal"
-    history_rows: ClassVar[int] = HISTORY_ROWS
 
     calibration: float = Field(
         HELD_OUT_SHARE,

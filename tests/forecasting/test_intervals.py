@@ -1,0 +1,129 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from windcli.core.errors import InputError
+from windcli.forecasting.intervals import INTERVALS
+from windcli.forecasting.intervals.lube import band_shapes
+
+SEARCH = {"name": "ccso", "population": 20, "evaluations": 600}
+
+
+@pytest.fixture
+def changing_noise():
+    """Power whose noise grows with its level, and triples once the test starts."""
+    rng = np.random.default_rng(1)
+    rows = np.arange(9000)
+    level = 1000 + 700 * np.sin(rows / 40)
+    noise = rng.normal(size=len(rows)) * level / 100 * np.where(rows < 4000, 1, 3)
+    return pd.DataFrame(
+        {
+            "time": pd.date_range("2020-01-01", periods=len(rows), freq="10min"),
+            "power": level + noise,
+        }
+    )
+
+
+@pytest.mark.parametrize("name", INTERVALS)
+def test_every_band_is_ordered_in_range_and_beside_a_constant_one(run, name):
+    results = run(model="elm", optimizer=SEARCH, intervals={"name": name, "level": 0.8})
+    rows = results.forecasts.query("method == 'main'")
+    assert (rows["lower"] <= rows["upper"]).all()
+    assert rows["lower"].min() >= 0
+    assert (rows["upper"] <= rows["capacity"]).all()
+    coverage = results.metrics.set_index("method")["picp"]
+    assert coverage[["main", "persistence"]].between(0.6, 0.95).all()
+
+
+def test_conformal_regains_its_coverage_when_the_errors_grow(run, changing_noise):
+    results = run(
+        changing_noise,
+        dataset={"capacity": 3000},
+        split={"test": 5000},
+        intervals="conformal",
+        compare={"static": {"intervals": {"rate": 0}}},
+    )
+    coverage = results.metrics.set_index("method")["picp"]
+    assert coverage["main"] == pytest.approx(0.9, abs=0.02)
+    assert coverage["static"] < 0.7
+    rows = results.forecasts.query("method == 'main'")
+    width = rows["upper"] - rows["lower"]
+    assert width[rows["forecast"] > 1500].mean() > 2 * width[rows["forecast"] < 500].mean()
+
+
+def test_the_feedback_follows_its_formula(forecasts):
+    keys = {"horizons": [3], "dataset": {"capacity": 5000}}
+    static = forecasts(intervals={"name": "conformal", "rate": 0}, **keys)
+    adaptive = forecasts(intervals={"name": "conformal", "rate": 0.05}, **keys)
+    missed = ~adaptive["actual"].between(adaptive["lower"], adaptive["upper"])
+    expected = np.exp(0.05 * (missed - 0.1).cumsum().shift(3, fill_value=0))
+    free = np.logical_and(
+        *(
+            (rows["lower"] > 0) & rows["forecast"].between(rows["lower"], rows["upper"], "neither")
+            for rows in (static, adaptive)
+        )
+    )
+    ratio = (adaptive["upper"] - adaptive["lower"]) / (static["upper"] - static["lower"])
+    assert free.sum() > 100
+    np.testing.assert_allclose(ratio[free], expected[free])
+
+
+def test_the_model_is_not_fitted_to_the_calibration_rows(forecasts, farm):
+    keys = {"intervals": {"name": "conformal", "calibration": 200}, "dataset": {"capacity": 2000}}
+    changed = farm.copy()
+    changed.loc[960:1100, "power"] = np.resize([0, 1900], 141)
+    before, after = forecasts(**keys), forecasts(changed, **keys)
+    assert before["forecast"].equals(after["forecast"])
+    assert not before["upper"].equals(after["upper"])
+
+
+def test_too_few_calibration_rows_are_refused_with_the_number_needed(run):
+    with pytest.raises(InputError, match="95% interval needs at least 19 .* has 18"):
+        run(intervals={"name": "conformal", "level": 0.95, "calibration": 18})
+    assert len(run(intervals={"name": "conformal", "level": 0.95, "calibration": 19}).metrics)
+
+
+def test_each_level_gets_its_own_baseline(run):
+    results = run(intervals="constant", compare={"half": {"intervals": {"level": 0.5}}})
+    levels = {method["label"]: method["level"] for method in results.info["methods"]}
+    assert (levels["persistence"], levels["persistence 50%"]) == (0.9, 0.5)
+
+
+def test_quantiles_never_cross_stay_in_range_and_are_calibrated(forecasts, changing_noise):
+    rows = forecasts(changing_noise[:4000], split={"test": 1000}, quantiles=9)
+    values = rows.filter(regex=r"^q0").to_numpy()
+    assert (np.diff(values, axis=1) >= 0).all()
+    assert values.min() >= 0
+    assert values.max() <= rows["capacity"][0]
+    below = (rows[["actual"]].to_numpy() <= values).mean(axis=0)
+    np.testing.assert_allclose(below, np.arange(1, 10) / 10, atol=0.06)
+
+
+def test_lube_reaches_its_level_in_training_and_improves_on_its_start(run):
+    results = run(model="elm", optimizer=SEARCH, intervals="lube")
+    history = results.history
+    assert history["picp"].iloc[-1] >= 0.9
+    assert history["best"].is_monotonic_decreasing
+    assert history["best"].iloc[-1] < history["best"].iloc[0]
+    np.testing.assert_allclose(history["best"], history["pinaw"] + 0.3 * history["pird"])
+
+
+def test_a_batch_of_bands_is_scored_like_each_alone():
+    rng = np.random.default_rng(0)
+    hidden, target = rng.random((3, 9000)), rng.normal(size=9000)
+    candidates = rng.normal(size=(7, 6))
+    for candidate, shape in zip(candidates, band_shapes(candidates, hidden, target).T, strict=True):
+        lower, upper = np.sort(candidate.reshape(2, 3) @ hidden, axis=0)
+        missed, span = (target < lower) | (target > upper), np.ptp(target)
+        depth = np.maximum(lower - target, target - upper) / np.maximum(upper - lower, span / 100)
+        expected = [1 - missed.mean(), (upper - lower).mean() / span, depth[missed].mean()]
+        assert shape == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [({"model": "linear"}, "model: elm"), ({"model": "elm"}, "needs a single-objective optimizer")],
+)
+def test_lube_says_what_it_needs(run, keys, message):
+    with pytest.raises(InputError, match=message):
+        run(intervals="lube", **keys)

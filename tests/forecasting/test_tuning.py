@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from windcli.forecasting.tuning import Trace, tune
+from windcli.models import Search
+from windcli.optimizers import OPTIMIZERS
+
+
+class Offset(Search):
+    """Predicts the one number that is searched."""
+
+    def predictions(self, candidates):
+        return np.repeat(candidates, len(self.target), axis=1)
+
+
+def test_a_front_holds_the_mae_and_ds_of_its_points():
+    target, origin_value = np.array([9.0, 1, 1, 1, 4]), np.array([9.0, 0, 0, 0, 3])
+    search = Offset(np.zeros(1), np.full(1, 5.0), target, rows=slice(1, None))
+    optimizer = OPTIMIZERS.create("tmoavoa", population=20, evaluations=600)
+    trace = Trace()
+    (chosen,) = tune(search, optimizer, origin_value, 10, np.random.default_rng(0), trace)
+    (front,) = trace.fronts
+    # The median, 1, has the least error; only a value above 3 gets every direction right.
+    assert sorted(front["mae"]) == pytest.approx([7.5, 17.5], rel=0.02)
+    assert sorted(front["ds"]) == [0.75, 1]
+    assert front["mae"][front["chosen"]] == pytest.approx([10 * np.abs(target[1:] - chosen).mean()])
+
+
+def test_a_run_stores_one_front_and_one_choice_per_component(run):
+    fronts = run(
+        model="lssvm",
+        optimizer={"name": "tmoavoa", "population": 10, "evaluations": 30},
+        decomposition={"name": "ssa", "window": 48, "embedding": 12, "strategy": "per_component"},
+    ).fronts
+    assert fronts.groupby("component")["chosen"].sum().to_dict() == {1: 1, 2: 1}

@@ -1,0 +1,1 @@
+"""Saved models: fitting one, storing it, and forecasting with it."""

@@ -1,0 +1,111 @@
+"""Training a config's method for later use."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from windcli.core.errors import InputError, suggest
+from windcli.core.plugins import plugin_file
+from windcli.core.state import State
+from windcli.datasets.record import Record
+from windcli.experiment.execution import Execution, execute
+from windcli.experiment.live.model_file import SavedModel, SavedSeries
+from windcli.experiment.plan import Plan, make_plan
+from windcli.experiment.run_info import package_versions
+from windcli.experiment.study import CaseSettings, Study, Variant
+from windcli.forecasting.backtest import Backtest
+from windcli.forecasting.method import COMPONENTS
+from windcli.forecasting.saving import fitted_state
+from windcli.forecasting.source import Source
+from windcli.forecasting.split import Period
+from windcli.forecasting.tuning import Trace
+
+Entry = TypeVar("Entry", Variant, CaseSettings)
+
+
+@dataclass(frozen=True)
+class FitTask:
+    """One series at one horizon."""
+
+    case: str
+    record_key: str
+    backtest: Backtest
+    every_row: bool
+
+    @property
+    def name(self) -> str:
+        return f"the fit for case {self.case}, horizon {self.backtest.horizon or 'pooled'}"
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return (self.record_key,)
+
+    def identity(self) -> Mapping[str, Any]:
+        return {"data": self.record_key, "backtest": repr(self.backtest), "all": self.every_row}
+
+    def run(self, shared: Mapping[str, Any]) -> State:
+        record = shared[self.record_key]
+        fitted = self.backtest.fit(Source(record), self._period(record), Trace())
+        return fitted_state(fitted, record)
+
+    def _period(self, record: Record) -> Period:
+        split, horizon = self.backtest.split, self.backtest.horizon
+        if not self.every_row:
+            return split.periods(record, horizon)[0]
+        newest = int(np.flatnonzero(np.isfinite(record.values("power")))[-1])
+        return split.period_after(record, newest, horizon)
+
+
+def plan_fit(study: Study, method: str | None, case: str | None) -> tuple[Plan, list[str]]:
+    """The plan for one method and one case of a study, and notes on how they were chosen."""
+    variant = _pick(study.variants, method, "--method")
+    settings = _pick(study.cases, case, "--case")
+    decomposition = variant.method.used_decomposition
+    if decomposition and decomposition.protocol == "whole_series":
+        raise InputError(
+            f"{variant.label} cannot be saved: 'protocol: whole_series' decomposes the record "
+            "with its future, which no live forecast has. Use --set decomposition.protocol=causal."
+        )
+    notes = []
+    if method is None and variant.swept:
+        notes.append(f"Fitting {variant.label}, the sweep's first; --method chooses another.")
+    if case is None and len(study.cases) > 1:
+        notes.append(f"Fitting the first case, {settings.label}; --case chooses another.")
+    plan = make_plan(replace(study, variants=[variant], cases=[settings]))
+    if variant.method.look_ahead(plan.cases[0].record):
+        notes.append("This model reads concurrent inputs, so what it gives is no forecast.")
+    return plan, notes + list(dict.fromkeys(n for c in plan.cases for n in c.record.notes))
+
+
+def _pick(entries: list[Entry], label: str | None, flag: str) -> Entry:
+    by_label = {entry.label: entry for entry in entries}
+    if label is not None and label not in by_label:
+        raise InputError(f"{flag}: the config has no '{label}'. {suggest(label, by_label)}")
+    return entries[0] if label is None else by_label[label]
+
+
+def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
+    (variant,) = plan.study.variants
+    tasks = [
+        FitTask(case.label, case.record.checksum, case.backtest(variant, horizon), every_row)
+        for case in plan.cases
+        for horizon in case.horizons
+    ]
+    records = {case.record.checksum: case.record for case in plan.cases}
+    fits = defaultdict(list)
+    for task, outcome in zip(tasks, execute("Fitting", tasks, records, execution), strict=True):
+        fits[task.case].append(outcome.result)
+    parts = {key: part for key in COMPONENTS if (part := getattr(variant.method, key))}
+    first = plan.cases[0].record
+    step = first.step.total_seconds() if first.step else None
+    return SavedModel(
+        label=variant.label,
+        method=variant.method.model_dump(mode="json"),
+        plugins={key: file for key, part in parts.items() if (file := plugin_file(part))},
+        dataset=first.read_with,
+        series=[SavedSeries(c.series, c.label, step, fits[c.label]) for c in plan.cases],
+        versions=package_versions(),
+    )

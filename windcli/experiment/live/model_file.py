@@ -1,0 +1,100 @@
+"""The file of a saved model: a zip of JSON and arrays, so that loading one runs no code."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from windcli.core.errors import InputError
+from windcli.core.files import write_atomically, write_error
+from windcli.core.settings import explain
+from windcli.core.state import DamagedStateError, State, dump_state, load_state
+from windcli.forecasting.method import COMPONENTS, Method
+
+FORMAT = "windcli model"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class SavedSeries:
+    """The fits for one series: one for each horizon."""
+
+    id: str
+    """Its id under `series: each`, else ''."""
+
+    case: str
+    step_seconds: float | None
+    fits: list[State]
+
+
+@dataclass(frozen=True)
+class SavedModel:
+    label: str
+    method: dict[str, Any]
+    plugins: dict[str, str]
+    """For each key of `method` whose component comes from a plugin, the name of that file."""
+
+    dataset: dict[str, Any]
+    """The dataset settings, with all that was detected in the training file written out."""
+
+    series: list[SavedSeries]
+    versions: dict[str, str]
+
+    def load_method(self) -> Method:
+        for key, file in self.plugins.items():
+            if (name := self.method[key]["name"]) not in COMPONENTS[key]:
+                raise InputError(
+                    f"this model's {key} '{name}' comes from a plugin, which a model never loads "
+                    f"itself. Add --plugin {file}"
+                )
+        try:
+            return Method.model_validate(self.method)
+        except ValidationError as error:
+            raise InputError(
+                f"the model's settings are not valid here ({explain(error)}) Fit it again."
+            ) from error
+
+
+def check_destination(path: Path) -> None:
+    """Refuse to replace anything but a saved model."""
+    if not path.exists():
+        return
+    try:
+        ours = path.is_file() and load_state(path.read_bytes()).get("format") == FORMAT
+    except (DamagedStateError, OSError):
+        ours = False
+    if not ours:
+        raise InputError(f"{path} exists and is no windcli model. Choose another --out.")
+
+
+def save_model(model: SavedModel, path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_error(path, error) from error
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION}
+    write_atomically(path, dump_state(header | asdict(model)))
+
+
+def load_model(path: Path) -> SavedModel:
+    damaged = f"{path} is damaged, or is no windcli model. Write it again with 'windcli fit'."
+    try:
+        state = load_state(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read the model {path}: {error.strerror}. Check it.") from None
+    except DamagedStateError as error:
+        raise InputError(damaged) from error
+    version = state.pop("format_version", None)
+    if state.pop("format", None) != FORMAT or not isinstance(version, int):
+        raise InputError(damaged)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has the model format {version}, and this windcli reads up to "
+            f"{FORMAT_VERSION}. Upgrade windcli."
+        )
+    try:
+        series = [SavedSeries(**entry) for entry in state.pop("series")]
+        return SavedModel(**state, series=series)
+    except (KeyError, TypeError) as error:
+        raise InputError(damaged) from error
