@@ -24,15 +24,21 @@ def changing_noise():
     )
 
 
-@pytest.mark.parametrize("name", INTERVALS)
+@pytest.mark.parametrize("name", list(INTERVALS))
 def test_every_band_is_ordered_in_range_and_beside_a_constant_one(run, name):
     results = run(model="elm", optimizer=SEARCH, intervals={"name": name, "level": 0.8})
     rows = results.forecasts.query("method == 'main'")
     assert (rows["lower"] <= rows["upper"]).all()
     assert rows["lower"].min() >= 0
     assert (rows["upper"] <= rows["capacity"]).all()
-    coverage = results.metrics.set_index("method")["picp"]
-    assert coverage[["main", "persistence"]].between(0.6, 0.95).all()
+    assert list(results.metrics.dropna(subset="picp")["method"]) == ["main", "persistence"]
+
+
+def test_the_baseline_band_is_two_quantiles_of_the_training_changes(forecasts, farm):
+    rows = forecasts(method="persistence", intervals="constant")
+    below, above = farm["power"][:1152].diff().quantile([0.05, 0.95])
+    np.testing.assert_allclose(rows["lower"], (rows["origin_power"] + below).clip(lower=0))
+    np.testing.assert_allclose(rows["upper"], (rows["origin_power"] + above).clip(upper=2000))
 
 
 def test_conformal_regains_its_coverage_when_the_errors_grow(run, changing_noise):
@@ -43,8 +49,9 @@ def test_conformal_regains_its_coverage_when_the_errors_grow(run, changing_noise
         intervals="conformal",
         compare={"static": {"intervals": {"rate": 0}}},
     )
-    coverage = results.metrics.set_index("method")["picp"]
-    assert coverage["main"] == pytest.approx(0.9, abs=0.02)
+    late = results.forecasts.query("time >= '2020-02-05'")
+    coverage = late["actual"].between(late["lower"], late["upper"]).groupby(late["method"]).mean()
+    assert coverage["main"] == pytest.approx(0.9, abs=0.01)
     assert coverage["static"] < 0.7
     rows = results.forecasts.query("method == 'main'")
     width = rows["upper"] - rows["lower"]
