@@ -1,0 +1,54 @@
+"""Run the benchmarks and write their tables into docs/performance.md: `python -m benchmarks`."""
+
+import platform
+import subprocess
+import sys
+from dataclasses import astuple
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.harness import print_rows
+from docs.generate import DOCS, fill, table
+from windcli.experiment.execution.threads import usable_cores
+
+PARTS = ("elm", "optimizers", "decompositions", "forecasting", "loading", "scaling")
+PAGE = DOCS / "performance.md"
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    processor = names[0] if names else platform.processor() or platform.machine()
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "pandas"))
+    return (
+        f"Measured on {processor}, {usable_cores()} cores, {platform.system()}, "
+        f"Python {platform.python_version()}, {packages}."
+    )
+
+
+def measure(part: str) -> None:
+    rows = import_module(f"benchmarks.{part}").measure()
+    print_rows(rows)
+    figures = table(
+        ("Work", "windcli", "Peer", "Ratio", "Agreement"), [astuple(row)[:5] for row in rows]
+    )
+    works: dict[str, list[str]] = {}
+    for row in rows:
+        works.setdefault(row.method, []).append(row.work)
+    methods = [f"- **{'; '.join(names)}.** {method}" for method, names in works.items() if method]
+    text = "\n\n".join([figures, "\n".join(methods), hardware()])
+    PAGE.write_text(fill(PAGE.read_text("utf-8"), part, text), "utf-8")
+
+
+if __name__ == "__main__":
+    parts = sys.argv[1:] or PARTS
+    if unknown := set(parts) - set(PARTS):
+        sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from: {', '.join(PARTS)}.")
+    if len(parts) == 1:
+        measure(parts[0])
+    else:
+        # A process each, so that no part inherits another's memory or warm caches.
+        for name in parts:
+            subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)
