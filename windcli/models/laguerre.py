@@ -90,7 +90,8 @@ class _WeightSearch(Search):
         self._level = np.mean([network["level"] for network in solved.values()])
         self._solved = solved
         # Its triangular factor gives the sum of squares without a pass over the rows.
-        self._triangle = np.linalg.qr(np.column_stack([self._hidden, target - self._level]), "r")
+        table = np.column_stack([self._hidden, target - self._level])
+        self._triangle = np.asarray(np.linalg.qr(table, "r"))
         bound = np.full(self._hidden.shape[1], max(1.0, 2 * largest))
         super().__init__(-bound, bound, target)
 

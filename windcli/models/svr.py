@@ -51,7 +51,8 @@ class Svr(GaussianModel):
         for rows in chunks(len(inputs), size):
             features[rows, :size] = basis.features(inputs[rows])
         penalty = np.append(np.full(size, 2 / self.c), 0)
-        solution, previous = np.append(np.zeros(size), np.median(target)), np.inf
+        solution: Floats = np.append(np.zeros(size), np.median(target))
+        previous = np.inf
         for _ in range(_MOST_STEPS):
             errors = target - features @ solution
             upper, lower = (np.hypot(errors - side * self.epsilon, _ROUNDING) for side in (1, -1))
