@@ -65,7 +65,7 @@ def test_a_search_decomposes_once_for_each_width(problem, rng, monkeypatch):
     search = MODELS.create("lssvm", centres=20).search(*problem, rng)
     for _ in range(3):
         search.predictions(rng.uniform(search.lower, search.upper, (1000, 2)))
-    assert len(calls) == 49
+    assert len(calls) == 34
 
 
 def test_a_search_keeps_gamma_where_its_centres_speak_for_the_exact_fit(problem, rng):

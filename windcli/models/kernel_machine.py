@@ -1,6 +1,6 @@
-"""What KELM and LSSVM share: kernel ridge regression, exact or on centres, and its search."""
+"""What KELM and LSSVM share: kernel ridge regression, exact or on centres."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -9,16 +9,10 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.state import State
 from windcli.models.base import Search, TunableModel
-from windcli.models.gaussian import GaussianModel, gaussian_state, kernel, total_variance
+from windcli.models.gaussian import GaussianModel, gaussian_state, kernel
+from windcli.models.kernel_search import KernelSearch
 from windcli.models.nystrom import Spectrum, fit_facts, make_basis, spread_centres
 from windcli.models.rowwise import chunks
-
-# A candidate is log10 of gamma, and log10 of sigma2 over the inputs' total variance.
-_LOWER = (-1.0, -2.0)
-_UPPER = (8.0, 4.0)
-_WIDTHS_PER_DECADE = 8
-# Validation features kept for each width: 49 widths then take 314 MB.
-_KEPT_VALUES = 800_000
 
 
 class KernelMachine(GaussianModel, TunableModel):
@@ -47,7 +41,7 @@ class KernelMachine(GaussianModel, TunableModel):
         return self.fit_with(self.gamma, self.width(inputs), inputs, target)
 
     def search(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> Search:
-        return _KernelSearch(self, inputs, target)
+        return KernelSearch(self, inputs, target)
 
     def fit_with(self, gamma: float, sigma2: float, inputs: Floats, target: Floats) -> State:
         exact = len(inputs) <= self.exact_rows
@@ -78,65 +72,5 @@ class KernelMachine(GaussianModel, TunableModel):
 
     def _fit_centres(self, gamma: float, sigma2: float, inputs: Floats, target: Floats) -> State:
         basis = make_basis(spread_centres(inputs, self.centres), sigma2)
-        spectrum = Spectrum(basis, inputs, target, self.biased)
-        (coefficients,) = spectrum.coefficients(np.array([gamma]))
-        return spectrum.basis.state(coefficients, spectrum.level - spectrum.mean @ coefficients)
-
-
-class _KernelSearch(Search):
-    """Fits the earlier rows and scores the later ones. Widths snap to a grid, and are kept."""
-
-    def __init__(self, model: KernelMachine, inputs: Floats, target: Floats) -> None:
-        rows = len(target)
-        held_out = int(np.clip(round(rows * model.validation), 1, rows - 1))
-        stride = -(-held_out * model.centres // _KEPT_VALUES)
-        scored = slice(rows - held_out, rows, stride)
-        super().__init__(np.array(_LOWER), np.array(_UPPER), target, scored)
-        self._model = model
-        self._data = (inputs, target)
-        self._variance = total_variance(inputs)
-        self._centres = spread_centres(inputs[: scored.start], model.centres)
-        self._widths: dict[float, tuple[Spectrum, Floats]] = {}
-
-    def predictions(self, candidates: Floats) -> Floats:
-        result = np.empty((len(candidates), len(self.target)))
-        steps = _grid_steps(candidates)
-        for step in np.unique(steps).tolist():
-            spectrum, features = self._at_width(step)
-            chosen = steps == step
-            coefficients = spectrum.coefficients(self._gammas(candidates[chosen], spectrum))
-            result[chosen] = coefficients @ features + spectrum.level
-        return result
-
-    def fit(self, candidate: Floats) -> State:
-        tuned = self.describe(candidate)
-        return self._model.fit_with(tuned["gamma"], tuned["sigma2"], *self._data)
-
-    def describe(self, candidate: Floats) -> dict[str, Any]:
-        spectrum, _ = self._at_width(float(_grid_steps(candidate)))
-        return {"gamma": float(self._gammas(candidate, spectrum)), "sigma2": spectrum.basis.sigma2}
-
-    def _at_width(self, step: float) -> tuple[Spectrum, Floats]:
-        """The fit, and the validation rows' centred features as (features, rows)."""
-        if step not in self._widths:
-            (inputs, target), fitted = self._data, slice(self.rows.start)
-            basis = make_basis(self._centres, self._variance * 10 ** (step / _WIDTHS_PER_DECADE))
-            spectrum = Spectrum(basis, inputs[fitted], target[fitted], self._model.biased)
-            features = spectrum.basis.features(inputs[self.rows]) - spectrum.mean
-            self._widths[step] = spectrum, np.ascontiguousarray(features.T)
-        return self._widths[step]
-
-    def _gammas(self, candidates: Floats, spectrum: Spectrum) -> Floats:
-        """Held to where the centres can speak for the exact fit, if that is to follow.
-
-        What they leave out gives it up to `gamma * unexplained` more degrees of freedom, with
-        which it would overfit unseen by the search.
-        """
-        gammas = 10 ** candidates[..., 0]
-        if len(self._data[1]) > self._model.exact_rows or not spectrum.unexplained:
-            return gammas
-        return np.minimum(gammas, len(self._centres) / spectrum.unexplained)
-
-
-def _grid_steps(candidates: Floats) -> Floats:
-    return np.rint(candidates[..., 1] * _WIDTHS_PER_DECADE)
+        (weights,), (bias,) = Spectrum(basis, inputs, target, self.biased).solve(np.array([gamma]))
+        return gaussian_state(basis.centres, sigma2, weights, bias)

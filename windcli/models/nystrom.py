@@ -6,7 +6,7 @@ import numpy as np
 
 from windcli.core.arrays import Floats
 from windcli.core.state import State
-from windcli.models.gaussian import gaussian_state, kernel
+from windcli.models.gaussian import kernel
 from windcli.models.rowwise import chunks
 
 # A centre whose kernel the others explain to within this adds only rounding error.
@@ -44,13 +44,13 @@ class Basis:
     centres: Floats
     sigma2: float
     mixing: Floats
+    """Upper triangular."""
 
     def features(self, inputs: Floats) -> Floats:
-        return kernel(inputs, self.centres, self.sigma2) @ self.mixing
+        from scipy.linalg.blas import dtrmm
 
-    def state(self, coefficients: Floats, bias: float) -> State:
-        """The `GaussianModel` that forecasts `features @ coefficients + bias`."""
-        return gaussian_state(self.centres, self.sigma2, self.mixing @ coefficients, bias)
+        values = kernel(inputs, self.centres, self.sigma2)
+        return dtrmm(1.0, self.mixing, values.T, trans_a=True, overwrite_b=True).T
 
 
 def make_basis(centres: Floats, sigma2: float) -> Basis:
@@ -69,27 +69,27 @@ class Spectrum:
         rows, size = len(inputs), len(basis.centres)
         # A wide kernel's first feature is nearly constant; centring it afterwards would cancel.
         shift = basis.features(inputs[:1])[0] * biased
-        self.level = float(target.mean()) * biased
+        level = float(target.mean()) * biased
         gram, moment, total, explained = np.zeros((size, size)), np.zeros(size), np.zeros(size), 0.0
         for chunk in chunks(rows, size):
             features = basis.features(inputs[chunk])
             explained += float(np.vdot(features, features))
             features -= shift
             gram += features.T @ features
-            moment += (target[chunk] - self.level) @ features
+            moment += (target[chunk] - level) @ features
             total += features.sum(axis=0)
         mean = total / rows * biased
         values, vectors = np.linalg.eigh(gram - rows * np.outer(mean, mean))
-        self.basis = Basis(basis.centres, basis.sigma2, basis.mixing @ vectors)
-        """Rotated, so that its features are uncorrelated."""
-
         self.unexplained = max(rows - explained, 0.0)
         """The trace of the kernel matrix that the centres leave out."""
 
-        self.mean = (shift + mean) @ vectors
+        self._level = level
         self._values = np.maximum(values, 0)
         self._moment = moment @ vectors
+        self._mean = (shift + mean) @ vectors
+        self._mixing = basis.mixing @ vectors
 
-    def coefficients(self, gammas: Floats) -> Floats:
-        """(gammas, features); they apply to the features less `mean`, and add to `level`."""
-        return self._moment / (self._values + 1 / gammas[:, None])
+    def solve(self, gammas: Floats) -> tuple[Floats, Floats]:
+        """For each gamma, the weights of the basis's centres, and the bias."""
+        coefficients = self._moment / (self._values + 1 / gammas[:, None])
+        return coefficients @ self._mixing.T, self._level - coefficients @ self._mean

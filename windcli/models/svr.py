@@ -66,4 +66,5 @@ class Svr(GaussianModel):
                 gram += weighted.T @ weighted
             pull = (target - self.epsilon) / upper + (target + self.epsilon) / lower
             solution = np.linalg.solve(gram, pull @ features)
-        return basis.state(solution[:-1], solution[-1])
+        weights = basis.mixing @ solution[:-1]
+        return gaussian_state(basis.centres, basis.sigma2, weights, solution[-1])
