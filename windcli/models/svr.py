@@ -65,6 +65,6 @@ class Svr(GaussianModel):
                 weighted = features[rows] * roots[rows, None]
                 gram += weighted.T @ weighted
             pull = (target - self.epsilon) / upper + (target + self.epsilon) / lower
-            solution = np.linalg.solve(gram, pull @ features)
+            solution = np.asarray(np.linalg.solve(gram, pull @ features), dtype=float)
         weights = basis.mixing @ solution[:-1]
         return gaussian_state(basis.centres, basis.sigma2, weights, solution[-1])

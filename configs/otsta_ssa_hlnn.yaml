@@ -1,0 +1,50 @@
+# The OTSTA-SSA-HLNN study (Wang, Zhang and Ma 2020): Laguerre networks and four other models, with
+# and without singular spectrum analysis. Those with it run twice: causally, and on one
+# decomposition of the whole series as the paper does, which looks ahead. --set sweep=none keeps
+# only the true forecasts. The paper's MAE and RMSE are the columns mape and rmspe.
+# It differs from the paper in these ways:
+# - The data is La Haute Borne; the paper's is not public.
+# - Its experiment I joins three days of each month. `long` takes 36 days in a row.
+# - Its experiment II joins four months of 2016, with an embedding of 40. Here they are four cases
+#   of 2015, with 36; --set decomposition.embedding=40 gives the paper's.
+# - Each lag has its own polynomials; --set model.combine=sum gives the network as it is printed.
+# - The paper states no rank, degree, budget or settings of the other models. These are ours.
+seed: 1
+
+dataset: la_haute_borne
+split:
+  test: 2d
+horizons: [1, 3, 6, 12]
+
+inputs:
+  lags: 6
+decomposition: {name: ssa, embedding: 36, rank: 4, strategy: per_component}
+model: {name: hlnn, degree: 2}
+optimizer: {name: otsta, population: 30, evaluations: 30000}
+label: OTSTA-SSA-HLNN
+
+compare:
+  OTSTA-SSA-HLNN, 3 lags: {inputs: {lags: 3}}
+  OTSTA-SSA-HLNN, 9 lags: {inputs: {lags: 9}}
+  OTSTA-SSA-HLNN, 12 lags: {inputs: {lags: 12}}
+  STA-SSA-HLNN: {optimizer: sta}
+  SSA-HLNN: {optimizer: none}
+  SSA-LNN: {model: lnn, optimizer: none}
+  SSA-RBF: {model: rbf, optimizer: none}
+  SSA-ELM: {model: elm, optimizer: none}
+  SSA-SVR: {model: svr, optimizer: none}
+  SSA-WNN: {model: wnn, optimizer: none}
+  HLNN: {optimizer: none, decomposition: none}
+  LNN: {model: lnn, optimizer: none, decomposition: none}
+  RBF: {model: rbf, optimizer: none, decomposition: none}
+  ELM: {model: elm, optimizer: none, decomposition: none}
+  SVR: {model: svr, optimizer: none, decomposition: none}
+  WNN: {model: wnn, optimizer: none, decomposition: none}
+cases:
+  long: {dataset: {start: 2014-01-01, end: 2014-02-06}, split: {test: 384}}
+  january: {dataset: {start: 2015-01-01, end: 2015-01-11}}
+  april: {dataset: {start: 2015-04-01, end: 2015-04-11}}
+  july: {dataset: {start: 2015-07-01, end: 2015-07-11}}
+  october: {dataset: {start: 2015-10-01, end: 2015-10-11}}
+sweep:
+  decomposition.protocol: [causal, whole_series]
