@@ -78,7 +78,7 @@ def _with_swept(table: pd.DataFrame, info: Mapping[str, Any]) -> pd.DataFrame:
     return table
 
 
-def summarize(metrics: pd.DataFrame) -> pd.DataFrame:
+def summarize(metrics: pd.DataFrame, info: Mapping[str, Any]) -> pd.DataFrame:
     """Each metric's mean over the repeats, and its standard deviation as `<metric>_std`."""
     groups = metrics.groupby(KEYS[:3], sort=False, dropna=False)
     columns = {"look_ahead": groups["look_ahead"].first(), "repeats": groups.size()}
@@ -87,4 +87,15 @@ def summarize(metrics: pd.DataFrame) -> pd.DataFrame:
             columns |= {name: groups[name].mean(), f"{name}_std": groups[name].std()}
         else:
             columns[name] = groups[name].first()
-    return pd.DataFrame(columns).reset_index()
+    summary = pd.DataFrame(columns).reset_index()
+    if "picp" in summary:
+        levels = {method["label"]: method["level"] for method in info["methods"]}
+        summary["level"] = summary["method"].map(levels).astype(float)
+        summary["short_coverage"] = _falls_short(summary["picp"], summary["level"], summary["n"])
+    return summary
+
+
+def _falls_short(picp: pd.Series, level: pd.Series, rows: pd.Series) -> pd.Series:
+    """Misses are a fifth more frequent than promised, and two standard errors too frequent."""
+    chance = 2 * np.sqrt(level * (1 - level) / rows.clip(lower=1))
+    return level - picp > np.maximum(0.2 * (1 - level), chance)

@@ -1,24 +1,21 @@
 """A run's summary for the terminal."""
 
-from rich import box
+from dataclasses import replace
+
 from rich.console import Group, RenderableType
-from rich.table import Table
-from rich.text import Text
 
+from windcli.reports.answer import answer, warnings
+from windcli.reports.data_tables import cleaning_tables
+from windcli.reports.overview import brief_tables
 from windcli.reports.results import Results
-
-_COLUMNS = ("rmse", "mae", "nrmse", "mape", "skill")
+from windcli.reports.terminal_tables import Paragraph, TerminalTable
 
 
 def render(results: Results) -> RenderableType:
-    parts: list[RenderableType] = []
-    groups = results.summary.groupby(["case", "horizon"], sort=False, dropna=False)
-    for (case, horizon), rows in groups:
-        table = Table("method", *_COLUMNS, title=Text(f"{case}, horizon {horizon}"), box=box.SIMPLE)
-        for row in rows.sort_values(["look_ahead", "rmse"]).to_dict("records"):
-            label = row["method"] + (" †" if row["look_ahead"] else "")
-            table.add_row(Text(label), *(f"{row[name]:.2f}" for name in _COLUMNS))
-        parts.append(table)
-    if results.summary["look_ahead"].str.contains("concurrent").any():
-        parts.append(Text("† Concurrent inputs make this a power curve fit and no forecast."))
-    return Group(*parts)
+    """The tables, then the answer. The warnings explain the marks once, for all the tables."""
+    tables = [*cleaning_tables(results), *brief_tables(results)]
+    return Group(
+        *(TerminalTable(replace(table, notes=())) for table in tables),
+        *(Paragraph(text) for text in answer(results)),
+        *(Paragraph(text, "yellow") for text in warnings(results)),
+    )

@@ -1,10 +1,11 @@
 """Tables for the terminal. No number is ever cut: labels wrap, and columns move to a next part."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, ConsoleOptions, RenderResult
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -22,31 +23,48 @@ class TerminalTable:
     table: Table
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        yield Text(printable(self.table.title), style="bold")
-        widths = [_GAP + width for width in _widths(self.table)]
+        yield Paragraph(self.table.title, "bold")
+        widths = [_GAP + width for width in _widths(self.table, wrapped=True)]
         for part in self.table.split(widths, options.max_width + _GAP):
-            for line in console.render_lines(_grid(part), options, pad=False):
-                text = Text.assemble(*((piece.text, piece.style or "") for piece in line))
-                text.rstrip()
-                yield text
+            yield from _trimmed(_grid(part, options.max_width), console, options)
             yield Text()
-        for note in self.table.notes:
-            yield Text(printable(note))
+        yield from map(Paragraph, self.table.notes)
 
 
-def _widths(table: Table) -> list[int]:
-    """What each column needs at the least, with its header wrapped between words."""
+@dataclass(frozen=True)
+class Paragraph:
+    """A Rich renderable of plain text."""
+
+    text: str
+    style: str = ""
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        yield from _trimmed(Text(printable(self.text), self.style), console, options)
+
+
+def _trimmed(content: RenderableType, console: Console, options: ConsoleOptions) -> Iterator[Text]:
+    for line in console.render_lines(content, options, pad=False):
+        text = Text.assemble(*((piece.text, piece.style or "") for piece in line))
+        text.rstrip()
+        yield text
+
+
+def _widths(table: Table, wrapped: bool) -> list[int]:
+    """What each column needs, with its header on one line or `wrapped` between words."""
     widths = []
     for i, (name, numeric) in enumerate(zip(table.header, table.numeric, strict=True)):
-        texts = [*printable(name).split(), *(printable(row[i].text) for row in table.rows)]
-        widest = max(map(cell_len, texts), default=0)
+        texts = [*(name.split() if wrapped else [name]), *(row[i].text for row in table.rows)]
+        widest = max((cell_len(printable(text)) for text in texts), default=0)
         widths.append(widest if numeric else min(widest, _UNWRAPPED_LABEL))
     return widths
 
 
-def _grid(table: Table) -> RichTable:
+def _grid(table: Table, room: int) -> RichTable:
+    widths = _widths(table, wrapped=False)
+    if sum(widths) + _GAP * (len(widths) - 1) > room:
+        widths = _widths(table, wrapped=True)
     grid = RichTable(box=box.SIMPLE, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
-    for name, numeric, width in zip(table.header, table.numeric, _widths(table), strict=True):
+    for name, numeric, width in zip(table.header, table.numeric, widths, strict=True):
         head = Text(printable(name), no_wrap=False, overflow="fold")
         if numeric:
             grid.add_column(head, justify="right", width=width, no_wrap=True)

@@ -2,13 +2,20 @@
 
 import json
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from windcli.reports.csv_files import write_csv
-from windcli.reports.plots.drawing import CallAll, call_each
-from windcli.reports.results import Results
+from windcli.reports.documents import write_documents
+from windcli.reports.plots.drawing import CallAll, Job, call_each, plot_jobs
+from windcli.reports.plots.gallery import gallery
+from windcli.reports.results import DETAIL_TABLES, Results
 
 MAX_CSV_ROWS = 1_000_000
+REPORT_FILES = (
+    "metrics.csv", "summary.csv", "significance.csv", "summary.md", "summary.tex", "report.html"
+)  # fmt: skip
+MAIN_FILES = ("run.json", "config.yaml", "forecasts.parquet", "timings.csv", *REPORT_FILES)
 
 
 def write_results(
@@ -17,14 +24,36 @@ def write_results(
     figures: Sequence[str] = ("png",),
     call_all: CallAll = call_each,
 ) -> None:
-    """`call_all` makes a list of picklable calls, in any order and in any process."""
-    results.forecasts.to_parquet(folder / "forecasts.parquet", index=False)
+    """The stored tables and the report. `call_all` makes picklable calls, in any process."""
+    stores: list[Job] = [partial(_store, results, folder)]
     if len(results.forecasts) <= MAX_CSV_ROWS:
-        write_csv(results.forecasts, folder / "forecasts.csv")
-    for name in ("metrics", "summary", "timings"):
+        stores.insert(0, partial(write_csv, results.forecasts, folder / "forecasts.csv"))
+    write_report(results, folder, figures, lambda plots: call_all([*stores, *plots]))
+
+
+def write_report(
+    results: Results,
+    folder: Path,
+    figures: Sequence[str] = ("png",),
+    call_all: CallAll = call_each,
+) -> None:
+    """All that can be built again from the stored tables. No figure formats means no plots."""
+    plots = gallery(results)
+    call_all(plot_jobs([plot for section in plots.values() for plot in section], folder, figures))
+    for name in ("metrics", "summary", "significance"):
         write_csv(getattr(results, name), folder / f"{name}.csv")
-    for name in ("history", "fronts", "components", "flags"):
+    if not results.ranks.empty:
+        write_csv(results.ranks, folder / "ranks.csv")
+    write_documents(results, folder, plots)
+
+
+def _store(results: Results, folder: Path) -> None:
+    for name in ("forecasts", *DETAIL_TABLES):
         if not (table := getattr(results, name)).empty:
             table.to_parquet(folder / f"{name}.parquet", index=False)
-    (folder / "config.yaml").write_text(results.config, encoding="utf-8")
-    (folder / "run.json").write_text(json.dumps(results.info), encoding="utf-8")
+    if not results.timings.empty:
+        write_csv(results.timings, folder / "timings.csv")
+    if results.config:
+        (folder / "config.yaml").write_text(results.config, encoding="utf-8")
+    text = json.dumps(results.info, indent=1, ensure_ascii=False)
+    (folder / "run.json").write_text(text + "\n", encoding="utf-8")

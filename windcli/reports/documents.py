@@ -1,0 +1,60 @@
+"""What people read of a run: `report.html`, `summary.md` and `summary.tex`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from windcli.reports.answer import answer, warnings
+from windcli.reports.data_tables import cleaning_tables, record_table, row_table
+from windcli.reports.latex import latex
+from windcli.reports.outline import counted
+from windcli.reports.overview import MOST_DETAILED_GROUPS, detail_tables, main_tables
+from windcli.reports.page import Section, write_page
+from windcli.reports.plots.common import MOST_METHODS
+from windcli.reports.plots.drawing import Plot
+from windcli.reports.plots.gallery import shown_groups
+from windcli.reports.results import Results
+from windcli.reports.significance_tables import METHOD, rank_tables, significance_tables
+from windcli.reports.tables import markdown
+
+_READING = (
+    "Skill is the percentage by which a method's RMSE is below that of persistence, which "
+    "forecasts the last known power. NRMSE is RMSE in % of capacity. Bold is the best true "
+    "forecast, and ± is the standard deviation over the repeats."
+)
+
+
+def write_documents(results: Results, folder: Path, plots: Mapping[str, Sequence[Plot]]) -> None:
+    title, lines, cautions = results.info["name"], answer(results), warnings(results)
+    main, details, ranks = main_tables(results), detail_tables(results), rank_tables(results)
+    detailed = len(results.outline.groups) <= MOST_DETAILED_GROUPS
+    tests = significance_tables(results) if detailed else []
+    text = markdown(title, [*lines, *cautions, _READING], [*main, *ranks, *tests, *details])
+    (folder / "summary.md").write_text(text, encoding="utf-8", newline="\n")
+    tex = latex([*main, *ranks, *tests, *details])
+    (folder / "summary.tex").write_text(tex, encoding="utf-8", newline="\n")
+    elsewhere = [] if detailed else ["See significance.csv and summary.csv for every case."]
+    data = [record_table(results), *cleaning_tables(results), row_table(results)]
+    versions = ", ".join(f"{name} {number}" for name, number in results.info["versions"].items())
+    sections = [
+        Section("Scores", [_READING], main, plots["scores"]),
+        Section("Significance", [METHOD] * bool(tests) + elsewhere, [*ranks, *tests]),
+        Section("Forecasts", _selection(results, folder), plots=plots["forecasts"]),
+        Section("Intervals", plots=plots["bands"]),
+        Section("Tuning", plots=plots["searches"]),
+        Section("More scores", elsewhere, details),
+        Section("Data", results.info["notes"], data, plots["data"]),
+        Section("Config", [f"Computed with {versions}."], code=results.config),
+    ]
+    write_page(folder, title, lines, cautions, sections)
+
+
+def _selection(results: Results, folder: Path) -> list[str]:
+    """What the figures leave out."""
+    outline, shown = results.outline, len(shown_groups(results.outline))
+    parts = []
+    if shown < len(outline.groups):
+        parts.append(f"{shown} of the {len(outline.groups)} pairs of case and horizon")
+    if len(outline.methods) > MOST_METHODS:
+        parts.append(f"the leading {MOST_METHODS} of {counted(len(outline.methods), 'method')}")
+    drawn = (folder / "plots").exists()
+    return [f"The figures show {' and '.join(parts)}."] if parts and drawn else []

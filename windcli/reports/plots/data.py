@@ -1,0 +1,108 @@
+"""The data itself: its components, its power curve and its wind."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from windcli.core.arrays import Floats
+from windcli.reports.outline import MARK
+from windcli.reports.plots import common
+from windcli.reports.plots.style import COLOURS, INK, looks, panels
+from windcli.reports.results import Results
+from windcli.reports.text import plot_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COMPONENTS = 12
+_SEGMENT = 256
+_DOTS = 30_000
+_HIGHEST_SPEED = 60
+
+
+def components(results: Results, case: str, decomposition: str, figure: "Figure") -> None:
+    outline, table = results.outline, results.components
+    own = table[(table["case"] == case) & (table["decomposition"] == decomposition)]
+    wide = own.pivot(index="time", columns="component", values="value").dropna()
+    window = common.lively_window(wide.sum(axis=1).to_numpy())
+    times, count = wide.index.to_series().iloc[window], min(wide.shape[1], _COMPONENTS)
+    figure.set_size_inches(8, 1.3 + 0.95 * count)
+    grid = figure.subplots(count, 2, sharex="col", squeeze=False, width_ratios=[2, 1])
+    seconds = outline.cases[case]["step_seconds"]
+    for (series, spectrum), (number, column) in zip(grid, wide.items(), strict=False):
+        values, colour = column.to_numpy(), COLOURS[0]
+        series.plot(*common.broken(times, values[window]), color=colour, linewidth=0.9)
+        series.set_ylabel("Residual" if number == wide.columns[-1] else f"No. {number}")
+        frequencies, amplitudes = _spectrum(values)
+        spectrum.plot(frequencies * (3600 / seconds if seconds else 1), amplitudes, color=colour)
+        spectrum.set_ylim(bottom=0)
+    mark = f" {MARK}" if own["look_ahead"].iloc[0] else ""
+    grid[0, 0].set_title(common.axis(outline, "Component", case) + mark)
+    grid[0, 1].set_title(common.axis(outline, "Amplitude", case))
+    common.label_time(grid[-1, 0], times)
+    grid[-1, 1].set_xlabel(f"Frequency (cycles per {'hour' if seconds else 'step'})")
+    figure.align_ylabels()
+
+
+def _spectrum(values: Floats) -> tuple[Floats, Floats]:
+    """Cycles per step, and amplitudes by Welch's mean over windowed segments."""
+    length = min(_SEGMENT, len(values))
+    segments = values[: len(values) // length * length].reshape(-1, length)
+    taper = np.hamming(length)
+    spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)
+    return np.fft.rfftfreq(length), 2 * np.sqrt((np.abs(spectra) ** 2).mean(axis=0)) / taper.sum()
+
+
+def measured(results: Results, case: str) -> pd.DataFrame:
+    """The cleaned case's rows that have a power and a wind speed that can be drawn."""
+    if results.flags.empty:
+        return results.flags
+    flags = results.flags[results.flags["case"] == case]
+    return flags[flags["wind_speed"].between(0, _HIGHEST_SPEED) & flags["power"].notna()]
+
+
+def power_curve(results: Results, case: str, figure: "Figure") -> None:
+    (axes,) = panels(figure, height=4.4)
+    flags = measured(results, case)
+    kept = flags[flags["rule"] == ""]
+    dots = kept.iloc[:: len(kept) // _DOTS + 1]
+    axes.plot(dots["wind_speed"], dots["power"], ".", color="#b8b8b8", ms=2, rasterized=True)
+    axes.plot([], [], ".", color="#b8b8b8", label=f"Not flagged ({len(kept):,})")
+    for rule, look in looks(results.outline.cases[case]["flagged"]["training"]).items():
+        own, label = flags[flags["rule"] == rule], plot_text(rule)
+        style = {"color": look.color, "ms": 3, "rasterized": len(own) > 2000}
+        axes.plot(
+            own["wind_speed"], own["power"], look.marker, label=f"{label} ({len(own):,})", **style
+        )
+    axes.set(xlabel="Wind speed (m/s)", ylabel=common.axis(results.outline, "Power", case))
+
+
+def wind_histogram(results: Results, case: str, figure: "Figure") -> None:
+    (axes,) = panels(figure)
+    flags = measured(results, case)
+    speeds = flags.loc[~flags["dropped"], "wind_speed"].to_numpy()
+    edges = np.arange(0, speeds.max(initial=0) + 1, 0.5)
+    shares = 100 * np.histogram(speeds, edges)[0] / max(len(speeds), 1)
+    axes.stairs(shares, edges, fill=True, color=COLOURS[5], label="Rows kept")
+    blowing = speeds[speeds > 0]
+    if len(np.unique(blowing)) > 1:
+        shape, scale = weibull(blowing)
+        middles = np.linspace(0.25, edges[-1], 200)
+        low, high = (np.exp(-(((middles + side) / scale) ** shape)) for side in (-0.25, 0.25))
+        label = f"Weibull fit: shape {shape:.2f}, scale {scale:.2f} m/s"
+        axes.plot(middles, 100 * (low - high) * len(blowing) / len(speeds), color=INK, label=label)
+    axes.set(xlabel="Wind speed (m/s)", ylabel="Share of rows per 0.5 m/s (%)")
+
+
+def weibull(speeds: Floats) -> tuple[float, float]:
+    """The maximum-likelihood shape and scale of positive speeds, by bisection on the shape."""
+    values, counts = np.unique(speeds, return_counts=True)
+    logs = np.log(values / values[-1])
+    low, high = 0.1, 50.0
+    for _ in range(40):
+        shape = (low + high) / 2
+        weights = counts * np.exp(shape * logs)
+        slope = weights @ logs / weights.sum() - 1 / shape - counts @ logs / len(speeds)
+        low, high = (low, shape) if slope > 0 else (shape, high)
+    return shape, float(values[-1] * (weights.sum() / len(speeds)) ** (1 / shape))

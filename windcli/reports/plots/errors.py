@@ -1,0 +1,120 @@
+"""Forecasts and their errors, in one case and horizon. Each shows a method's first repeat."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.reports.outline import Group
+from windcli.reports.plots import common
+from windcli.reports.plots.style import INK, panels
+from windcli.reports.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_LINES = 4
+_DOTS = 3000
+_PERIODS = 52
+
+
+def forecast_and_actual(results: Results, group: Group, figure: "Figure") -> None:
+    outline, rows = results.outline, results.aligned[group]
+    methods = common.leading(results, _LINES, rows.rows)
+    figure.set_size_inches(8, 5.4)
+    grid = figure.add_gridspec(2, max(len(methods), 3), height_ratios=[1.5, 1])
+    line = figure.add_subplot(grid[0, :])
+    actual = rows.shared("actual").to_numpy()
+    window, dots = common.lively_window(actual), slice(None, None, len(actual) // _DOTS + 1)
+    times = rows.shared("time").iloc[window]
+    line.plot(*common.broken(times, actual[window]), color=INK, linewidth=1.8, label="Actual")
+    line.set_ylabel(common.axis(outline, "Power", group.case))
+    common.label_time(line, times)
+    for index, method in enumerate(methods):
+        look, forecast = outline.looks[method], rows.values("forecast", method)[0]
+        label = common.name(outline, method)
+        line.plot(*common.broken(times, forecast[window]), label=label, linewidth=1, **look.line)
+        cloud = figure.add_subplot(grid[1, index], sharey=figure.axes[1] if index else None)
+        alpha = 0.7 if len(actual) < 500 else 0.25
+        cloud.plot(actual[dots], forecast[dots], ".", color=look.color, ms=3, mew=0, alpha=alpha)
+        cloud.plot(*[[actual.min(), actual.max()]] * 2, color=INK, linewidth=0.7)
+        cloud.locator_params(nbins=3)
+        cloud.set_xlabel(common.axis(outline, "Actual", group.case))
+        cloud.tick_params(labelleft=not index)
+    figure.axes[1].set_ylabel(common.axis(outline, "Forecast", group.case))
+
+
+def error_over_time(results: Results, group: Group, figure: "Figure") -> None:
+    """Each row's error or, over a long test, the mean size of the errors in equal periods."""
+    outline, rows = results.outline, results.aligned[group]
+    absolute, relative = panels(figure, 2, height=2.3, sharex=True)
+    times = rows.shared("time")
+    long = len(times) >= 2 * common.WINDOW
+    for method in common.leading(results, _LINES, rows.rows):
+        style = outline.looks[method].line | {"label": common.name(outline, method), "lw": 1}
+        for axes, errors in zip((absolute, relative), _errors(results, group, method), strict=True):
+            if long:
+                middles = [part[len(part) // 2] for part in np.array_split(times.index, _PERIODS)]
+                sizes = [_mean_size(part) for part in np.array_split(errors, _PERIODS)]
+                axes.plot(common.moments(times[middles]), sizes, **style)
+            else:
+                axes.plot(*common.broken(times, errors), **style)
+    quantity = "Mean absolute error" if long else "Actual - forecast"
+    absolute.set_ylabel(common.axis(outline, quantity, group.case))
+    relative.set_ylabel(f"{quantity}\n(% of actual)")
+    common.label_time(relative, times)
+
+
+def error_distribution(results: Results, group: Group, figure: "Figure") -> None:
+    outline, rows = results.outline, results.aligned[group]
+    methods = common.leading(results, common.MOST_METHODS, rows.rows)
+    heights = [2.2, 0.5 + 0.21 * len(methods)]
+    figure.set_size_inches(8, sum(heights) + 0.7)
+    grid = figure.subplots(2, 2, sharex="col", height_ratios=heights)
+    errors = {method: _errors(results, group, method) for method in methods}
+    lines = common.leading(results, _LINES, rows.rows)
+    for side, (histogram, boxes) in enumerate(grid.T):
+        known = {m: both[side][np.isfinite(both[side])] for m, both in errors.items()}
+        known = {method: values for method, values in known.items() if len(values)}
+        for method, place in common.list_methods(boxes, outline, outline.apart(methods)).items():
+            if method in known:
+                _box(boxes, known[method], place, outline.looks[method].color)
+        _histograms(histogram, results, {m: known[m] for m in lines if m in known})
+        boxes.axvline(0, color=INK, linewidth=0.6)
+    grid[0, 0].set_ylabel("Share of rows (%)")
+    grid[1, 0].set_xlabel(common.axis(outline, "Actual - forecast", group.case))
+    grid[1, 1].set_xlabel("Actual - forecast (% of actual)")
+    grid[1, 1].tick_params(labelleft=False)
+
+
+def _errors(results: Results, group: Group, method: str) -> tuple[Floats, Floats]:
+    """In the power's unit, and in % of the actual value on the rows that MAPE uses."""
+    rows = results.aligned[group]
+    errors, actual = rows.errors(method)[0], rows.values("actual", method)[0]
+    floor = results.info["mape_floor"] * rows.values("capacity", method)[0]
+    return errors, 100 * errors / np.where((actual >= floor) & (actual > 0), actual, np.nan)
+
+
+def _mean_size(errors: Floats) -> float:
+    known = errors[np.isfinite(errors)]
+    return float(np.abs(known).mean()) if len(known) else np.nan
+
+
+def _box(axes: "Axes", errors: Floats, place: float, colour: str) -> None:
+    low, first, median, third, high = np.percentile(errors, [5, 25, 50, 75, 95])
+    axes.plot([low, high], [place] * 2, color=colour, linewidth=1)
+    axes.plot([first, third], [place] * 2, color=colour, linewidth=7, solid_capstyle="butt")
+    axes.plot(median, place, "|", color="white", markersize=7, markeredgewidth=1.2)
+
+
+def _histograms(axes: "Axes", results: Results, errors: dict[str, Floats]) -> None:
+    if not errors:
+        return
+    pooled = np.concatenate(list(errors.values()))
+    reach = float(np.percentile(np.abs(pooled), 98)) or 1.0
+    bins = 2 * int(np.clip(np.sqrt(len(pooled) / len(errors)), 4, 25)) + 1
+    for method, values in errors.items():
+        counts, edges = np.histogram(values, bins, (-reach, reach))
+        style = results.outline.looks[method].line | {"label": common.name(results.outline, method)}
+        axes.stairs(100 * counts / len(values), edges, linewidth=1.2, **style)

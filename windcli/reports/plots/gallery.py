@@ -1,0 +1,124 @@
+"""Which figures a run gets, by the section of the page that shows them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from windcli.core.files import safe_name
+from windcli.reports.outline import Group, Outline
+from windcli.reports.plots import bands, common, data, errors, scores, searches
+from windcli.reports.plots.drawing import Plot
+from windcli.reports.results import Results
+
+MOST_GROUPS = 4
+_FIRST = "Of a random method, the first repeat."
+_CAPTIONS: dict[str, tuple[str, str]] = {
+    "methods": ("Error by method", "A bar is the mean over the repeats, and a dot is one repeat."),
+    "horizons": ("Skill and error by horizon", "Means over the cases and the repeats."),
+    "cases": ("Error by case", "Means over the horizons and the repeats."),
+    "sweep": ("Sweep", "Means over the cases, horizons, repeats and other swept keys."),
+    "forecast": (
+        "Forecast and actual power",
+        f"Above, at most {2 * common.WINDOW} rows; below, the whole test period. {_FIRST}",
+    ),
+    "errors": ("Error over time", f"Percentages are of the rows that MAPE uses. {_FIRST}"),
+    "distribution": (
+        "Distribution of the errors",
+        f"Boxes span the quartiles, and whiskers the 5th to the 95th percentile. {_FIRST}",
+    ),
+    "band": ("Prediction bands", _FIRST),
+    "coverage": ("Coverage", "Over time, and by each method's own forecast level."),
+    "reliability": ("Calibration of the quantiles", "A tie counts half."),
+    "convergence": ("Convergence", "The median and the quartiles over the repeats, first fit."),
+    "interval_search": ("Interval search", "The best candidate so far: medians over the repeats."),
+    "front": ("Pareto fronts", f"Lower MAE and higher DS are better. {_FIRST}"),
+    "components": ("Components", "As seen at each origin. The spectra are of the whole record."),
+    "power_curve": ("Power curve", "Training and test rows, with the first rule that flags each."),
+    "wind": ("Wind speed", "The fit is by maximum likelihood, on the speeds above zero."),
+}
+
+
+def gallery(results: Results) -> dict[str, list[Plot]]:
+    groups = shown_groups(results.outline)
+    cases = list(dict.fromkeys(group.case for group in groups))
+    return {
+        "scores": list(_scores(results)),
+        "forecasts": [plot for group in groups for plot in _forecasts(results, group)],
+        "bands": [plot for group in groups for plot in _bands(results, group)],
+        "searches": [plot for group in groups for plot in _searches(results, group)],
+        "data": [plot for case in cases for plot in _data(results, case, case == cases[0])],
+    }
+
+
+def shown_groups(outline: Outline) -> list[Group]:
+    """The nearest horizon of the first cases and, if there is room, their farthest."""
+    by_case: dict[str, list[Group]] = {}
+    for group in sorted(outline.groups, key=lambda group: group.horizon or 0):
+        by_case.setdefault(group.case, []).append(group)
+    ends = [by_case[case][end] for end in (0, -1) for case in outline.cases]
+    chosen = list(dict.fromkeys(ends))[:MOST_GROUPS]
+    return [group for group in outline.groups if group in chosen]
+
+
+def _plot(kind: str, subject: str, suffix: str, draw: Callable[..., None], *args: Any) -> Plot:
+    heading, caption = _CAPTIONS[kind]
+    title = f"{heading}: {subject}" if subject else heading
+    drawing = partial(common.framed, title, partial(draw, *args))
+    return Plot(f"{kind}_{suffix}" if suffix else kind, f"{title}. {caption}", drawing)
+
+
+def _of_group(kind: str, draw: Callable[..., None], results: Results, group: Group) -> Plot:
+    suffix = safe_name(group.case) + (f"_h{group.horizon}" if group.horizon else "_pooled")
+    return _plot(kind, results.outline.title(group), suffix, draw, results, group)
+
+
+def _scores(results: Results) -> Iterator[Plot]:
+    if len(results.outline.horizons) > 1:
+        yield _plot("horizons", "", "", scores.by_lead, results)
+    yield _plot("methods", "", "", scores.by_method, results)
+    if len(results.outline.cases) > 2:
+        yield _plot("cases", "", "", scores.over_cases, results)
+    for key in scores.swept_keys(results):
+        yield _plot("sweep", key, safe_name(key), scores.over_sweep, results, key)
+
+
+def _forecasts(results: Results, group: Group) -> Iterator[Plot]:
+    yield _of_group("forecast", errors.forecast_and_actual, results, group)
+    yield _of_group("errors", errors.error_over_time, results, group)
+    yield _of_group("distribution", errors.error_distribution, results, group)
+
+
+def _bands(results: Results, group: Group) -> Iterator[Plot]:
+    intervals, quantiles = (
+        bands.with_intervals(results, group),
+        bands.with_quantiles(results, group),
+    )
+    if intervals or quantiles:
+        yield _of_group("band", bands.bands, results, group)
+    if intervals:
+        yield _of_group("coverage", bands.coverage, results, group)
+    if quantiles:
+        yield _of_group("reliability", bands.reliability, results, group)
+
+
+def _searches(results: Results, group: Group) -> Iterator[Plot]:
+    points, intervals = searches.histories(results, group)
+    if not points.empty:
+        yield _of_group("convergence", searches.convergence, results, group)
+    if not intervals.empty:
+        yield _of_group("interval_search", searches.interval_search, results, group)
+    if not searches.first_fit(results.fronts, group).empty:
+        yield _of_group("front", searches.pareto_fronts, results, group)
+
+
+def _data(results: Results, case: str, first: bool) -> Iterator[Plot]:
+    where, stem = case if len(results.outline.cases) > 1 else "", safe_name(case)
+    if not data.measured(results, case).empty:
+        yield _plot("power_curve", where, stem, data.power_curve, results, case)
+        yield _plot("wind", where, stem, data.wind_histogram, results, case)
+    if first and not (table := results.components).empty:
+        known = table[(table["case"] == case) & table["value"].notna()]
+        for number, name in enumerate(known["decomposition"].unique()[:MOST_GROUPS], 1):
+            subject = f"{name}, {where}" if where else name
+            suffix = f"{stem}_{number}"
+            yield _plot("components", subject, suffix, data.components, results, case, name)

@@ -1,0 +1,115 @@
+"""Scores by method, horizon, case and swept value."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from windcli.reports.averages import averages, by_case, by_horizon, by_repeat, ranking
+from windcli.reports.columns import SHOWN
+from windcli.reports.outline import MARK, PERSISTENCE
+from windcli.reports.plots import common
+from windcli.reports.plots.style import panels
+from windcli.reports.results import Results
+from windcli.reports.text import plot_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NRMSE = "NRMSE (% of capacity)"
+_PANELS = 3
+
+
+def by_method(results: Results, figure: "Figure") -> None:
+    outline, groups = results.outline, results.outline.groups
+    methods = common.leading(results, common.MOST_METHODS)
+    parts = [[group] for group in groups] if len(groups) <= _PANELS else [groups]
+    overall = averages(results, groups)["nrmse"][methods]
+    grid = panels(figure, len(parts), _PANELS, 0.9 + 0.25 * len(methods), sharey=True)
+    places = common.list_methods(grid[0], outline, ranking(results, overall))
+    for axes, own in zip(grid, parts, strict=True):
+        single = len(own) == 1
+        errors = by_repeat(results, own)["rmse" if single else "nrmse"]
+        for method, values in errors.groupby("method"):
+            if method in places:
+                colour, place = outline.looks[str(method)].color, places[str(method)]
+                axes.barh(place, values.mean(), 0.7, color=colour, alpha=0.35)
+                axes.plot(values, [place] * len(values), "o", color=colour, markersize=3.5)
+        axes.grid(False, axis="y")
+        title = outline.title(own[0]) if single else f"Mean over {outline.extent}"
+        axes.set_title(plot_text(title, 80 // len(parts)))
+        axes.set_xlabel(common.axis(outline, "RMSE", own[0].case) if single else _NRMSE)
+
+
+def by_lead(results: Results, figure: "Figure") -> None:
+    """True forecasts and those that look ahead stand side by side, on the same scales."""
+    outline = results.outline
+    means = {horizon: averages(results, own) for horizon, own in by_horizon(results).items()}
+    methods = common.leading(results, common.MOST_METHODS)
+    titles = ("True forecasts", f"Looking ahead {MARK}")
+    sides = {title: own for title, own in zip(titles, outline.apart(methods), strict=True) if own}
+    grid = panels(figure, 2 * len(sides), 2, 2.8 if len(sides) == 2 else 3.3)
+    for row, (metric, label) in enumerate(
+        [("skill", "Skill over persistence (%)"), ("nrmse", _NRMSE)]
+    ):
+        table = pd.DataFrame({horizon: own[metric] for horizon, own in means.items()})
+        pair = grid[row * len(sides) : (row + 1) * len(sides)]
+        for axes, (title, own) in zip(pair, sides.items(), strict=True):
+            for method in own:
+                style = outline.looks[method].marked_line
+                axes.plot(table.loc[method], label=common.name(outline, method), **style)
+            if len(means) <= 8:
+                axes.set_xticks(list(means))
+            axes.set(xlabel=f"Horizon (steps of {outline.duration(1)})".replace(" of 1 step", ""))
+            axes.set(ylabel=label, title=title if len(sides) == 2 and not row else "")
+        pair[-1].sharey(pair[0])
+        pair[0].autoscale(axis="y")
+
+
+def over_cases(results: Results, figure: "Figure") -> None:
+    outline = results.outline
+    metric = "pinball" if "pinball" in results.summary else "nrmse"
+    table = pd.concat([averages(results, own)[metric] for own in by_case(results).values()], axis=1)
+    (axes,) = panels(figure, height=4)
+    places = range(len(outline.cases))
+    for method in common.leading(results, common.MOST_METHODS):
+        style = outline.looks[method].marked_line | {"linewidth": 0.7}
+        axes.plot(places, table.loc[method], label=common.name(outline, method), **style)
+    every = len(places) // 40 + 1
+    names = [plot_text(case, 24) for case in outline.cases]
+    upright = sum(map(len, names)) + 2 * len(names) < 90
+    axes.set_xticks(places[::every], names[::every], rotation=0 if upright else 90)
+    axes.set(xlabel="Case", ylabel=_NRMSE if metric == "nrmse" else "Pinball loss / capacity")
+
+
+def swept_keys(results: Results) -> list[str]:
+    entries = [*results.outline.methods.values(), *results.outline.cases.values()]
+    return list(dict.fromkeys(key for entry in entries for key in entry["swept"]))
+
+
+def over_sweep(results: Results, key: str, figure: "Figure") -> None:
+    """A line for each method before the sweep, with its scores averaged over all other keys."""
+    outline, summary = results.outline, results.summary[results.summary["n"] > 0]
+    extra = [name for name in ("winkler", "pinball") if name in summary]
+    metrics = ["nrmse", *(extra or ["skill"])]
+    families = summary["method"].map(lambda method: outline.methods[method]["family"])
+    values = list(summary[key].dropna().unique())
+    numeric = not any(isinstance(value, str) for value in values)
+    places = {value: value if numeric else index for index, value in enumerate(values)}
+    lines = list(summary.groupby([families, summary["look_ahead"] != ""], sort=False))
+    for axes, metric in zip(panels(figure, len(metrics), 3), metrics, strict=True):
+        for (family, ahead), own in lines[: common.MOST_METHODS]:
+            look = outline.looks[own["method"].iloc[0]]
+            label = plot_text(f"{family} {MARK}" if ahead else family, 48)
+            if own[key].notna().any():
+                means = own.groupby(own[key].map(places))[metric].mean()
+                axes.plot(means.index.astype(float), means, label=label, **look.marked_line)
+            elif family == PERSISTENCE:
+                axes.axhline(own[metric].mean(), label=label, **look.line)
+        if numeric and min(values) > 0 and max(values) >= 50 * min(values):
+            axes.set_xscale("log")
+            axes.minorticks_off()
+        if len(values) <= 12 or not numeric:
+            texts = [f"{value:g}" if numeric else plot_text(value, 20) for value in values]
+            slanted = sum(map(len, texts)) > 30
+            axes.set_xticks(list(places.values()), texts, rotation=90 * slanted)
+        axes.set(xlabel=plot_text(key), ylabel=_NRMSE if metric == "nrmse" else SHOWN[metric].name)
