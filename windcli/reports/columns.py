@@ -24,7 +24,7 @@ class Shown:
             return f".{self.decimals}f"
         size = values.abs().median()
         digits = math.floor(math.log10(size)) if 0 < size < math.inf else 0
-        return f".{min(max(3 - digits, 0) - (digits == 1), 8)}f"
+        return f".{min(max(3 - digits, 1), 8)}f"
 
 
 _HIGH = pd.Series.__neg__

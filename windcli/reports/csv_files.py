@@ -34,7 +34,6 @@ def read_csv(path: Path, texts: Collection[str] = ()) -> pd.DataFrame:
         dtype=dict.fromkeys(texts, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     for name in table.columns.intersection(list(texts)):
         table[name] = table[name].fillna("").map(from_spreadsheet_text)

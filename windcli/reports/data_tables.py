@@ -14,7 +14,7 @@ def record_table(results: Results) -> Table:
             *(Cell(str(case[key])) for key in ("start", "test_start", "end")),
             Cell(results.outline.duration(1, label)),
             number(case["capacity"], ",.10g") if case["capacity"] else Cell("from the data"),
-            *(number(case[key], ",") for key in ("rows", "missing_power")),
+            *(number(case[key], ",.0f") for key in ("rows", "missing_power")),
             Cell("; ".join(f"{reason}: {count:,}" for reason, count in case["counts"].items())),
         ]
         for label, case in results.outline.cases.items()
@@ -37,7 +37,9 @@ def cleaning_tables(results: Results) -> list[Table]:
         "kept": "Test rows kept",
     }
     used = [key for key in headers if any(key in own for own in counts.values())]
-    rows = [[Cell(rule), *(number(own[key], ",") for key in used)] for rule, own in counts.items()]
+    rows = [
+        [Cell(rule), *(number(own[key], ",.0f") for key in used)] for rule, own in counts.items()
+    ]
     title = "Rows flagged by cleaning" + (f", in {len(cases)} cases" if len(cases) > 1 else "")
     return [Table(title, ["Rule", *(headers[key] for key in used)], [rows])] if rows else []
 
@@ -51,9 +53,9 @@ def row_table(results: Results) -> Table:
     rows = [
         [
             Cell(results.outline.title(group)),
-            number(len(results.aligned[group].shared("time")), ","),
-            number(left_out[group], ","),
-            number(skipped[group], ","),
+            number(len(results.aligned[group].shared("time")), ",.0f"),
+            number(left_out[group], ",.0f"),
+            number(skipped[group], ",.0f"),
         ]
         for group in results.outline.groups
     ]

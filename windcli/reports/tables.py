@@ -62,7 +62,7 @@ def number(value: float, spec: str, spread: float = math.nan, bold: bool = False
     """`value`, or `value ± spread`, in the format `spec`. An undefined value is empty."""
     if math.isnan(value):
         return Cell("", math.nan)
-    text = format(value, f"z{spec}")
+    text = format(float(value), f"z{spec}")
     return Cell(text if math.isnan(spread) else f"{text} ± {spread:{spec}}", float(value), bold)
 
 

@@ -34,8 +34,8 @@ def framed(title: str, draw: Callable[["Figure"], None], figure: "Figure") -> No
     figure.suptitle(plot_text(title, 95) + note, x=0.01, ha="left")
 
 
-def name(outline: Outline, method: str) -> str:
-    return plot_text(outline.marked(method), 48)
+def name(outline: Outline, method: str, width: int = 48) -> str:
+    return plot_text(outline.marked(method), width)
 
 
 def axis(outline: Outline, quantity: str, case: str | None = None) -> str:

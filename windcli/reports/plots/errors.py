@@ -39,7 +39,8 @@ def forecast_and_actual(results: Results, group: Group, figure: "Figure") -> Non
         alpha = 0.7 if len(actual) < 500 else 0.25
         cloud.plot(actual[dots], forecast[dots], ".", color=look.color, ms=3, mew=0, alpha=alpha)
         cloud.plot(*[[actual.min(), actual.max()]] * 2, color=INK, linewidth=0.7)
-        cloud.locator_params(nbins=3)
+        cloud.locator_params(nbins=4)
+        cloud.set_title(common.name(outline, method, 24), fontsize=8)
         cloud.set_xlabel(common.axis(outline, "Actual", group.case))
         cloud.tick_params(labelleft=not index)
     figure.axes[1].set_ylabel(common.axis(outline, "Forecast", group.case))

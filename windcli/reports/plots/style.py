@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from math import ceil
 from typing import TYPE_CHECKING, Any
 
+from rich.cells import cell_len
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -36,6 +38,7 @@ STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "figure.titlesize": 11,
     "figure.labelsize": 9,
+    "figure.constrained_layout.w_pad": 0.08,
     "date.converter": "concise",
     "agg.path.chunksize": 5000,
     "pdf.fonttype": 42,
@@ -100,8 +103,10 @@ def legend(figure: "Figure", axes: Sequence["Axes"] = ()) -> None:
     if not handles:
         return
     width, height = figure.get_size_inches()
-    columns = max(1, min(len(handles), int(width / (0.75 + 0.072 * max(map(len, handles))))))
-    figure.set_size_inches(width, height + 0.19 * ceil(len(handles) / columns) + 0.1)
+    inches = [0.65 + 0.072 * cell_len(label) for label in handles]
+    rows = 1 if sum(inches) < width else ceil(len(inches) / max(width // max(inches), 1))
+    columns = ceil(len(inches) / rows)
+    figure.set_size_inches(width, height + 0.19 * rows + 0.1)
     figure.legend(
         handles.values(), handles, loc="outside lower center", ncols=columns, handlelength=2.6
     )
