@@ -8,7 +8,7 @@ import pandas as pd
 from windcli.reports.aligned import Aligned
 from windcli.reports.outline import Group
 from windcli.reports.plots import common
-from windcli.reports.plots.style import INK, panels
+from windcli.reports.plots.style import INK, Style, panels
 from windcli.reports.results import Results
 from windcli.reports.scores import quantile_columns
 
@@ -42,8 +42,9 @@ def bands(results: Results, group: Group, figure: "Figure") -> None:
         pairs = [("lower", "upper")] if level else [(names[i], names[-1 - i]) for i in layers]
         bounds = [[rows.values(name, method)[0, window] for name in pair] for pair in pairs]
         for lower, upper in bounds:
-            style = {"color": outline.looks[method].color, "alpha": 0.4 / len(pairs) ** 0.6}
-            axes.fill_between(*common.broken(times, lower, upper), **style)
+            style: Style = {"color": outline.looks[method].color, "alpha": 0.4 / len(pairs) ** 0.6}
+            at, lower, upper = common.broken(times, lower, upper)
+            axes.fill_between(at, lower, upper, **style)
         axes.plot(*common.broken(times, actual), color=INK, linewidth=0.9, label="Actual")
         outside = (actual < bounds[0][0]) | (actual > bounds[0][1])
         missed = common.moments(times)[outside], actual[outside]
@@ -66,7 +67,7 @@ def coverage(results: Results, group: Group, figure: "Figure") -> None:
         inside = (rows.values("lower", method) <= actual) & (actual <= rows.values("upper", method))
         order = np.argsort(rows.values("forecast", method), axis=1, kind="stable")
         thirds = np.array_split(np.take_along_axis(inside, order, axis=1), 3, axis=1)
-        style = outline.looks[method].marked_line | {"label": common.name(outline, method)}
+        style: Style = outline.looks[method].marked_line | {"label": common.name(outline, method)}
         by_time.plot(100 * np.bincount(codes, inside.mean(axis=0)) / np.bincount(codes), **style)
         by_level.plot([100 * third.mean() if third.size else np.nan for third in thirds], **style)
     for level in {outline.methods[method]["level"] for method in methods}:

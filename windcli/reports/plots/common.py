@@ -73,9 +73,9 @@ def broken(times: pd.Series, *series: Floats) -> list[NDArray[Any]]:
     """The times and the series with a NaN in each gap, so that no line spans one."""
     at = moments(times)
     steps = np.diff(at)
-    gaps = np.flatnonzero(steps > steps.min()) + 1 if len(steps) else []
-    if len(gaps) > len(at) / 3:
-        gaps = []
+    gaps = np.flatnonzero(steps > np.sort(steps)[:1]) + 1
+    if len(gaps) > len(at) / 3:  # Rows this sparse would leave no line to see.
+        gaps = gaps[:0]
     return [np.insert(at, gaps, at[gaps]), *(np.insert(values, gaps, np.nan) for values in series)]
 
 

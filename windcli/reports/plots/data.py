@@ -8,7 +8,7 @@ import pandas as pd
 from windcli.core.arrays import Floats
 from windcli.reports.outline import MARK
 from windcli.reports.plots import common
-from windcli.reports.plots.style import COLOURS, INK, looks, panels
+from windcli.reports.plots.style import COLOURS, INK, Style, looks, panels
 from windcli.reports.results import Results
 from windcli.reports.text import plot_text
 
@@ -51,7 +51,8 @@ def _spectrum(values: Floats) -> tuple[Floats, Floats]:
     segments = values[: len(values) // length * length].reshape(-1, length)
     taper = np.hamming(length)
     spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)
-    return np.fft.rfftfreq(length), 2 * np.sqrt((np.abs(spectra) ** 2).mean(axis=0)) / taper.sum()
+    amplitudes = 2 * np.sqrt((np.abs(spectra) ** 2).mean(axis=0)) / taper.sum()
+    return np.arange(len(amplitudes)) / length, amplitudes
 
 
 def measured(results: Results, case: str) -> pd.DataFrame:
@@ -71,7 +72,7 @@ def power_curve(results: Results, case: str, figure: "Figure") -> None:
     axes.plot([], [], ".", color="#b8b8b8", label=f"Not flagged ({len(kept):,})")
     for rule, look in looks(results.outline.cases[case]["flagged"]["training"]).items():
         own, label = flags[flags["rule"] == rule], plot_text(rule)
-        style = {"color": look.color, "ms": 3, "rasterized": len(own) > 2000}
+        style: Style = {"color": look.color, "ms": 3, "rasterized": len(own) > 2000}
         axes.plot(
             own["wind_speed"], own["power"], look.marker, label=f"{label} ({len(own):,})", **style
         )

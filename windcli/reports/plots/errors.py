@@ -7,7 +7,7 @@ import numpy as np
 from windcli.core.arrays import Floats
 from windcli.reports.outline import Group
 from windcli.reports.plots import common
-from windcli.reports.plots.style import INK, panels
+from windcli.reports.plots.style import INK, Style, panels
 from windcli.reports.results import Results
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def error_over_time(results: Results, group: Group, figure: "Figure") -> None:
     times = rows.shared("time")
     long = len(times) >= 2 * common.WINDOW
     for method in common.leading(results, _LINES, rows.rows):
-        style = outline.looks[method].line | {"label": common.name(outline, method), "lw": 1}
+        style: Style = outline.looks[method].line | {"label": common.name(outline, method), "lw": 1}
         for axes, errors in zip((absolute, relative), _errors(results, group, method), strict=True):
             if long:
                 middles = [part[len(part) // 2] for part in np.array_split(times.index, _PERIODS)]
@@ -117,5 +117,7 @@ def _histograms(axes: "Axes", results: Results, errors: dict[str, Floats]) -> No
     bins = 2 * int(np.clip(np.sqrt(len(pooled) / len(errors)), 4, 25)) + 1
     for method, values in errors.items():
         counts, edges = np.histogram(values, bins, (-reach, reach))
-        style = results.outline.looks[method].line | {"label": common.name(results.outline, method)}
+        style: Style = results.outline.looks[method].line | {
+            "label": common.name(results.outline, method)
+        }
         axes.stairs(100 * counts / len(values), edges, linewidth=1.2, **style)

@@ -8,7 +8,7 @@ from windcli.reports.averages import averages, by_case, by_horizon, by_repeat, r
 from windcli.reports.columns import SHOWN
 from windcli.reports.outline import MARK, PERSISTENCE
 from windcli.reports.plots import common
-from windcli.reports.plots.style import panels
+from windcli.reports.plots.style import Style, panels
 from windcli.reports.results import Results
 from windcli.reports.text import plot_text
 
@@ -72,7 +72,7 @@ def over_cases(results: Results, figure: "Figure") -> None:
     (axes,) = panels(figure, height=4)
     places = range(len(outline.cases))
     for method in common.leading(results, common.MOST_METHODS):
-        style = outline.looks[method].marked_line | {"linewidth": 0.7}
+        style: Style = outline.looks[method].marked_line | {"linewidth": 0.7}
         axes.plot(places, table.loc[method], label=common.name(outline, method), **style)
     every = len(places) // 40 + 1
     names = [plot_text(case, 24) for case in outline.cases]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windcli.reports.outline import Group
 from windcli.reports.plots import common
-from windcli.reports.plots.style import INK, panels
+from windcli.reports.plots.style import INK, Style, panels
 from windcli.reports.results import Results
 
 if TYPE_CHECKING:
@@ -58,8 +58,8 @@ def pareto_fronts(results: Results, group: Group, figure: "Figure") -> None:
     for axes, own in _by_component(fronts, figure):
         for method in common.leading(results, common.MOST_METHODS, own["method"]):
             front, look = own[own["method"] == method].sort_values("mae"), outline.looks[method]
-            style = look.marked_line | {"linewidth": 0.7, "markersize": 3}
-            axes.plot(front["mae"], front["ds"], label=common.name(outline, method), **style)
+            style: Style = look.marked_line | {"label": common.name(outline, method)}
+            axes.plot(front["mae"], front["ds"], linewidth=0.7, markersize=3, **style)
             chosen = front[front["chosen"]]
             axes.plot(chosen["mae"], chosen["ds"], "*", ms=13, color=look.color, mec=INK, zorder=3)
         axes.plot([], [], "*", ms=11, color="white", mec=INK, label="Chosen point")

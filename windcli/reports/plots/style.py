@@ -22,7 +22,9 @@ _GREYS = ("#666666", "#999999", "#b3a58c")
 _MARKERS = "os^DvPX<>*"
 _DASHES = ("-", "--", "-.", ":")
 
-STYLE: dict[str, Any] = {
+Style = dict[str, Any]
+
+STYLE: Style = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
@@ -55,11 +57,11 @@ class Look:
     marker: str
 
     @property
-    def line(self) -> dict[str, Any]:
+    def line(self) -> Style:
         return {"color": self.color, "linestyle": self.linestyle}
 
     @property
-    def marked_line(self) -> dict[str, Any]:
+    def marked_line(self) -> Style:
         return self.line | {"marker": self.marker}
 
 
