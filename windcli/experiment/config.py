@@ -1,5 +1,6 @@
 """The settings of a whole config."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -11,7 +12,17 @@ from windcli.datasets.settings import DatasetSettings
 from windcli.forecasting.method import Method
 from windcli.forecasting.split import Split
 
-Changes = Annotated[dict[str, Any], BeforeValidator(lambda entry: entry or {})]
+
+def _as_changes(entry: Any) -> Any:
+    if entry and not isinstance(entry, dict):
+        raise InputError(
+            f"expected the keys to change, but got {entry!r}. Write a method as in "
+            "'KELM: {model: kelm}', and a case as in 'may: {dataset: {start: 2015-05-01}}'."
+        )
+    return entry or {}
+
+
+Changes = Annotated[dict[str, Any], BeforeValidator(_as_changes)]
 
 
 class Data(Settings):
@@ -23,7 +34,11 @@ class Data(Settings):
     @field_validator("dataset", mode="before")
     @classmethod
     def _expand_name(cls, value: Any) -> Any:
-        return {"name": value} if isinstance(value, str) else value
+        value = {"name": value} if isinstance(value, str) else value
+        name = value.get("name") if isinstance(value, dict) else None
+        if isinstance(name, str) and re.search(r"[./\\]", name):
+            raise InputError(f"a file goes under 'path', as in 'dataset: {{path: {name}}}'.")
+        return value
 
 
 class LabelledMethod(Method):
@@ -34,7 +49,13 @@ class LabelledMethod(Method):
     )
 
 
-class Config(LabelledMethod, Data):
+class Seeded(Settings):
+    """What a sweep may change besides the method and the data."""
+
+    seed: int = Field(1, ge=0, description="Every random number follows from it.")
+
+
+class Config(Seeded, LabelledMethod, Data):
     """An experiment: a main method, and the methods and data to compare it on."""
 
     name: str = Field(
@@ -42,7 +63,6 @@ class Config(LabelledMethod, Data):
         min_length=1,
         description="Results go to `results/<name>/`. Default: the file's stem.",
     )
-    seed: int = Field(1, ge=0, description="Every random number follows from it.")
     repeats: int = Field(1, ge=1, le=100_000, description="Independent runs of each random method.")
     horizons: OneOrMore[Steps] | None = Field(
         None, description="Steps ahead, or durations such as `1h`. Default: 1."
@@ -65,3 +85,16 @@ class Config(LabelledMethod, Data):
         if self.horizons == ():
             raise InputError("list at least one horizon, as in [1].", ("horizons",))
         return self
+
+    @field_validator("sweep")
+    @classmethod
+    def _check_sweep(cls, sweep: dict[str, tuple[Any, ...]]) -> dict[str, tuple[Any, ...]]:
+        for key, values in sweep.items():
+            if not values:
+                raise InputError("list at least one value.", (key,))
+            if len(set(map(repr, values))) < len(values):
+                raise InputError("a value is listed twice. Keep one.", (key,))
+            if len(values) == 1 and isinstance(values[0], dict):
+                for name in (name for name, item in values[0].items() if isinstance(item, list)):
+                    raise InputError(f"join the keys with a dot, as in '{key}.{name}'.", (key,))
+        return sweep

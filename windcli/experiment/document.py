@@ -1,6 +1,7 @@
 """A config as written, with the place that each of its keys came from."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -35,10 +36,19 @@ class Document:
             error = explain(raised) if isinstance(raised, ValidationError) else raised
             prefixes = [error.key[:length] for length in range(len(error.key), 0, -1)]
             candidates = [key for prefix in prefixes for key in (scope + prefix, prefix)]
+            if scope == ("sweep",):
+                dotted = [("sweep", ".".join(map(str, prefix))) for prefix in prefixes]
+                candidates = dotted + candidates
             found = next((key for key in [*candidates, scope] if key and key in self.places), None)
             path = ".".join(part for part in error.key if isinstance(part, str))
-            parts = (self.places[found] if found else self.name, subject, path, str(error))
+            place = self.places[found] if found else self.name
+            parts = (place, subject, path, f"{error}{_list_hint(place)}")
             raise InputError(": ".join(filter(None, parts))) from raised
+
+
+def _list_hint(place: str) -> str:
+    match = re.fullmatch(r"--set ([^=]+)=([^\[{'\"]+,.+)", place)
+    return f" For a list, write --set '{match[1]}=[{match[2]}]'." if match else ""
 
 
 def read_document(source: ConfigSource, overrides: Sequence[str] = ()) -> Document:
@@ -75,6 +85,8 @@ def _read_file(path: Path) -> Document:
             f"{name} is no config: it needs keys such as 'dataset' and 'model'. "
             "'windcli init FILE' writes one for a data file."
         )
+    # A section whose lines are all commented out keeps its defaults.
+    raw = {key: item for key, item in raw.items() if item or key not in ("split", "inputs")}
     places = {key: f"{name}, line {line}" for key, line in lines.items()}
     return Document(_anchor({"name": path.stem, **raw}, path.parent), name, places)
 
@@ -84,16 +96,27 @@ def _override(document: Document, override: str) -> Document:
     place = f"--set {override}"
     if not equals or not dotted.strip():
         raise InputError(f"{place}: write it as KEY=VALUE, as in model.hidden=40.")
-    path = dotted.strip().split(".", 1 if dotted.startswith("sweep.") else -1)
+    path = _key_path(dotted.strip(), document.raw)
     # Only lists, mappings and quoted text need YAML; a path may hold a '#' or a ': '.
     if text.lstrip()[:1] in tuple("[{'\"") or text.strip() in ("", "null", "~"):
         value, lines = parse_yaml(text, place)
     else:
         value, lines = text.strip(), {}
     places = {key: at for key, at in document.places.items() if key != tuple(path)}
+    places = {tuple(path[:length]): place for length in range(1, len(path))} | places
     places |= {(*path, *key): place for key in [(), *lines]}
     changes = _anchor(nest(path, value), Path())
     return Document(merge(document.raw, changes), document.name, places)
+
+
+def _key_path(dotted: str, raw: Raw) -> list[str]:
+    """Split at the dots, but not inside a sweep's key or a label that the config has."""
+    section, _, rest = dotted.partition(".")
+    if section in ("compare", "cases") and isinstance(raw.get(section), dict):
+        for label in sorted(map(str, raw[section]), key=len, reverse=True):
+            if f"{rest}.".startswith(f"{label}."):
+                return [section, label, *rest[len(label) :].split(".")[1:]]
+    return dotted.split(".", 1 if section == "sweep" else -1)
 
 
 def _anchor(raw: Raw, folder: Path) -> Raw:

@@ -1,6 +1,6 @@
 """Applying changes to a raw config, key by key."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from windcli.core.registry import Registry, is_none
@@ -42,9 +42,11 @@ def _merge_section(key: str, old: Any, change: Any) -> Any:
     if not isinstance(old, dict) or not isinstance(change, dict):
         return change
     if key in _LABELLED:
-        return old | {
+        entries = old | {
             label: _merge_section("", old.get(label), entry) for label, entry in change.items()
         }
+        removed = [label for label in old if change.get(label) == "none"]
+        return {label: entry for label, entry in entries.items() if label not in removed}
     if key == "columns":
         return old | change
     rivals = _RIVALS.get(key, {})
@@ -54,6 +56,13 @@ def _merge_section(key: str, old: Any, change: Any) -> Any:
 
 def _named(spec: Any) -> Any:
     return {"name": spec} if isinstance(spec, str) else spec
+
+
+def component_keys(kind: str, spec: Any) -> Collection[str]:
+    """The settings of the component that a raw `spec` names, if it names one."""
+    name = spec.get("name") if isinstance(spec, dict) else spec
+    known = isinstance(name, str) and name in COMPONENTS[kind]
+    return COMPONENTS[kind].get(str(name)).model_fields if known else ()
 
 
 def _merge_component(old: Any, change: Any, registry: Registry[Any]) -> Any:

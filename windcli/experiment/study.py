@@ -8,9 +8,10 @@ from typing import Any, Literal
 from windcli.core.errors import InputError, Key, suggest
 from windcli.experiment import sweeps
 from windcli.experiment.baselines import baselines
-from windcli.experiment.config import Config, Data, LabelledMethod
+from windcli.experiment.config import Config, Data, LabelledMethod, Seeded
 from windcli.experiment.document import ConfigSource, Document, read_document
 from windcli.experiment.merging import Raw, merge
+from windcli.experiment.misplaced import refuse_misplaced_keys
 from windcli.forecasting.method import Method
 
 Role = Literal["main", "compare", "baseline"]
@@ -52,6 +53,7 @@ class Study:
 def load_study(source: ConfigSource, overrides: Sequence[str] = ()) -> Study:
     document = read_document(source, overrides)
     with document.locating():
+        refuse_misplaced_keys(document.raw, Config)
         config = Config.model_validate(document.raw)
     variants = list(_variants(document, config))
     cases = list(_cases(document, config))
@@ -83,32 +85,41 @@ def _variants(document: Document, config: Config) -> Iterator[Variant]:
     for scope, raw in method_entries(document, config):
         subject = f"method '{scope[1]}'" if scope else ""
         with document.locating(scope, subject):
+            refuse_misplaced_keys(raw, LabelledMethod)
             entry = LabelledMethod.model_validate(raw)
         family = entry.label or entry.default_label()
         del raw["label"]
+        unswept = Method.model_validate(raw)
         sweep = {
             key: values
             for key, values in config.sweep.items()
-            if sweeps.has_key(Method.model_validate(raw), key) or (key == "seed" and entry.random)
+            if sweeps.may_have_key(unswept, key, config.sweep) or key == "seed"
         }
+        role: Role = "compare" if scope else "main"
         with document.locating(("sweep",), "sweep"):
-            for changed, point in sweeps.grid(raw, sweep):
-                seeded = Config.model_validate(document.raw | {"seed": changed.get("seed", 0)})
-                method = Method.model_validate({k: v for k, v in changed.items() if k != "seed"})
-                swept = {
-                    key: sweeps.cell(seeded if key == "seed" else method, key, value)
-                    for key, value in point.items()
-                }
-                label = sweeps.swept_label(family, swept)
-                seed = seeded.seed if "seed" in point else config.seed
-                yield Variant(
-                    label, method, "compare" if scope else "main", seed, family, swept, scope
-                )
+            for method, seed, swept in _swept_methods(raw, sweep, config.seed):
+                label = sweeps.swept_label(entry.label or method.default_label(), swept)
+                yield Variant(label, method, role, seed, family, swept, scope)
+
+
+def _swept_methods(
+    raw: Raw, sweep: dict[str, tuple[Any, ...]], seed: int
+) -> Iterator[tuple[Method, int, dict[str, Any]]]:
+    """The method, the seed and the table cells at each point. Only random methods take seeds."""
+    seeds = [Seeded.model_validate({"seed": value}).seed for value in sweep.pop("seed", ())]
+    for changed, point in sweeps.grid(raw, sweep, max(len(seeds), 1)):
+        method = Method.model_validate(changed)
+        swept = {key: sweeps.cell(method, key, value) for key, value in point.items()}
+        if seeds and method.random:
+            yield from ((method, each, swept | {"seed": each}) for each in seeds)
+        else:
+            yield method, seed, swept
 
 
 def _cases(document: Document, config: Config) -> Iterator[CaseSettings]:
     for label, scope, raw in case_entries(document, config):
         with document.locating(scope, f"case '{label}'" if scope else ""):
+            refuse_misplaced_keys(raw, Data)
             entry = Data.model_validate(raw)
         sweep = {key: values for key, values in config.sweep.items() if sweeps.has_key(entry, key)}
         with document.locating(("sweep",), "sweep"):
@@ -121,9 +132,7 @@ def _cases(document: Document, config: Config) -> Iterator[CaseSettings]:
 def _check_sweep(config: Config, variants: list[Variant], cases: list[CaseSettings]) -> None:
     applied = {key for variant in variants for key in variant.swept}
     applied |= {key for case in cases for key in case.swept}
-    for key, values in config.sweep.items():
-        if not values:
-            raise InputError("list at least one value.", ("sweep", key))
+    for key in config.sweep:
         if key in ("horizons", "repeats"):
             raise InputError(
                 f"every table already has a row for each of the {key}. Set '{key}' itself.",
@@ -137,14 +146,15 @@ def _check_sweep(config: Config, variants: list[Variant], cases: list[CaseSettin
 
 
 def _baselines(config: Config, variants: list[Variant]) -> list[Variant]:
-    listed = {variant.label: variant.method for variant in variants}
+    listed = {variant.label: variant for variant in variants}
     added = []
     for label, method in baselines([variant.method for variant in variants]).items():
         if label not in listed:
             added.append(Variant(label, method, "baseline", config.seed, label))
-        elif listed[label].model.name != method.model.name:
+        elif listed[label].method.model.name != method.model.name:
             raise InputError(
-                f"the label '{label}' belongs to a baseline. Choose another.", ("label",)
+                f"the label '{label}' belongs to a baseline. Choose another.",
+                listed[label].scope or ("label",),
             )
     return added
 

@@ -1,7 +1,6 @@
 """The grid of a `sweep`."""
 
-from collections.abc import Iterator, Mapping
-from itertools import product
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import prod
 from typing import Any
 
@@ -9,7 +8,8 @@ from pydantic import BaseModel
 
 from windcli.core.errors import InputError
 from windcli.core.settings import Component
-from windcli.experiment.merging import Raw, merge, nest
+from windcli.experiment.merging import Raw, component_keys, merge, nest
+from windcli.forecasting.method import COMPONENTS
 
 MAX_POINTS = 100_000
 _ABSENT = object()
@@ -37,16 +37,39 @@ def all_keys(settings: BaseModel, prefix: str = "") -> Iterator[str]:
             yield from all_keys(value, f"{prefix}{name}.")
 
 
-def grid(raw: Raw, sweep: Mapping[str, tuple[Any, ...]]) -> Iterator[tuple[Raw, dict[str, Any]]]:
+def grid(
+    raw: Raw, sweep: Mapping[str, tuple[Any, ...]], seeds: int = 1
+) -> Iterator[tuple[Raw, dict[str, Any]]]:
     """The raw settings at each point of the grid, with the values that were put in."""
-    if prod(len(values) for values in sweep.values()) > MAX_POINTS:
+    if seeds * prod(len(values) for values in sweep.values()) > MAX_POINTS:
         raise InputError(f"the sweep is over the limit of {MAX_POINTS:,} points. Thin it out.")
-    for values in product(*sweep.values()):
-        point = dict(zip(sweep, values, strict=True))
-        changed = raw
-        for dotted, value in point.items():
-            changed = merge(changed, nest(dotted.split("."), value))
-        yield changed, point
+    # Components are chosen first, since they decide which of the other keys apply.
+    order = sorted(sweep, key=lambda dotted: dotted.removesuffix(".name").count("."))
+    for changed, point in _points(raw, sweep, order):
+        yield changed, {dotted: point[dotted] for dotted in sweep if dotted in point}
+
+
+def _points(
+    raw: Raw, sweep: Mapping[str, tuple[Any, ...]], order: Sequence[str]
+) -> Iterator[tuple[Raw, dict[str, Any]]]:
+    if not order:
+        yield raw, {}
+        return
+    dotted, path = order[0], order[0].split(".")
+    setting = path[0] in COMPONENTS and path[1:] not in ([], ["name"])
+    if setting and path[1] not in component_keys(path[0], raw.get(path[0])):
+        yield from _points(raw, sweep, order[1:])
+        return
+    for value in sweep[dotted]:
+        for changed, point in _points(merge(raw, nest(path, value)), sweep, order[1:]):
+            yield changed, {dotted: value} | point
+
+
+def may_have_key(settings: BaseModel, dotted: str, swept: Collection[str]) -> bool:
+    """Whether the settings have the key, or can get it from a component that is swept in."""
+    kind, _, rest = dotted.partition(".")
+    chosen = kind in swept or (f"{kind}.name" in swept and has_key(settings, f"{kind}.name"))
+    return has_key(settings, dotted) or (kind in COMPONENTS and chosen and "." not in rest)
 
 
 def cell(settings: BaseModel, dotted: str, written: Any) -> str | int | float:

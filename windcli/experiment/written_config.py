@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from windcli.experiment.config import Data, LabelledMethod
+from windcli.experiment.config import Config, Data, LabelledMethod
 from windcli.experiment.study import Study, case_entries, method_entries
 from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.split import DEFAULT_TEST_SHARE
@@ -34,11 +34,11 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 def written_config(study: Study) -> str:
     """Every default is written out, so that a later change of a default changes nothing."""
     document, config = study.document, study.config
-    written = config.model_dump(mode="json")
+    written = config.model_dump(mode="json") | _swept_components(config, config)
     if not (config.split.test or config.split.test_start):
         written["split"]["test"] = DEFAULT_TEST_SHARE
     written["compare"] = {
-        scope[1]: _changes(written, LabelledMethod.model_validate(raw).model_dump(mode="json"))
+        scope[1]: _changes(written, _written_method(LabelledMethod.model_validate(raw), config))
         for scope, raw in method_entries(document, config)
         if scope
     }
@@ -54,6 +54,19 @@ def written_config(study: Study) -> str:
     first = ("name", "seed", "repeats", "dataset", "split", "horizons")
     ordered = {key: written[key] for key in first} | written
     return yaml.dump(ordered, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+
+
+def _written_method(method: LabelledMethod, config: Config) -> dict[str, Any]:
+    return method.model_dump(mode="json") | _swept_components(method, config)
+
+
+def _swept_components(method: LabelledMethod, config: Config) -> dict[str, Any]:
+    """Without their defaults, which the components that a sweep puts in would inherit."""
+    return {
+        kind: component.model_dump(mode="json", exclude_unset=True)
+        for kind in COMPONENTS
+        if (component := getattr(method, kind)) and {kind, f"{kind}.name"} & config.sweep.keys()
+    }
 
 
 def _changes(base: dict[str, Any], entry: dict[str, Any]) -> dict[str, Any]:
