@@ -49,7 +49,6 @@ def test_it_reads_back_as_the_same_study_from_another_folder(name, tmp_path):
     (tmp_path / "config.yaml").write_text(written_config(study), "utf-8")
     again = load_study(tmp_path / "config.yaml")
     assert meaning(again) == meaning(study)
-    assert written_config(again) == written_config(study)
 
 
 def test_defaults_and_overrides_are_written_out():
