@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import ClassVar, Self
 
 import numpy as np
@@ -77,6 +78,18 @@ class Optimizer(Component):
                 f"{self.population}. Raise the evaluations or lower the population.",
                 ("evaluations",),
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_ranges(self) -> Self:
+        """Settings named `min_x` and `max_x` are the two ends of a range."""
+        for key, least in self:
+            other = key.replace("min_", "max_", 1)
+            most = getattr(self, other, None) if key.startswith("min_") else None
+            if isinstance(least, Real) and isinstance(most, Real) and most < least:
+                raise InputError(
+                    f"{key} is {least:g}, above {other} at {most:g}. Change one of them.", (key,)
+                )
         return self
 
     def first_population(self, run: BaseRun) -> Floats:

@@ -9,23 +9,15 @@ Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 def compiled(loop: Loop) -> Loop:
     """Division by zero gives infinity or NaN, with no warning. Indexes are not checked."""
-    kernel: Callable[..., Any] | None = None
+    ready: Callable[..., Any] | None = None
 
     @wraps(loop)
     def call(*arguments: Any) -> Any:
-        nonlocal kernel
-        if kernel is None:
-            kernel = _compile(loop)
-        return kernel(*arguments)
+        nonlocal ready
+        if ready is None:
+            from windcli.core.compiling import kernel
+
+            ready = kernel(loop)
+        return ready(*arguments)
 
     return cast(Loop, call)
-
-
-def _compile(loop: Callable[..., Any]) -> Callable[..., Any]:
-    import numba
-
-    try:
-        return numba.njit(loop, cache=True, error_model="numpy")
-    except RuntimeError:
-        # Neither the package nor the home folder is writable, so there is no place for a cache.
-        return numba.njit(loop, error_model="numpy")

@@ -18,6 +18,9 @@ from windcli.optimizers.registry import OPTIMIZERS
 Objective = Callable[[Floats], Floats]
 """Takes points as (count, dimensions) and returns one value for each."""
 
+# Some moves multiply two coordinates and a large factor, which must not overflow.
+_LARGEST = 1e100
+
 
 @dataclass(frozen=True)
 class Result:
@@ -80,10 +83,27 @@ def minimize(
     evaluations: int | None = None,
     seed: int = 1,
 ) -> Result:
-    """Minimise `objective`, which takes a batch of points, in the box from `lower` to `upper`."""
+    """Minimise `objective`, which takes a batch of points, in the box from `lower` to `upper`.
+
+    `optimizer` is a name, or a mapping with `name` and settings, as in a config.
+    """
     sizes = {"population": population, "evaluations": evaluations}
     method = OPTIMIZERS.create(optimizer, **{k: v for k, v in sizes.items() if v is not None})
-    low, high = np.atleast_1d(np.asarray(lower, float), np.asarray(upper, float))
-    if low.shape != high.shape or not np.all(np.isfinite(high - low) & (low <= high)):
-        raise InputError("lower and upper must be finite, equally long, and lower <= upper.")
-    return search(method, objective, low, high, generator(seed))
+    return search(method, objective, *_box(lower, upper), generator(seed))
+
+
+def _box(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
+    low, high = np.array(lower, float, ndmin=1), np.array(upper, float, ndmin=1)
+    if low.shape != high.shape or low.ndim > 1 or not low.size:
+        raise InputError(
+            f"lower has shape {low.shape} and upper {high.shape}. "
+            "Give each as a list with one number for every dimension."
+        )
+    faults = np.flatnonzero(~((low >= -_LARGEST) & (low <= high) & (high <= _LARGEST)))
+    if len(faults):
+        at = faults[0]
+        raise InputError(
+            f"lower[{at}] is {low[at]:g} and upper[{at}] is {high[at]:g}. "
+            f"Give bounds with lower <= upper, both within plus and minus {_LARGEST:g}."
+        )
+    return low, high
