@@ -46,6 +46,23 @@ def test_the_order_is_by_front_then_by_crowding():
     assert pareto_order(values, 3).tolist() == [3, 4, 5]
 
 
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_the_order_matches_peeling_one_front_at_a_time(objectives):
+    values = np.random.default_rng(0).random((120, objectives))
+    expected, left = [], np.arange(120)
+    while len(left):
+        behind = dominated(values[left])
+        front, left = left[~behind], left[behind]
+        distances = plain_crowding(values[front], np.ptp(values[front], axis=0))
+        expected.extend(front[np.argsort(-distances, kind="stable")])
+    assert pareto_order(values, 120).tolist() == expected
+
+
+def test_a_copy_falls_behind_its_original():
+    values = np.array([[0.0, 2], [0, 2], [0, 2], [1, 1], [2, 0]])
+    assert pareto_order(values, 4).tolist() == [0, 4, 3, 1]
+
+
 def test_the_archive_drops_what_is_dominated_or_repeated_and_prefers_lonely_leaders():
     archive = Archive(5)
     archive.offer(np.array([[0.0], [1], [2]]), np.array([[0.0, 4], [2, 2], [4, 0]]))

@@ -13,5 +13,9 @@ def test_every_optimizer_tunes_a_model_in_a_run(cli, write_config, farm):
     )
     result = cli("run", config, "--no-plots", "--jobs", 1, "--out", "out")
     assert result.exit_code == 0, result.stderr
-    errors = pd.read_csv("out/metrics.csv", index_col="method")["rmse"]
-    assert (errors[list(compare)] < 1.5 * errors["persistence"]).all()
+    scores = pd.read_csv("out/metrics.csv", index_col="method").loc[list(compare)]
+    assert (scores["rmse"] < farm["power"][1152:].std()).all()
+    spent = pd.read_parquet("out/history.parquet").groupby("method")["evaluations"].max()
+    fronts = pd.read_parquet("out/fronts.parquet")
+    assert set(spent) == {45}
+    assert {*spent.index, *fronts["method"]} >= set(compare)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.core.arrays import Floats, Indexes
 from windcli.optimizers.compiled import compiled
 
 
@@ -19,7 +19,7 @@ class Archive:
         """Admit what no member dominates, then drop the most crowded members, one at a time."""
         if len(self.x):
             points, values = np.vstack([self.x, points]), np.vstack([self.values, values])
-        kept = np.flatnonzero(_nondominated(values))
+        kept = np.flatnonzero(_fronts(values) == 0)
         distances = crowding(values[kept], self.capacity)
         kept, self._crowding = kept[distances >= 0], distances[distances >= 0]
         self.x, self.values = points[kept], values[kept]
@@ -32,13 +32,19 @@ class Archive:
 
 def pareto_order(values: Floats, count: int) -> Indexes:
     """The best `count` rows: by front, and within a front by falling crowding distance."""
-    order, remaining = [], np.arange(len(values))
-    while count > 0 and len(remaining):
-        on_front = _nondominated(values[remaining])
-        front, remaining = remaining[on_front], remaining[~on_front]
-        order.append(front[np.argsort(-crowding(values[front], len(front)), kind="stable")][:count])
-        count -= len(front)
-    return np.concatenate(order)
+    fronts = _fronts(values)
+    sizes = np.bincount(fronts)
+    first, last = sizes.cumsum() - sizes, sizes.cumsum() - 1
+    distances = np.zeros(len(values))
+    # A failed row is alone on its front, so any finite number can stand for its values.
+    for column in np.where(np.isfinite(values), values, 0).T:
+        order = np.lexsort((column, fronts))
+        ordered, gaps = column[order], np.empty(len(values))
+        gaps[1:-1] = ordered[2:] - ordered[:-2]
+        gaps[first] = gaps[last] = np.inf
+        spans = (ordered[last] - ordered[first]).repeat(sizes)
+        distances[order] += np.divide(gaps, spans, out=np.zeros_like(gaps), where=spans > 0)
+    return np.lexsort((-distances, fronts))[:count]
 
 
 def crowding(values: Floats, capacity: int) -> Floats:
@@ -86,14 +92,27 @@ def _thin(columns: Floats, below: Indexes, above: Indexes, distances: Floats, ke
                 below[k, high] = low
 
 
-def _nondominated(values: Floats) -> Mask:
-    """Of equal rows only the first counts. A failed row, which is infinite, loses to any other."""
-    import moocore
+def _fronts(values: Floats) -> Indexes:
+    """Each row's front, from 0. Equal rows take one front each, so copies cannot fill the first."""
+    order = np.lexsort(values.T[::-1])
+    fronts, ordered_fronts = np.zeros((2, len(values)), np.int64)
+    _rank(np.ascontiguousarray(values[order].T), ordered_fronts, fronts.copy())
+    fronts[order] = ordered_fronts
+    return fronts
 
-    finite = np.isfinite(values[:, 0])
-    mask = np.zeros(len(values), dtype=bool)
-    if finite.any():
-        mask[finite] = moocore.is_nondominated(values[finite])
-    else:
-        mask[0] = True
-    return mask
+
+@compiled
+def _rank(columns: Floats, fronts: Indexes, bars: Indexes) -> None:
+    """In lexical order, a row lies one front behind the last earlier row that is nowhere worse."""
+    for row in range(len(fronts)):
+        for other in range(row):
+            bars[other] = fronts[other] + 1
+        # The order already settles the first objective.
+        for k in range(1, len(columns)):
+            own = columns[k, row]
+            for other in range(row):
+                bars[other] *= columns[k, other] <= own
+        front = 0
+        for other in range(row):
+            front = max(front, bars[other])
+        fronts[row] = front
