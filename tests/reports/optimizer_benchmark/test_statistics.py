@@ -84,15 +84,16 @@ def test_an_optimizer_that_misses_a_function_is_not_ranked():
 
 
 def test_the_findings_open_with_the_shifted_functions_and_name_the_biased():
-    shifted, plain, bias = findings(benchmark_of(LEVELS))
+    shifted, plain, duels, bias = findings(benchmark_of(LEVELS))
     assert "shifted functions, steady ranks first" in shifted
     assert "significant only over drifter" in shifted
     assert "plain functions, drifter ranks first" in plain
+    assert "steady is significantly better in 12 and worse in 0" in duels
     assert "for drifter (12.0)." in bias
 
 
 def test_the_findings_claim_no_winner_among_equals():
-    shifted, _, bias = findings(benchmark_of({"a": (0, 0), "b": (0, 0)}))
+    shifted, *_, bias = findings(benchmark_of({"a": (0, 0), "b": (0, 0)}))
     assert "a and b share first place" in shifted
     assert "do not differ significantly" in shifted
     assert bias.startswith("No optimizer")

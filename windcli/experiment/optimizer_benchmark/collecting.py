@@ -25,7 +25,7 @@ def collect(comparison: Comparison, finished: Finished) -> Tables:
     )
     tables = (_front_tables if comparison.fronts else _search_tables)(comparison, finished, keys)
     tables["runs"].insert(4, "evaluations", [done.result["evaluations"] for _, done in finished])
-    tables["runs"]["seconds"] = [outcome.seconds for _, outcome in finished]
+    tables["runs"]["seconds"] = [done.result["seconds"] for _, done in finished]
     if comparison.surfaces:
         tables["surfaces"] = _surfaces(comparison)
     return tables

@@ -1,5 +1,6 @@
 """One run of one optimizer on one test problem."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -68,8 +69,10 @@ class SearchTask:
         return {"optimizer": settings, **vars(self.target), "run": self.number}
 
     def run(self, shared: Mapping[str, Any]) -> State:
+        """The result with its CPU time, which unlike wall time is fair on a busy machine."""
+        problem, start = problem_of(self.target), time.thread_time()
         try:
-            return self._search(problem_of(self.target))
+            return self._search(problem) | {"seconds": time.thread_time() - start}
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from error
 

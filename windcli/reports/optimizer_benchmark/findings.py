@@ -26,7 +26,7 @@ def findings(benchmark: Benchmark) -> list[str]:
     rankings = [
         _ranking(variant, benchmark.ranks_of(variant)) for variant in reversed(benchmark.variants)
     ]
-    return [sentence for sentence in (*rankings, _bias(benchmark)) if sentence]
+    return [sentence for sentence in (*rankings, _duels(benchmark), _bias(benchmark)) if sentence]
 
 
 def notes(benchmark: Benchmark) -> list[str]:
@@ -70,6 +70,18 @@ def _ranking(variant: str, ranks: pd.DataFrame) -> str:
     if len(behind) == len(ranks) - len(leaders):
         clear = "significant over all the others"
     return f"{opening} The ranks differ ({test}); the lead is {clear}."
+
+
+def _duels(benchmark: Benchmark) -> str:
+    variant, tests = benchmark.variants[-1], benchmark.wilcoxon
+    verdicts = list(tests.loc[tests["variant"] == variant, "verdict"])
+    if not verdicts:
+        return ""
+    return (
+        f"In {_count(len(verdicts), 'test')} against one rival on one {variant} function, "
+        f"{benchmark.info['reference']} is significantly better in {verdicts.count('worse')} "
+        f"and worse in {verdicts.count('better')}."
+    )
 
 
 def _bias(benchmark: Benchmark) -> str:

@@ -30,6 +30,8 @@ def overview(benchmark: Benchmark) -> Table:
         for variant in benchmark.variants:
             tallies = [[counts.get((n, variant, v), 0) for v in _VERDICTS] for n in names]
             columns[f"+/=/- {variant}"] = [*map(_tally, tallies)]
+            if reference in names:
+                columns[f"+/=/- {variant}"][names.index(reference)] = Cell("reference", 0)
         notes.append(f"+/=/-: on how many functions it is {_verdicts(reference)}.")
     seconds = benchmark.runs.groupby("optimizer")["seconds"].median().reindex(names)
     columns["seconds"] = [number(value, ".3f") for value in seconds]

@@ -55,7 +55,7 @@ def _results(benchmark: Benchmark) -> list[Section]:
         Section("Fronts", plots=front_plots(benchmark)),
         Section("Spread", plots=box_plots(benchmark)),
         Section("Surfaces", plots=surface_plots(benchmark)),
-        Section("All figures", tables=details),
+        Section("By function", tables=details),
     ]
 
 
