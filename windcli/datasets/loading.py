@@ -1,123 +1,204 @@
 """From dataset settings to records."""
 
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from windcli.core.errors import InputError, suggest
-from windcli.core.shipped import DATA_FOLDER
-from windcli.datasets.names import is_direction
+from windcli.core.errors import InputError, at_key, suggest
+from windcli.datasets.bundled import BUNDLED as BUNDLED
+from windcli.datasets.bundled import as_files
+from windcli.datasets.files.reading import Versions, file_versions
+from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.issues import Issues
+from windcli.datasets.names import fold
+from windcli.datasets.observations import observe
+from windcli.datasets.panel import Panel, make_panel
 from windcli.datasets.record import Record
-from windcli.datasets.settings import DatasetSettings
+from windcli.datasets.settings import DatasetSettings, FileSettings
+from windcli.datasets.weather import Weather, read_weather
 
-BUNDLED = {"la_haute_borne": "Four 2,050 kW turbines, 2014-2015, 10-minute steps, with ERA5."}
+Pinned = TypeVar("Pinned", bound=FileSettings)
+Site = tuple[pd.DataFrame, dict[str, Issues]]
+
+_CHOSEN_AFTER_READING = {"capacity", "unit", "series", "start", "end", "max_gap", "clean"}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What a file holds, before a series and a period are chosen."""
+
+    name: str
+    panel: Panel
+    findings: Findings
+    weather: Weather | None
+    _combined: dict[tuple[str, ...], Site] = field(default_factory=dict)
+
+    def combined(self, ids: list[str]) -> Site:
+        if tuple(ids) not in self._combined:
+            forecasts, issues = self.weather.of(ids) if self.weather else ({}, {})
+            self._combined[tuple(ids)] = self._frame(self.panel.combined(ids) | forecasts), issues
+        return self._combined[tuple(ids)]
+
+    @cached_property
+    def sites(self) -> dict[str, Site]:
+        ids = self.panel.ids if len(self.panel.ids) > 1 else []
+        if self.weather and self.weather.by_site:
+            return {name: self.combined([name]) for name in ids}
+        return {name: (self._frame(self.panel.combined([name])), {}) for name in ids}
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return self.panel.grid.index()
+
+    def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
+        return pd.DataFrame(columns, self._index)
+
+
+def read_dataset(settings: DatasetSettings) -> Dataset:
+    """A file is read again only if it has changed."""
+    settings = as_files(settings)
+    versions = file_versions(settings)
+    if settings.weather:
+        with at_key("weather"):
+            versions += file_versions(settings.weather)
+    reading = settings.model_dump_json(exclude=_CHOSEN_AFTER_READING)
+    return _read(reading, versions, settings.series != ("total",) and settings.id is None)
+
+
+@lru_cache(maxsize=16)
+def _read(reading: str, versions: Versions, needs_id: bool) -> Dataset:
+    settings = DatasetSettings.model_validate_json(reading)
+    rows, findings = observe(settings, needs_id)
+    panel, weather = make_panel(rows, settings, findings), None
+    if settings.weather:
+        with at_key("weather"):
+            weather = read_weather(settings.weather, panel, settings.timezone)
+        panel = panel.lengthened(weather.grid)
+    return Dataset(rows.places.name, panel, findings, weather)
 
 
 def load_records(settings: DatasetSettings) -> dict[str, Record]:
     """The records by id under `series: each`, else one record under the key ''."""
-    records = _bundled(settings) if settings.name else _plain_file(settings)
-    return {name: _crop(record, settings) for name, record in records.items()}
-
-
-def _regular(table: pd.DataFrame) -> pd.DataFrame:
-    table = table.drop_duplicates("time").set_index("time").sort_index()
-    step = table.index.to_series().diff().mode().iloc[0]
-    return table.select_dtypes("number").astype(float).asfreq(step)
-
-
-def _bundled(settings: DatasetSettings) -> dict[str, Record]:
-    if settings.name not in BUNDLED:
-        hint = suggest(str(settings.name), BUNDLED)
-        raise InputError(f"unknown dataset '{settings.name}'. {hint}", ("name",))
-    scada = pd.read_parquet(DATA_FOLDER / "la_haute_borne.parquet")
-    era5 = pd.read_parquet(DATA_FOLDER / "la_haute_borne_era5.parquet")
-    for table in (scada, era5):
-        table["time"] = table["time"].dt.tz_localize(None)
-    sites = {name: _regular(rows) for name, rows in scada.groupby("id")}
+    dataset = read_dataset(settings)
     if settings.series == ("each",):
-        groups = {name: [name] for name in sites}
+        groups = {name: [name] for name in dataset.panel.ids}
     else:
-        groups = {"": list(sites if settings.series == ("total",) else settings.series)}
-    records = {}
-    for label, names in groups.items():
-        for name in names:
-            if name not in sites:
-                raise InputError(f"no series '{name}'. {suggest(name, sites)}", ("series",))
-        frame = _sum([sites[name] for name in names]).join(era5.set_index("time"))
-        reanalysis = frozenset(era5.columns) - {"time"}
-        records[label] = Record(
-            frame,
-            (frame.index[1] - frame.index[0]).to_pytimedelta(),
-            timezone="UTC",
-            capacity=(settings.capacity or 2050.0) * len(names),
-            unit="kW",
-            max_gap=settings.max_gap,
-            directions=frozenset(filter(is_direction, frame.columns)),
-            strides=dict.fromkeys(reanalysis, 6),
-            measured=frozenset(frame.columns),
-            hindsight=reanalysis,
-            sites=sites,
-            counts={"repeated stamps": int(scada.duplicated(["id", "time"]).sum())},
+        groups = {"": _find_series(dataset, settings.series)}
+    return {label: _crop(_record(dataset, ids, settings), settings) for label, ids in groups.items()}
+
+
+def load_new(
+    read_with: DatasetSettings, path: Sequence[str], weather: Sequence[str] = ()
+) -> Record:
+    """Read other files as the data of `Record.read_with` was read."""
+    changes: dict[str, Any] = {"name": None, "path": tuple(path), "weather": None}
+    if weather:
+        known = read_with.weather.model_dump() if read_with.weather else {}
+        changes["weather"] = known | {"path": tuple(weather)}
+    settings = DatasetSettings.model_validate(read_with.model_dump() | changes)
+    if read_with.name and read_dataset(settings).panel.ids == [""]:
+        # In place of the bundled turbines, a file may hold just the series that was forecast.
+        capacity = settings.capacity and settings.capacity * len(settings.series)
+        settings = settings.model_copy(update={"series": ("total",), "capacity": capacity})
+    return load_records(settings)[""]
+
+
+def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
+    ids = dataset.panel.ids
+    if wanted == ("total",):
+        return ids
+    if ids == [""]:
+        raise InputError(
+            f"{dataset.name} has no column of ids. Name it in 'id', or remove 'series'.", ("series",)
         )
-    return records
+    spellings = {fold(name): name for name in ids}
+    for name in wanted:
+        if fold(name) not in spellings:
+            hint = suggest(name, ids)
+            raise InputError(f"{dataset.name} has no series '{name}'. {hint}", ("series",))
+    return list(dict.fromkeys(spellings[fold(name)] for name in wanted))
 
 
-def _sum(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    if len(frames) == 1:
-        return frames[0]
-    total = {}
-    for column in frames[0]:
-        values = pd.concat([frame[column] for frame in frames], axis=1)
-        if column == "power":
-            total[column] = values.sum(axis=1, skipna=False)
-        elif is_direction(column):
-            east, north = (part(np.radians(values)).mean(axis=1) for part in (np.sin, np.cos))
-            total[column] = np.degrees(np.arctan2(east, north)) % 360
-        else:
-            total[column] = values.mean(axis=1)
-    return pd.DataFrame(total)
+def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
+    settings, panel, weather = as_files(given), dataset.panel, dataset.weather
+    frame, issues = dataset.combined(ids)
+    counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name)
+    if len(ids) > 1:
+        partial = _partial_rows(dataset, ids)
+        if partial and not given.name:
+            notes.append(f"The sum is missing at {partial:,} times, where some series has no power.")
+        counts |= {"times at which some series lack power": partial} if partial else {}
+    directions, strides = panel.directions, panel.strides
+    if weather:
+        directions |= weather.rows.directions
+        strides = strides | (weather.panel.strides if weather.panel else {})
+    if weather and not given.name:
+        counts |= {f"weather: {what}": n for what, n in weather.findings.counts.items()}
+        notes += weather.findings.sentences(weather.rows.places.name)
+    return Record(
+        frame,
+        timedelta(microseconds=panel.grid.step) if panel.grid.timed else None,
+        timezone=panel.grid.zone,
+        capacity=settings.capacity and settings.capacity * len(ids),
+        unit=settings.unit or dataset.findings.settings["unit"] or "",
+        max_gap=settings.max_gap,
+        directions=directions,
+        strides=strides,
+        measured=frozenset(frame.columns if given.name else ["power"]),
+        hindsight=frozenset(weather.rows.values if weather and given.name else ()),
+        sites={name: site[0] for name, site in dataset.sites.items()},
+        issues=issues,
+        site_issues={name: site[1] for name, site in dataset.sites.items() if site[1]},
+        notes=tuple(notes),
+        counts=counts,
+        read_with=_read_with(dataset, ids, given),
+    )
 
 
-def _plain_file(settings: DatasetSettings) -> dict[str, Record]:
-    path = Path(settings.path[0])
-    if not path.is_file():
-        raise InputError(f"there is no file {path}. Check the path.", ("path",))
-    table = pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)
-    names = {"time": (*settings.time, "time")[0], "power": settings.power or "power"}
-    for key, name in {**names, **settings.columns}.items():
-        if name not in table:
-            hint = suggest(name, table.columns)
-            raise InputError(f"{path.name} has no column '{name}'. {hint}", (key,))
-    table = table.rename(columns={old: new for new, old in {**names, **settings.columns}.items()})
-    compact = " " in str(table["time"].iloc[0]) and "-" not in str(table["time"].iloc[0])
-    times = pd.to_datetime(table["time"], format="%Y%m%d %H:%M" if compact else "ISO8601", utc=True)
-    table = table.assign(time=times.dt.tz_localize(None))
-    ids = table.pop(settings.id) if settings.id else pd.Series("", table.index)
-    grid = _regular(table).index
-    sites = {str(name): _regular(rows).reindex(grid) for name, rows in table.groupby(ids)}
-    if settings.series == ("each",):
-        groups = {name: [name] for name in sites}
-    else:
-        groups = {"": list(sites if settings.series == ("total",) else settings.series)}
-    return {
-        label: Record(
-            _sum([sites[name] for name in names]),
-            (grid[1] - grid[0]).to_pytimedelta(),
-            capacity=settings.capacity and settings.capacity * len(names),
-            unit=settings.unit or "",
-            max_gap=settings.max_gap,
-            directions=frozenset(filter(is_direction, table.columns)),
-            sites=sites if settings.id else {},
+def _partial_rows(dataset: Dataset, ids: list[str]) -> int:
+    rows = [dataset.panel.ids.index(name) for name in ids]
+    known = np.isfinite(dataset.panel.values["power"])[rows]
+    if not known.all(axis=0).any():
+        fullest = ids[int(known.sum(axis=1).argmax())]
+        raise UnsettledError(
+            f"{dataset.name}: at no time do all {len(ids)} series have power, so they have no "
+            "sum. Set 'series' to one id, to a list, or to each.",
+            "series",
+            [fullest, "each"],
         )
-        for label, names in groups.items()
-    }
+    return int((known.any(axis=0) & ~known.all(axis=0)).sum())
+
+
+def _read_with(dataset: Dataset, ids: list[str], given: DatasetSettings) -> DatasetSettings:
+    series = ("total",) if ids == [""] else tuple(ids)
+    changes: dict[str, Any] = {"series": series, "start": None, "end": None}
+    if given.name:
+        bundled = as_files(given)
+        changes |= {"capacity": bundled.capacity, "unit": bundled.unit}
+        changes |= {"timezone": dataset.panel.grid.zone, "step": dataset.findings.settings["step"]}
+        return given.model_copy(update=changes)
+    if given.weather and dataset.weather:
+        changes["weather"] = _pin(given.weather, dataset.weather.findings)
+    return _pin(given, dataset.findings).model_copy(update=changes)
+
+
+def _pin(settings: Pinned, findings: Findings) -> Pinned:
+    found = {key: value for key, value in findings.settings.items() if not getattr(settings, key)}
+    return settings.model_copy(update=found)
 
 
 def _crop(record: Record, settings: DatasetSettings) -> Record:
-    start = max(0, record.position(settings.start)) if settings.start else 0
-    stop = max(0, record.position(settings.end)) if settings.end else len(record)
+    if not (settings.start or settings.end):
+        return record
+    with at_key("start"):
+        start = max(0, record.position(settings.start)) if settings.start else 0
+    with at_key("end"):
+        stop = max(0, record.position(settings.end)) if settings.end else len(record)
     if min(stop, len(record)) <= start:
         raise InputError(
             f"no rows lie between start and end: the data runs from {record.label(0)} to "

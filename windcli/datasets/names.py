@@ -1,9 +1,137 @@
-"""What a column's name says about its content."""
+"""What a column's name says about its content, in English, Chinese, German, French and Spanish."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_UNIT = re.compile(r"(?<![A-Za-z])(?:[kKmMgG][wW][hH]?|W)(?![A-Za-z])")
+_SPREAD = r"\b(std\w*|sd|stdev|dev|deviation|sigma|min|minimum|max|maximum|count)\b|最大|最小|标准"
+_FORECAST = (
+    r"forecast|predict|\b(pred|fcst|fc|nwp)\b|day ahead|prognos|vorhersage|previs|prevu|pronost"
+    r"|预测|预报"
+)
+_NOT_POWER = (
+    rf"{_SPREAD}|{_FORECAST}|theor|teoric|expect|possible|potential\b|availab|disponib|verfugbar"
+    r"|set ?point|\bsoll|consign|reactiv|blind|appa?rent|aparente|schein|fa[ck]t[oe]u?r|curve|kurve"
+    r"|courbe|curva|rated|nominal|\bnenn|capacit|install|limit|\blos[st]|curtail|consum|verbrauch"
+    r"|\b(kvar?|mvar?|ref|reference|budget|price|speed|status|temp\w*|density|counter)\b"
+    r"|cumul|理论|无功|视在|因数|额定|容量|可用|限|设定|累计"
+)
+_POWER = (
+    r"power|\bpwr\b|leistung|puissance|potencia|功率|出力|有功|^(p|p avg|p mean|patv|targetvar)$"
+)
+_YIELD = (
+    r"generat(ion|ed)|produ[ck]|output|energ|erzeug|einspeis|ertrag|generacion|\btarget\b|发电|电量"
+)
+_WIND = r"wind|\bvent\b|viento|eoli|风"
+_SPEED = (
+    r"wind ?(speed|spd|vel|geschw)|\b(ws|wspd|wspeed)\b|vitesse.*vent|vent.*vitesse|vel\w* .*viento"
+    r"|风速|^(wind|vent|viento|speed)( avg| mean)?( m s)?$"
+)
+_DIRECTION = (
+    r"direction|richtung|direccion|\b(dir|wd|wdir|ndir|winddir|wa avg|ya avg)\b|风向"
+    r"|nacelle (position|angle)|yaw (position|angle)|gondelposition"
+)
+_ID = (
+    r"turbine?|turbina|turb|wtg?|wec|wea|unit|site|zone|farm|park|station|plant|asset|device|series"
+    r"|(wind ?)?anlage|eolienne|parc|aerogenerador|parque|machine|maquina|location|id"
+)
+_ID_FILLER = r"wind|name|nom|nombre|no|nr|num|number|nummer|numero|code|id|de|del|la|l|\d+"
+_PARTS = {
+    "year": r"year|yr|yyyy|jahr|annee|an|ano|年份?",
+    "month": r"month|mon?|monat|mois|mes|月份?",
+    "day": r"day|dy|dd|tag|jour|dia|日|天",
+    "hour": (
+        r"(delivery |trading )?(hours?|hr|hh?|he)( ending| end| beginning| of day)?|hourending"
+        r"|stunde|heure|hora|小?时"
+    ),
+    "minute": r"minutes?|min|mi|minuto|分钟?",
+    "second": r"seconds?|sec|sekunde|seconde|segundo|秒",
+    "period": r"(settlement |trading )?(period|interval)|periode|periodo|时段",
+}
+_TIME = (
+    r"time(?! ?zone)|date|stamp|\b(ts|dt|utc|epoch|unix|mtu)\b|datum|zeit(?!zone)|horodat|temps"
+    r"|fecha|tiempo|时间|日期|时刻"
+)
+_ISSUE = (
+    r"issue|\b(run|init\w*|ref|reference|base|origin|analysis)\b|creat|publi|ausgabe|erstell"
+    r"|emiss?ion|发布|起报"
+)
+
+
+def fold(name: str) -> str:
+    """A name without its letter case and stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    """The words of a name in lower case, without accents: `ActivePower_10m` is four."""
+    name = _UNIT.sub(lambda unit: unit[0].lower(), name)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
+
+
+def _says(pattern: str, name: str) -> bool:
+    # In `P_avg 10 min`, the last word is no minimum.
+    return bool(re.search(pattern, re.sub(r" ?\b(1|5|10|15|30) min\b", "", words(name))))
 
 
 def is_direction(name: str) -> bool:
-    return "direction" in name.casefold()
+    return _says(_DIRECTION, name) and not _says(_SPREAD, name)
 
 
 def is_wind_speed(name: str) -> bool:
-    return "wind_speed" in name.casefold().replace(" ", "_")
+    return _says(_SPEED, name) and not _says(_SPREAD, name)
+
+
+def is_weather(name: str) -> bool:
+    other = r"temp|humid|pressure|druck|温|湿|气压|^[uv] \d+$"
+    return is_wind_speed(name) or is_direction(name) or _says(other, name)
+
+
+def is_forecast(name: str) -> bool:
+    return _says(_FORECAST, name)
+
+
+def power_rank(name: str) -> int:
+    """How surely a name means the measured wind power: 0 if it does not say, -1 if it is not."""
+    if _says(_NOT_POWER, name) or is_weather(name):
+        return -1
+    if fold(name) == "power":
+        return 5
+    if _says(r"solar|photovolt|\b(pv|load|demand)\b|光伏", name):
+        return -1
+    power = _says(_POWER, name)
+    if not (power or _says(_YIELD, name) or unit_in(name)):
+        return 0
+    return 1 + power + 2 * _says(_WIND, name)
+
+
+def unit_in(text: str) -> str:
+    """The unit of power or energy that a name states, or ''."""
+    found = _UNIT.search(text)
+    return found[0].upper().replace("K", "k").replace("H", "h") if found else ""
+
+
+def is_id(name: str) -> bool:
+    chinese = r"^(风机|机组|风场|场站|电站|站点|设备|风电场)(编号|名称|号|编码)?( ?id)?$|^编号$"
+    return _says(rf"^(({_ID_FILLER}) )*({_ID})( ?({_ID_FILLER}|{_ID}))*$|{chinese}", name)
+
+
+def is_time(name: str) -> bool:
+    return _says(_TIME, name)
+
+
+def is_period_end(name: str) -> bool:
+    return _says(r"\b(end|to|until|bis|ende|fin|hasta)\b|结束", name)
+
+
+def is_issue_time(name: str) -> bool:
+    return _says(_ISSUE, name)
+
+
+def time_part(name: str) -> str | None:
+    """`year`, `month`, `day`, `hour`, `minute`, `second` or `period`, if the name is just that."""
+    return next((part for part, word in _PARTS.items() if _says(f"^({word})( utc)?$", name)), None)

@@ -1,47 +1,163 @@
 """The `dataset` section of a config."""
 
-from typing import Any, Self
+import re
+from collections.abc import Callable
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from windcli.core.errors import InputError
+from windcli.core.durations import Duration
+from windcli.core.errors import InputError, suggest
 from windcli.core.settings import OneOrMore, Settings
 from windcli.datasets.cleaning import Cleaning
 
+TIME_FORMATS = ("day_first", "month_first", "year_first", "excel", "unix", "day_number")
+NONE = "none"
+"""As `time`, `id` or `issued`: the file has no such column."""
 
-class DatasetSettings(Settings):
+
+class FileSettings(Settings):
+    """How to read a table. What is not given is detected. A column is a name or a number."""
+
+    path: OneOrMore[str] = Field(
+        (), description="A file, a list of files or a glob, relative to the config."
+    )
+    time: OneOrMore[str] = Field(
+        (), description="The time column, a list of columns to join, or `none` for row numbers."
+    )
+    id: str | None = Field(
+        None, description="The column that tells stacked series apart, `file`, or `none`."
+    )
+    columns: dict[str, str] = Field(
+        {}, description="New names for columns, as `new: old`. The rest keep their own."
+    )
+    timezone: str | None = Field(
+        None, description="The zone of times without an offset: `Europe/Berlin`, `UTC+8`."
+    )
+    time_format: str | None = Field(
+        None, description=f"One of {', '.join(TIME_FORMATS)}; or a pattern like `%d.%m.%Y %H:%M`."
+    )
+    encoding: str | None = Field(None, description="Of a text file: `utf-8`, `gbk`, `cp1252`.")
+    separator: str | None = Field(None, description="One character, `tab` or `space`.")
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, where numbers such as 1,234 leave it open."
+    )
+    missing: OneOrMore[str] = Field((), description="More texts or numbers that mean no value.")
+    sheet: str | None = Field(None, description="A workbook's sheet, by name or number.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_zone(cls, zone: str | None) -> str | None:
+        if zone is None:
+            return None
+        fixed = re.fullmatch(r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", zone.upper())
+        if fixed:
+            return f"UTC{fixed[1]}{int(fixed[2]):02}:{fixed[3] or '00'}"
+        try:
+            return ZoneInfo("UTC" if zone == "utc" else zone).key
+        except (KeyError, ValueError, OSError):
+            zones = sorted(available_timezones())
+            cities = [name for name in zones if name.lower().endswith(f"/{zone.lower()}")]
+            hint = f"Did you mean '{cities[0]}'?" if cities else suggest(zone, zones)
+            if not hint.startswith("Did"):
+                hint = "Write one as in Europe/Berlin or UTC+8."
+            raise InputError(f"unknown time zone '{zone}'. {hint}") from None
+
+    @field_validator("time_format")
+    @classmethod
+    def _check_time_format(cls, form: str | None) -> str | None:
+        if form is None or form in TIME_FORMATS or "%" in form:
+            return form
+        hint = suggest(form, TIME_FORMATS)
+        raise InputError(f"'{form}' is no time format, nor a pattern like '%d.%m.%Y'. {hint}")
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"unknown encoding '{encoding}'. Give one such as utf-8, gbk or cp1252."
+            ) from None
+        return encoding
+
+    @field_validator("separator")
+    @classmethod
+    def _check_separator(cls, mark: str | None) -> str | None:
+        mark = "tab" if mark == "\\t" else mark
+        if mark is None or mark in ("tab", "space") or re.fullmatch(r"[\t !#-~]", mark):
+            return mark
+        raise InputError(f"{mark!r} is no separator. Give one character, 'tab' or 'space'.")
+
+    @field_validator("columns")
+    @classmethod
+    def _check_new_names(cls, columns: dict[str, str]) -> dict[str, str]:
+        for name in {"time", "power"} & set(columns):
+            raise InputError(f"'{name}' is a key of its own. Move it out of 'columns'.", (name,))
+        return columns
+
+
+class WeatherSettings(FileSettings):
+    """Weather forecasts in a second file, joined by valid time. A path is short for `{path: }`."""
+
+    issued: str | None = Field(
+        None, description="The column with the time at which each forecast was issued, or `none`."
+    )
+
+    @model_validator(mode="after")
+    def _has_path(self) -> Self:
+        if not self.path:
+            raise InputError("give the 'path' of the weather file.")
+        return self
+
+
+class DatasetSettings(FileSettings):
     """Which data to use, and how to read it."""
 
     name: str | None = Field(None, description="A bundled dataset: `la_haute_borne`.")
-    path: OneOrMore[str] = Field((), description="A file, relative to the config.")
-    time: OneOrMore[str] = Field((), description="The time column.")
     power: str | None = Field(None, description="The power column.")
-    id: str | None = Field(None, description="The column that tells stacked series apart.")
     capacity: float | None = Field(
         None, gt=0, description="Rated power of one series. Default: the training maximum."
     )
     unit: str | None = Field(None, description="The unit of power, for tables and plots.")
-    columns: dict[str, str] = Field(
-        {}, description="New names for columns, as `new: old`. The rest keep their own."
-    )
     series: OneOrMore[str] = Field(
         ("total",), description="One id, a list to sum, `total`, or `each` for one case per id."
     )
     start: str | None = Field(None, description="The first time to use.")
     end: str | None = Field(None, description="The first time not to use.")
+    step: Duration | None = Field(None, description="The time from one row of the file to the next.")
+    resample: Duration | None = Field(
+        None, description="Average over periods this long, each stamped with its end."
+    )
     max_gap: int = Field(3, ge=0, description="Steps for which a value is carried forward.")
+    weather: WeatherSettings | None = Field(None, description="Weather forecasts in a second file.")
     clean: Cleaning = Field(default_factory=Cleaning, description="Rules that drop bad rows.")
+
+    @field_validator("weather", mode="before")
+    @classmethod
+    def _expand_path(cls, value: Any) -> Any:
+        if value is None or value == NONE:
+            return None
+        return {"path": value} if isinstance(value, str | list | tuple) else value
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if bool(self.name) == bool(self.path):
             raise InputError("give either 'name' for a bundled dataset or 'path' for a file.")
+        if not self.series or len(set(self.series)) < len(self.series):
+            raise InputError("list each series once.", ("series",))
         return self
 
 
-def map_paths(section: dict[str, Any], change: Any) -> dict[str, Any]:
+def map_paths(section: dict[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:
     """A raw `dataset` section with `change` applied to each of its file paths."""
-    paths = section.get("path")
-    if isinstance(paths, list | tuple):
-        return {**section, "path": [change(path) for path in paths]}
-    return {**section, "path": change(paths)} if paths else section
+    mapped = dict(section)
+    if paths := section.get("path"):
+        mapped["path"] = [*map(change, paths)] if isinstance(paths, list | tuple) else change(paths)
+    if (weather := section.get("weather")) and weather != NONE:
+        mapped["weather"] = map_paths(
+            weather if isinstance(weather, dict) else {"path": weather}, change
+        )
+    return mapped

@@ -1,0 +1,118 @@
+"""A table before its cells have a meaning."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windcli.core.arrays import Indexes, Mask
+from windcli.core.errors import InputError, suggest
+from windcli.datasets.names import fold
+
+Column = Any
+"""A chunked Arrow array: text with null for an empty cell, or whatever type Parquet stored."""
+
+PADDING = " \t\"'\u00a0\u202f\u200b\u3000\ufeff"
+FILE_COLUMN = "file"
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where each row came from."""
+
+    files: tuple[str, ...]
+    file_numbers: Indexes
+    lines: Indexes
+
+    @classmethod
+    def in_file(cls, name: str, lines: Indexes) -> Self:
+        return cls((name,), np.zeros(len(lines), dtype=np.int32), lines)
+
+    @property
+    def name(self) -> str:
+        more = f" and {len(self.files) - 1} more" if len(self.files) > 1 else ""
+        return self.files[0] + more
+
+    def __getitem__(self, rows: Mask | Indexes) -> Self:
+        return replace(self, file_numbers=self.file_numbers[rows], lines=self.lines[rows])
+
+    def of(self, row: Any) -> str:
+        return f"{self.files[self.file_numbers[row]]}, line {self.lines[row]}"
+
+
+@dataclass(frozen=True)
+class Cells:
+    columns: dict[str, Column]
+    places: Places
+    units: dict[str, str] = field(default_factory=dict)
+    """What a row under the header says about each column."""
+
+    def __len__(self) -> int:
+        return len(self.places.lines)
+
+    def __getitem__(self, rows: Mask) -> Self:
+        if rows.all():
+            return self
+        kept = pa.array(rows)
+        columns = {name: column.filter(kept) for name, column in self.columns.items()}
+        return replace(self, columns=columns, places=self.places[rows])
+
+    def find(self, wanted: str, *key: str) -> str:
+        """The column with this name, whatever its case and spaces, or with this number from 1."""
+        names = list(self.columns)
+        if wanted in names:
+            return wanted
+        if alike := [name for name in names if fold(name) == fold(wanted)]:
+            return alike[0]
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+            return names[int(wanted) - 1]
+        hint = suggest(wanted, names)
+        raise InputError(f"{self.places.name} has no column '{wanted}'. {hint}", key)
+
+    def text(self, name: str, row: Any) -> str:
+        value = self.columns[name][int(row)].as_py()
+        return "" if value is None else str(value)[:80]
+
+    def sample(self, name: str, size: int = 60) -> list[str]:
+        """Filled cells from all over a column."""
+        column = self.columns[name].drop_null()
+        rows = np.unique(np.linspace(0, len(column) - 1, min(size, len(column))).astype(int))
+        # Indexing spares the copy of the whole column that `take` makes of a chunked array.
+        texts = (str(column[row].as_py()).strip(PADDING) for row in rows.tolist())
+        return [text for text in texts if text]
+
+
+def is_text(column: Column) -> bool:
+    return bool(pa.types.is_string(column.type))
+
+
+def text_column(texts: Any) -> Column:
+    return pa.chunked_array([pa.array([text or None for text in texts], pa.string())])
+
+
+def distinct(column: Column) -> tuple[Any, Indexes]:
+    """A column's different texts, trimmed and in order of appearance, and which each row has."""
+    chunks = pc.dictionary_encode(column, null_encoding="encode").chunks
+    if not chunks:
+        return pa.array([], pa.string()), np.zeros(0, dtype=np.int64)
+    texts = pc.utf8_trim(chunks[-1].dictionary.cast(pa.string()).fill_null(""), PADDING)
+    return texts, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+
+
+def as_mask(flags: Any) -> Mask:
+    return np.array(flags.fill_null(False), dtype=bool)
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """An empty name becomes `column_3`, and the second `x` becomes `x_2`."""
+    taken: dict[str, str] = {}
+    for number, name in enumerate(names, 1):
+        base = candidate = name or f"column_{number}"
+        copy = 1
+        while fold(candidate) in taken:
+            copy += 1
+            candidate = f"{base}_{copy}"
+        taken[fold(candidate)] = candidate
+    return list(taken.values())

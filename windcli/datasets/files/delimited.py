@@ -1,0 +1,220 @@
+"""Text tables: CSV, TSV, and columns set apart by spaces."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from windcli.core.errors import InputError
+from windcli.datasets.files.cells import Cells, Column, as_mask, text_column
+from windcli.datasets.files.encodings import GUESSED, to_utf8
+from windcli.datasets.files.layout import (
+    SAMPLE_ROWS,
+    Layout,
+    Row,
+    assemble,
+    body_of,
+    find_layout,
+    kind_of,
+)
+from windcli.datasets.findings import Findings
+from windcli.datasets.limits import MAX_COLUMNS, check_limit
+
+_SAMPLE_BYTES = 4_000_000
+_SEPARATORS = ("\t", ";", "|", ",")
+_SPACES = (
+    re.compile(r'"[^"]*"|\S+'),
+    re.compile(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm])?)?'),
+    re.compile(r"\S+(?: \S+)*"),
+)
+"""A cell among spaces: a word; a word or a date with its time; words one space apart."""
+
+
+def read_delimited(
+    content: bytes, name: str, encoding: str | None, separator: str | None, findings: Findings
+) -> Cells:
+    content, encoding, reason = to_utf8(content, name, encoding)
+    findings.decide("encoding", encoding, reason)
+    if reason == GUESSED:
+        findings.note(f"read as {encoding}. If names look garbled, set 'encoding'.")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = content.rstrip(b"\x00\x1a")
+    lines = content[:_SAMPLE_BYTES].decode(errors="ignore").split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+    _check_text(lines, name)
+    reason = "given" if separator else "it gives even columns of values"
+    separator = {"tab": "\t", "space": " "}.get(separator or "", separator) or _separator(lines)
+    findings.decide("separator", {"\t": "tab", " ": "space"}.get(separator, separator), reason)
+    spaced = separator == " "
+    if spaced:
+        pattern, separator = _space_pattern(lines), "\t"
+        lines = ["\t".join(pattern.findall(line)) for line in content.decode().split("\n")]
+        content, lines = "\n".join(lines).encode(), lines[:SAMPLE_ROWS]
+    rows, starts = _split(lines, separator)
+    layout = find_layout(rows, name)
+    skipped = starts[layout.first]
+    width = max(len(layout.header), len(body_of(rows)[0]))
+    if layout.header and max(layout.kinds) >= len(layout.header):
+        raise _too_wide(name, skipped + 1, len(layout.header))
+    body = pa.py_buffer(content)[sum(len(line.encode()) + 1 for line in lines[:skipped]) :]
+    columns, odd = _read_columns(body, separator, width, b'"' in content, name, skipped)
+    _check_odd_rows(odd, width, layout, name, skipped, spaced, findings)
+    numbers = np.arange(len(columns[0])) + skipped + 1
+    return assemble(columns, numbers, layout, name, findings)
+
+
+def _check_text(lines: list[str], name: str) -> None:
+    start = "".join(lines[:20]).lstrip()
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{name} is empty. Export it again.", ("path",))
+    if "\x00" in start[:2000] or re.match(r'<[!?a-zA-Z]|%PDF|\[?\s*\{\s*"', start):
+        raise InputError(
+            f"{name} is no table that windcli reads. Save it as CSV, xlsx or Parquet.", ("path",)
+        )
+    widest = max(line.count(mark) for line in lines for mark in _SEPARATORS)
+    check_limit(name, widest // 2, MAX_COLUMNS, "columns")
+
+
+def _split(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
+    """The rows, and the line on which each starts."""
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator)
+    rows, starts = [], [0]
+    with suppress(csv.Error):
+        for row in reader:
+            rows.append(row)
+            starts.append(reader.line_num)
+    return rows, starts
+
+
+def _separator(lines: list[str]) -> str:
+    def score(rows: list[Row]) -> float:
+        body = body_of(rows)
+        if not body or len(body[0]) < 2:
+            return 0
+        kinds = [kind_of(cell) for row in body[-5:] for cell in row[:50]]
+        return 1 - kinds.count("text") / len(kinds) + len(body) / 30
+
+    filled = [line.strip() for line in lines if line.strip()]
+    late = filled[len(filled) // 2 :]
+    # One column of decimal commas looks like two, but for its header.
+    lone = all(kind_of(line.strip('"')) != "text" for line in late[:-3] or late)
+    if lone and ("," not in filled[0] or not any("," in line for line in late)):
+        spaces = len(filled[0].split()) > 1 and all(len(line.split()) > 1 for line in late)
+        if not spaces and not any(mark in late[0] for mark in "\t;|"):
+            return ";" if any("," in line for line in late) else ","
+    scores = {mark: score(_split(lines, mark)[0]) for mark in _SEPARATORS if mark in "".join(late)}
+    # Commas also stand inside numbers, so any other mark that makes columns comes first.
+    for mark in _SEPARATORS[:-1]:
+        if scores.get(mark) and sum(mark in line for line in late) > len(late) / 2:
+            return mark
+    return " " if score([line.split() for line in lines]) > scores.get(",", 0) + 0.2 else ","
+
+
+def _space_pattern(lines: list[str]) -> re.Pattern[str]:
+    """The way of splitting that gives the most lines, the header among them, the same width."""
+
+    def agreeing(pattern: re.Pattern[str]) -> int:
+        rows = [pattern.findall(line.lstrip("#")) for line in lines]
+        width = max(map(len, body_of(rows)), default=0)
+        return sum(len(row) == width > 1 for row in rows)
+
+    return max(_SPACES, key=agreeing)
+
+
+def _read_columns(
+    body: Any, separator: str, width: int, quotes: bool, name: str, skipped: int
+) -> tuple[list[Column], dict[int, Row]]:
+    """Every cell as text, and by their index the rows that have another number of cells."""
+    uneven: dict[int, str] = {}
+
+    def set_aside(row: Any) -> str:
+        uneven[row.number - 1] = row.text
+        return "skip"
+
+    labels = list(map(str, range(width)))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(body),
+            arrow_csv.ReadOptions(column_names=labels, use_threads=False, block_size=1 << 23),
+            arrow_csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=quotes,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(labels, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+        odd = {
+            at: next(csv.reader(io.StringIO(text), delimiter=separator), [])
+            for at, text in uneven.items()
+        }
+    except (pa.ArrowInvalid, csv.Error):
+        raise InputError(
+            f"{name} has a cell that does not end. Look for a quote that is not closed.", ("path",)
+        ) from None
+    columns = table.columns
+    if odd:
+        even = np.delete(np.arange(len(table) + len(odd)), list(odd))
+        order = np.argsort(np.concatenate([even, list(odd)]), kind="stable")
+        for at, column in enumerate(columns):
+            extra = text_column(row[at] if at < len(row) else "" for row in odd.values())
+            columns[at] = pa.chunked_array(column.chunks + extra.chunks).take(order)
+    if quotes:
+        _check_quotes(columns, separator, name, skipped)
+    return columns, odd
+
+
+def _check_quotes(columns: list[Column], separator: str, name: str, skipped: int) -> None:
+    swallowed_row = rf"\n([^\n]*{re.escape(separator)}){{{min(len(columns) - 1, 5)}}}"
+    for column in columns:
+        if (found := as_mask(pc.match_substring_regex(column, swallowed_row))).any():
+            raise InputError(
+                f"{name}, line {skipped + found.argmax() + 1}: a quote is not closed, and hides "
+                "the rows after it. Close or remove it.",
+                ("path",),
+            )
+
+
+def _check_odd_rows(
+    odd: dict[int, Row],
+    width: int,
+    layout: Layout,
+    name: str,
+    skipped: int,
+    spaced: bool,
+    findings: Findings,
+) -> None:
+    lead = min(at for at, kind in layout.kinds.items() if kind != "text")
+    for at, row in odd.items():
+        if lead >= len(row) or kind_of(row[lead]) != layout.kinds[lead]:
+            continue
+        line = skipped + at + 1
+        if any(cell.strip() for cell in row[width:]):
+            raise _too_wide(name, line, width)
+        if len(row) < width and spaced and len(row) > lead + 1:
+            raise InputError(
+                f"{name}, line {line}: a cell is empty, and spaces do not show which. "
+                "Write NaN in it, or export with commas.",
+                ("separator",),
+            )
+        treatment = f"the last cells are missing; first on line {line}"
+        findings.count("rows with too few cells", len(row) < width, treatment)
+
+
+def _too_wide(name: str, line: int, width: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: there are more cells than the {width} columns. A number or a text "
+        "may hold the separator: put it in quotes, or export with another separator.",
+        ("separator",),
+    )

@@ -1,0 +1,169 @@
+"""Which rows of a sheet or text file are the header, the data, and neither."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+import pyarrow.compute as pc
+
+from windcli.core.arrays import Indexes
+from windcli.core.errors import InputError
+from windcli.datasets import names
+from windcli.datasets.files.cells import PADDING, Cells, Column, Places, as_mask, unique_names
+from windcli.datasets.findings import Findings
+from windcli.datasets.limits import MAX_COLUMNS, check_limit
+from windcli.datasets.numbers import is_missing, looks_like_number
+from windcli.datasets.times.spelling import looks_like_time
+
+SAMPLE_ROWS = 300
+Kind = Literal["empty", "number", "time", "text"]
+Row = list[str]
+
+_FOOTER_ROWS = 50
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[kmg]?(w|wh|var?|v|a)|m/s|km/h|m s-1|[°º].?|deg\w*.?.?|%|-|rpm|hz|[hk]?pa|m?bar"
+    r"|[ck]|m|s|kg/m.+|ts|rn|avg|smp|std|min|max|utc|units?|[ymdhs:/. -]{8,}",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    cell = cell.strip(PADDING)
+    if is_missing(cell):
+        return "empty"
+    if looks_like_time(cell):
+        return "time"
+    return "number" if looks_like_number(cell) else "text"
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Row
+    units: Row
+    first: int
+    """The index of the first row of data."""
+
+    kinds: dict[int, Kind]
+    """What each column that is in use mostly holds."""
+
+    skipped: int
+
+
+def body_of(rows: list[Row]) -> list[Row]:
+    """Some rows that are most likely data: late ones, of the commonest width."""
+    filled = [row for row in rows if any(cell.strip() for cell in row)]
+    valued = [row for row in filled if {"number", "time"} & set(map(kind_of, row[:20]))]
+    late = valued[len(valued) // 2 :][-30:]
+    widths = Counter(map(len, late))
+    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    return [row for row in late if len(row) == width]
+
+
+def find_layout(rows: list[Row], name: str) -> Layout:
+    """`rows` are the first ones of a file."""
+    check_limit(name, max(map(len, rows), default=0), MAX_COLUMNS, "columns")
+    kinds: dict[int, Kind] = {}
+    for place, cells in enumerate(zip(*body_of(rows), strict=True)):
+        if found := Counter(kind for kind in map(kind_of, cells) if kind != "empty"):
+            kinds[place] = max(found, key=lambda kind: (found[kind], kind != "text"))
+    first = _first_data_row(rows, kinds)
+    if first is None:
+        raise InputError(
+            f"{name} has no rows of numbers in its first {SAMPLE_ROWS} lines. "
+            "Check that it is the right file, and its 'separator' or 'sheet'.",
+            ("path",),
+        )
+    above = [[" ".join(c.strip(PADDING).splitlines()) for c in row] for row in rows[:first]]
+    full = [row for row in above if _could_be_header(row, kinds)]
+    named = [row for row in full if not _is_units(row)] or full[:1]
+    header = max(reversed(named), key=_header_score, default=[])
+    below = above[above.index(header) + 1 :] if header else []
+    units = next(filter(_is_units, below), [])
+    skipped = sum(map(any, above)) - bool(header)
+    return Layout([re.sub(r"^[#%]\s+|^#(?=\w)", "", c) for c in header], units, first, kinds, skipped)
+
+
+def _is_data(row: Row, kinds: dict[int, Kind]) -> bool:
+    found = {at: kind_of(row[at]) for at, kind in kinds.items() if kind != "text" and at < len(row)}
+    times = [found.get(at) for at, kind in kinds.items() if kind == "time"]
+    if times:
+        return times[0] == "time"
+    tally = Counter(found.values())
+    return tally["number"] > tally["text"] and next(iter(found.values())) != "text"
+
+
+def _first_data_row(rows: list[Row], kinds: dict[int, Kind]) -> int | None:
+    for at, row in enumerate(rows):
+        if not _is_data(row, kinds):
+            continue
+        # A date or a number by itself above the header is a title.
+        alone = sum(map(bool, row)) == 1 < len(kinds)
+        if not alone or all(_is_data(later, kinds) for later in rows[at : at + 5]):
+            return at
+    return None
+
+
+def _could_be_header(row: Row, kinds: dict[int, Kind]) -> bool:
+    filled = [at for at in kinds if at < len(row) and row[at]]
+    if filled == [0] and len(kinds) > 1:
+        return False
+    return 2 * len(filled) >= len(kinds) and any(kind_of(row[at]) == "text" for at in filled)
+
+
+def _is_units(row: Row) -> bool:
+    filled = list(filter(None, row))
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) >= max(1, len(filled)) and not (
+        any(names.is_time(cell) and not _UNIT.fullmatch(cell) for cell in filled)
+    )
+
+
+def _header_score(row: Row) -> tuple[int, int]:
+    known = sum(
+        names.is_time(cell) or names.is_weather(cell) or names.power_rank(cell) > 0 for cell in row
+    )
+    return (known if known > 1 else 0), sum(map(bool, row))
+
+
+def assemble(
+    columns: list[Column], lines: Indexes, layout: Layout, name: str, findings: Findings
+) -> Cells:
+    """The rows from the first row of data on, without blank, comment, header and footer rows."""
+    header = (layout.header + [""] * len(columns))[: len(columns)]
+    labels = unique_names(header)
+    findings.reasons["header"] = "the row of names above the data" if layout.header else "none"
+    findings.count("title and unit rows", layout.skipped, "skipped")
+    for old, new in zip(header, labels, strict=True):
+        if old and old != new:
+            findings.note(f"'{old}' names more than one column; a later one is '{new}'.")
+    blank = np.logical_and.reduce([as_mask(column.is_null()) for column in columns])
+    lead = min(layout.kinds)
+    remark = as_mask(pc.starts_with(columns[0], "#")) & (layout.kinds.get(0) != "text")
+    remark &= ~as_mask(pc.ends_with(columns[0], "#N/A")) if remark.any() else False
+    if header[lead]:
+        remark |= as_mask(pc.equal(columns[lead], header[lead]))
+    end = len(lines)
+    for row in range(end - 1, max(0, end - _FOOTER_ROWS), -1):
+        cells = [column[row].as_py() or "" for column in columns]
+        if not (blank[row] or _is_footer(cells, layout.kinds)):
+            break
+        end = row
+    trailing = np.arange(len(lines)) >= end
+    # In a single column, an empty line is a missing value.
+    dropped = blank & (len(columns) > 1)
+    findings.count("empty rows", (dropped & ~trailing).sum(), "skipped")
+    findings.count("comment and footer rows", ((remark | trailing) & ~blank).sum(), "skipped")
+    units = dict(zip(labels, layout.units, strict=False))
+    table = Cells(dict(zip(labels, columns, strict=True)), Places.in_file(name, lines), units)
+    return table[~(dropped | remark | trailing)]
+
+
+def _is_footer(row: Row, kinds: dict[int, Kind]) -> bool:
+    filled = [at for at, cell in enumerate(row) if cell.strip()]
+    if not filled:
+        return True
+    alone = len(filled) == 1
+    return kind_of(row[filled[0]]) == "text" and (alone or kinds.get(filled[0]) != "text")

@@ -1,0 +1,205 @@
+"""From cells to numbers, whichever way their decimals, thousands and gaps are spelled."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.datasets.files.cells import Cells, Column, as_mask, distinct, is_text
+from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.names import is_weather
+
+_MISSING = (
+    r"[-–—?*./_ ]*|[-+]?(nan|inf|infinity)|n[./]?[ade]\.?|n\. ?[av]\.|k\. ?a\.|s/[do]|nat|null|none"  # noqa: RUF001
+    r"|nil|<na>|\\n|missing|no data|#[a-z/0-9¡]+[!?]?|#+|缺测|缺失|无|空"
+)
+_UNIT = r"\s*([kmg]?wh?|m/s|km/h|%|°[cf]?|deg|hpa|rpm)$"
+_EXPONENT = r"(e[-+]?\d+)?$"
+_GRAMMARS = {
+    ".": r"^[-+]?((\d+|[1-9]\d{0,2}(,\d\d)*(,\d{3})+)(\.\d*)?|\.\d+)" + _EXPONENT,
+    ",": r"^[-+]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)" + _EXPONENT,
+}
+_RESPELLINGS = (
+    (r"^[−–]", "-"),  # noqa: RUF001
+    (r"^\((.*)\)$|^(.*\d)-$", r"-\1\2"),
+    (r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})", r"\1\2"),  # noqa: RUF001
+    (r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})", r"\1\2"),  # noqa: RUF001
+)
+_NUMBER = re.compile(
+    rf"[-+−–(]?[.,]?\d([\d.,'’]|\s(?=\d{{3}}))*(e[-+]?\d+)?[-)]?({_UNIT})?",  # noqa: RUF001
+    re.IGNORECASE,
+)
+_OTHER = {".": ",", ",": "."}
+_SENTINELS = (-999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
+_WEATHER_SENTINELS = (-99, -99.9, -99.99, 9999, 9999.9, 99999)
+_HIGH_SENTINELS = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535)
+
+
+def is_missing(text: str) -> bool:
+    return bool(re.fullmatch(_MISSING, text.lower()))
+
+
+def looks_like_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+@dataclass(frozen=True)
+class _Spelling:
+    """A column's different texts, read with each decimal mark. NaN where that fails."""
+
+    readings: dict[str, Floats]
+    missing: Mask
+    codes: Indexes
+
+    @property
+    def open(self) -> Mask:
+        """Texts such as 1,234, which both marks read, and differently."""
+        return np.abs(self.readings["."] - self.readings[","]) > 0
+
+    @property
+    def marks(self) -> set[str]:
+        """The marks that alone can read some text."""
+        known = {mark: np.isfinite(values) for mark, values in self.readings.items()}
+        return {mark for mark in known if (known[mark] & ~known[_OTHER[mark]]).any()}
+
+    def whole_number_mark(self) -> str | None:
+        """Among plain hundreds, many cells such as 1,234 and none such as 1,23 are thousands."""
+        point, comma = self.readings.values()
+        if self.open.sum() < 30 or not ((point == comma) & (point >= 100)).any():
+            return None
+        return "." if (np.abs(point) > np.abs(comma))[self.open].all() else ","
+
+
+def read_numbers(
+    cells: Cells,
+    names: Sequence[str],
+    decimal: str | None,
+    missing: Sequence[str],
+    findings: Findings,
+) -> dict[str, Floats]:
+    """Those of the columns that hold mostly numbers, or nothing."""
+    plain = {name: _plain_numbers(cells.columns[name]) for name in names}
+    spelled = {name: _spell(cells.columns[name], missing) for name in names if plain[name] is None}
+    spelled = {name: spelling for name, spelling in spelled.items() if _is_numeric(spelling)}
+    marks = {mark for spelling in spelled.values() for mark in spelling.marks}
+    marks |= {"." for name in names if plain[name] is not None and is_text(cells.columns[name])}
+    if decimal or len(marks) == 1:
+        reason = "given" if decimal else "some numbers can be read in no other way"
+        decimal = decimal or marks.pop()
+        findings.decide("decimal", decimal, reason)
+    numbers = {}
+    for name in names:
+        if name in spelled:
+            numbers[name] = _settle(spelled[name], cells, name, decimal, findings)
+        elif (values := plain[name]) is not None:
+            numbers[name] = values
+    stated = [float(text) for text in missing if re.fullmatch(r"-?\d+(\.\d+)?", text)]
+    return {name: _blank(values, name, stated, findings) for name, values in numbers.items()}
+
+
+def _plain_numbers(column: Column) -> Floats | None:
+    """The fast way, for typed columns and for text that shows a decimal point from the start."""
+    if pa.types.is_timestamp(column.type):
+        return None
+    try:
+        if is_text(column):
+            head = column[:2000]
+            head.cast(pa.float64())
+            if not as_mask(pc.match_substring_regex(head, r"\.(\d\d?|\d{4,})$|^-?0\.")).any():
+                return None
+        return np.asarray(column.cast(pa.float64(), safe=False))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _spell(column: Column, missing: Sequence[str]) -> _Spelling:
+    texts, codes = distinct(column)
+    texts = pc.utf8_lower(texts)
+    absent = as_mask(pc.match_substring_regex(texts, f"^({_MISSING})$"))
+    absent |= as_mask(pc.is_in(texts, pa.array([text.lower() for text in missing], pa.string())))
+    if as_mask(pc.match_substring_regex(texts, r"\d.*[^\d.,]|[−–]"))[~absent].any():  # noqa: RUF001
+        texts = _respell(texts)
+    readings = {}
+    for mark, grammar in _GRAMMARS.items():
+        fitting = pc.if_else(pc.match_substring_regex(texts, grammar), texts, None)
+        plain = pc.replace_substring(pc.replace_substring(fitting, _OTHER[mark], ""), mark, ".")
+        readings[mark] = np.where(absent, np.nan, np.asarray(plain.cast(pa.float64())))
+    return _Spelling(readings, absent, codes)
+
+
+def _respell(texts: Any) -> Any:
+    units = pc.extract_regex(texts, _UNIT.replace("(", r"(?P<unit>", 1)).drop_null()
+    # A column that mixes kW and MW keeps its units, and so is no column of numbers.
+    if len(pc.unique(units.field("unit"))) == 1:
+        texts = pc.replace_substring_regex(texts, _UNIT, "")
+    for pattern, replacement in _RESPELLINGS:
+        texts = pc.replace_substring_regex(texts, pattern, replacement)
+    return texts
+
+
+def _is_numeric(spelling: _Spelling) -> bool:
+    known = np.isfinite(np.fmax(*spelling.readings.values()))
+    rows = np.bincount(spelling.codes, minlength=len(known))
+    return bool(rows[known].sum() >= rows[~known & ~spelling.missing].sum())
+
+
+def _settle(
+    spelling: _Spelling, cells: Cells, name: str, decimal: str | None, findings: Findings
+) -> Floats:
+    """A column's own cells decide its decimal mark; `decimal` settles what they leave open."""
+    mark = next(iter(spelling.marks)) if len(spelling.marks) == 1 else decimal
+    if mark is None and spelling.open.any():
+        mark = _choose_mark(spelling, cells, name, findings)
+    first, second = spelling.readings[mark or "."], spelling.readings[_OTHER[mark or "."]]
+    values = np.where(np.isnan(first), second, first)
+    unread = (np.isnan(values) & ~spelling.missing)[spelling.codes]
+    if unread.any():
+        row = unread.argmax()
+        example = f"read as missing; first {cells.text(name, row)!r} at {cells.places.of(row)}"
+        findings.count(f"cells of '{name}' that are no number", unread.sum(), example)
+    if spelling.missing.any():
+        marked = spelling.missing[spelling.codes].sum() - cells.columns[name].null_count
+        findings.count("cells marked as missing", marked, "such as NaN or '-'; left empty")
+    return values[spelling.codes]
+
+
+def _choose_mark(spelling: _Spelling, cells: Cells, name: str, findings: Findings) -> str:
+    row = spelling.open[spelling.codes].argmax()
+    text = cells.text(name, row)
+    if not spelling.marks and (mark := spelling.whole_number_mark()):
+        findings.note(f"'{_OTHER[mark]}' in {text} marks thousands. If not, set 'decimal'.")
+        findings.decide("decimal", mark, "the other mark always stands before three digits")
+        return mark
+    if "." in text and not spelling.marks and findings.settings.get("separator") == ",":
+        findings.decide("decimal", ".", "commas separate the cells")
+        return "."
+    raise UnsettledError(
+        f"{cells.places.of(row)}: {text!r} in '{name}' may have decimals or thousands. "
+        "Set 'decimal' to '.' or ','.",
+        "decimal",
+        [".", ","],
+    )
+
+
+def _blank(values: Floats, name: str, stated: list[float], findings: Findings) -> Floats:
+    """Without the numbers that loggers write for a missing value."""
+    weather = is_weather(name)
+    suspects = np.flatnonzero((values <= -99) | (values >= 999))
+    odd = values[suspects]
+    marked = np.isin(odd, _SENTINELS + _WEATHER_SENTINELS * weather) | (np.abs(odd) > 1e30)
+    # 9999 may be a farm's true power, unless it stands far above all else.
+    if (high := np.isin(odd, _HIGH_SENTINELS[0 if weather else 2 :])).any():
+        rest = np.fmax.reduce(np.delete(values, suspects[high | marked]), initial=np.nan)
+        marked |= high & (odd > 2.5 * rest)
+    rows = np.union1d(suspects[marked], np.flatnonzero(np.isin(values, stated)))
+    if len(rows):
+        treatment = f"such as {values[rows[0]]:g}; read as missing"
+        findings.count(f"sentinels in '{name}'", len(rows), treatment)
+        values = values.copy()
+        values[rows] = np.nan
+    return values

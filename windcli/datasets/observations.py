@@ -1,0 +1,160 @@
+"""A file's rows with their meaning: a time, a series and numbers. They lie on no grid yet."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.core.errors import InputError
+from windcli.datasets.ids import find_id, read_ids, splitting_columns
+from windcli.datasets.files.cells import FILE_COLUMN, Cells, Places, unique_names
+from windcli.datasets.files.reading import read_cells
+from windcli.datasets.findings import Findings, UnsettledError, quoted
+from windcli.datasets.limits import MAX_ODD_SHARE
+from windcli.datasets.settings import NONE, DatasetSettings, FileSettings, WeatherSettings
+from windcli.datasets.times.finding import find_issue_time, find_time, time_kinds
+from windcli.datasets.times.stamps import NO_TIME, Stamps, read_stamps, require_times
+from windcli.datasets.times.spelling import MINUTE
+from windcli.datasets.times.wide import lengthen
+from windcli.datasets.times.zones import to_utc
+from windcli.datasets.values import read_values
+
+
+@dataclass(frozen=True)
+class Observations:
+    times: Indexes
+    """In microseconds, or row numbers from 1 unless `timed`."""
+
+    timed: bool
+    zone: str | None
+    ids: list[str]
+    series: Indexes
+    """Each row's position in `ids`."""
+
+    issued: Indexes | None
+    values: dict[str, Floats]
+    directions: frozenset[str]
+    places: Places
+    possible_ids: list[str]
+    """Columns that were not taken as the id, but would tell repeated stamps apart."""
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, rows: Mask | Indexes) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(
+            self,
+            times=self.times[rows],
+            series=self.series[rows],
+            issued=None if self.issued is None else self.issued[rows],
+            values={name: values[rows] for name, values in self.values.items()},
+            places=self.places[rows],
+        )
+
+
+def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observations, Findings]:
+    """`needs_id` says that a series is asked for, so that even a single id counts."""
+    cells, findings = read_cells(settings)
+    cells = lengthen(cells, findings)
+    time, issue = _time_columns(cells, settings, findings)
+    columns = [time, *([[issue]] if issue else [])] if time else []
+    cells, found = _timed_rows(cells, columns, settings.time_format, findings)
+    stamps, issued = (*found, None, None)[:2]
+    others = [name for name in cells.columns if name not in (*time, issue)]
+    keys = stamps.times + (issued.times // MINUTE if issued else 0) if stamps else None
+    id_column = _id_column(cells, others, keys, settings, needs_id, findings)
+    ids, series = read_ids(cells, id_column)
+    values, directions = read_values(cells, [n for n in others if n != id_column], settings, findings)
+    possible_ids = []
+    if keys is not None and id_column is None:
+        candidates = [name for name in others if name != findings.settings.get("power")]
+        possible_ids = splitting_columns(cells, candidates, keys)
+    issue_times, zone, groups = None, None, series
+    if issued:
+        issue_times, _ = to_utc(issued, None, settings.timezone, cells.places, findings)
+        groups = np.unique(issue_times, return_inverse=True)[1] * len(ids) + series
+    if stamps:
+        times, zone = to_utc(stamps, groups, settings.timezone, cells.places, findings)
+        if issued and not settings.timezone and stamps.in_utc.all() != issued.in_utc.all():
+            raise InputError(
+                f"{cells.places.name}: only one of the two time columns has offsets. "
+                "Set 'timezone' to the zone of the other.",
+                ("timezone",),
+            )
+    else:
+        times = _row_numbers(series)
+        findings.note("there are no times, so the rows are taken as evenly spaced, in file order.")
+    rows = Observations(
+        times, bool(time), zone, ids, series, issue_times, values, directions, cells.places,
+        possible_ids,
+    )  # fmt: skip
+    return _existing(rows, findings), findings
+
+
+def _time_columns(
+    cells: Cells, settings: FileSettings, findings: Findings
+) -> tuple[list[str], str | None]:
+    time = None
+    if settings.time:
+        wanted = () if settings.time == (NONE,) else settings.time
+        time = [cells.find(name, "time") for name in wanted]
+        findings.decide("time", tuple(time) or (NONE,), "given")
+    issue = None
+    if isinstance(settings, WeatherSettings):
+        issue = find_issue_time(cells, settings.issued, time, findings)
+    if time is None:
+        kinds = {name: kind for name, kind in time_kinds(cells).items() if name != issue}
+        time = find_time(cells, kinds, findings)
+    return time, issue
+
+
+def _timed_rows(
+    cells: Cells, columns: list[list[str]], form: str | None, findings: Findings
+) -> tuple[Cells, list[Stamps]]:
+    """The rows that have a time in each group of columns, and those times."""
+    stamps = [read_stamps(cells, names, form, findings) for names in columns]
+    known = np.ones(len(cells), dtype=bool)
+    for names, times in zip(columns, stamps, strict=True):
+        known &= require_times(cells, names, times, findings, "dropped")
+    return (cells, stamps) if known.all() else (cells[known], [times[known] for times in stamps])
+
+
+def _id_column(
+    cells: Cells, others: list[str], keys: Indexes | None, settings: FileSettings, needed: bool, findings: Findings
+) -> str | None:
+    if settings.id is None:
+        candidates = [name for name in others if name != getattr(settings, "power", None)]
+        column, reason = find_id(cells, candidates, keys, needed)
+    elif settings.id in (NONE, FILE_COLUMN):
+        column, reason = None if settings.id == NONE else FILE_COLUMN, "given"
+    else:
+        column, reason = cells.find(settings.id, "id"), "given"
+    findings.decide("id", column or NONE, reason)
+    return column
+
+
+def _row_numbers(series: Indexes) -> Indexes:
+    order = np.argsort(series, kind="stable")
+    numbers = np.empty(len(series), dtype=np.int64)
+    numbers[order] = np.arange(len(series)) - np.searchsorted(series[order], series[order]) + 1
+    return numbers
+
+
+def _existing(rows: Observations, findings: Findings) -> Observations:
+    skipped = rows.times == NO_TIME
+    if rows.issued is not None:
+        skipped |= rows.issued == NO_TIME
+    if skipped.any():
+        first = rows.places.of(skipped.argmax())
+        findings.count("rows in the hour that the clocks skip", skipped.sum(), f"dropped; {first}")
+        if skipped.all():
+            raise InputError(f"{first}: {rows.zone} has no such time. Check it.", ("timezone",))
+        if np.nansum(np.abs(next(iter(rows.values.values()), rows.series)[skipped])):
+            findings.note(
+                f"there are values at times that {rows.zone} skips. If the file's clock has no "
+                "summer time, give 'timezone' a fixed offset such as UTC+1."
+            )
+    return rows[~skipped]

@@ -1,0 +1,135 @@
+"""Which columns hold the time."""
+
+import pyarrow as pa
+
+from windcli.datasets import names
+from windcli.datasets.files.cells import Cells
+from windcli.datasets.findings import Findings, UnsettledError, quoted
+from windcli.datasets.settings import NONE
+from windcli.datasets.numbers import is_missing, looks_like_number
+from windcli.datasets.times.spelling import looks_like_time, split_time
+from windcli.datasets.times.stamps import number_form
+
+
+def time_kinds(cells: Cells) -> dict[str, str]:
+    """The columns that hold a `moment`, a `date` or a `clock`."""
+    return {name: kind for name in cells.columns if (kind := _kind(cells, name))}
+
+
+def _kind(cells: Cells, name: str) -> str | None:
+    column = cells.columns[name]
+    first = name == next(iter(cells.columns)) and name.startswith("column_")
+    named = names.is_time(name) or names.is_issue_time(name) or names.time_part(name) == "day"
+    if not (first or named or any(map(looks_like_time, cells.sample(name, 7)))):
+        return None
+    sample = [text for text in cells.sample(name) if not is_missing(text)]
+    if not pa.types.is_timestamp(column.type) and (form := number_form(sample)):
+        return _numbered_kind(sample, form, named, len(cells.columns))
+    parts = [split_time(text.lower()) for text in sample if looks_like_time(text)]
+    if 2 * len(parts) <= len(sample):
+        return None
+    # A workbook gives a time of day a date at the start of its calendar.
+    if all(not part.date or part.date.startswith(("1899-12-3", "1900-01-0")) for part in parts):
+        return "clock"
+    head = (split_time(str(text).lower()) for text in column[:30].to_pylist())
+    return "moment" if any(part.clock for part in (*parts, *head)) else "date"
+
+
+def _numbered_kind(sample: list[str], form: str, named: bool, width: int) -> str | None:
+    numbers = [float(text.replace(",", ".")) for text in sample]
+    if not named and (width == 1 or numbers != sorted(numbers)):
+        return None
+    whole_days = all(number.is_integer() and number < 1e8 for number in numbers)
+    return "date" if whole_days and form != "unix" else "moment"
+
+
+def find_time(cells: Cells, kinds: dict[str, str], findings: Findings) -> list[str]:
+    """The columns that together give the time; none if the table has no time."""
+    chosen, reason = _choose(cells, kinds)
+    if not chosen:
+        _check_timeless(cells, kinds)
+    findings.decide("time", tuple(chosen) or (NONE,), reason)
+    return chosen
+
+
+def _choose(cells: Cells, kinds: dict[str, str]) -> tuple[list[str], str]:
+    def of_kind(wanted: str) -> list[str]:
+        found = [name for name, kind in kinds.items() if kind == wanted]
+        return sorted(
+            found,
+            key=lambda name: (
+                2 * cells.columns[name].null_count > len(cells),
+                names.is_issue_time(name),
+                names.is_period_end(name),
+                not _has_offset(cells, name),
+            ),
+        )
+
+    moments, dates, clocks = map(of_kind, ("moment", "date", "clock"))
+    parts = {names.time_part(name): name for name in reversed(cells.columns)}
+    rest = [name for name in cells.columns if name not in kinds and names.is_time(name)]
+    numbered = [parts[part] for part in ("hour", "minute", "second") if part in parts]
+    if "hour" not in parts:
+        numbered = [parts["period"]] if "period" in parts else rest[:1]
+        numbered = [name for name in numbered if all(map(looks_like_number, cells.sample(name)))]
+    clock = clocks[:1] or numbered
+    if moments:
+        others = f", and comes before '{moments[1]}'" if moments[1:] else ""
+        return moments[:1], f"it holds dates with times{others}"
+    if dates:
+        return [dates[0], *clock], "a date and a time of day" if clock else "it holds dates"
+    if {"year", "month", "day"} <= set(parts):
+        return [parts["year"], parts["month"], parts["day"], *clock], "the parts of a date"
+    if "day" in parts and clock and "month" not in parts:
+        return [parts["day"], *clock], "a day number and a time of day"
+    return [], "no column holds dates"
+
+
+def _has_offset(cells: Cells, name: str) -> bool:
+    return any(split_time(text.lower()).offset is not None for text in cells.sample(name, 3))
+
+
+def _check_timeless(cells: Cells, kinds: dict[str, str]) -> None:
+    """Times that cannot be read must not pass for no times."""
+    for name in cells.columns:
+        sample = [text for text in cells.sample(name, 9) if not is_missing(text)]
+        spelled = [text for text in sample if not looks_like_number(text) or ":" in text]
+        dated = names.is_time(name) or any(sum(map(str.isdecimal, text)) > 7 for text in spelled)
+        if name in kinds or (dated and spelled) or names.time_part(name) in ("year", "month"):
+            problem = "has no date" if name in kinds else "is no full time that windcli knows"
+            raise UnsettledError(
+                f"{cells.places.name}: {(spelled or sample or [''])[0][:80]!r} in '{name}' "
+                f"{problem}. Name the columns in 'time' and give a 'time_format' such as "
+                "'%d.%m.%Y %H:%M', or set 'time' to none to go by row number.",
+                "time",
+                [NONE],
+            )
+
+
+def find_issue_time(
+    cells: Cells, stated: str | None, time: list[str] | None, findings: Findings
+) -> str | None:
+    """The column of a weather file that says when each forecast was issued."""
+    if stated:
+        column = None if stated == NONE else cells.find(stated, "issued")
+        findings.decide("issued", column or NONE, "given")
+        return column
+    kinds = time_kinds(cells)
+    spare = [name for name in kinds if kinds[name] != "clock" and name not in (time or ())]
+    named = [name for name in spare if names.is_issue_time(name)]
+    rivals = [name for name in spare if not names.is_period_end(name)]
+    several = len(rivals) > (0 if time else 1)
+    if several and len(named) != 1:
+        raise UnsettledError(
+            f"{cells.places.name} has more than one time: {quoted([*(time or ()), *rivals])}. Set "
+            "'time' to the valid time, and 'issued' to the time of issue or to none.",
+            "issued",
+        )
+    if named and not several:
+        raise UnsettledError(
+            f"{cells.places.name}: '{named[0]}' is named like a time of issue, and no column has "
+            "the valid time. Add one, or name it in 'time'.",
+            "time",
+        )
+    findings.decide("issued", named[0] if named else NONE, "its name" if named else "no such time")
+    return named[0] if named else None
