@@ -6,11 +6,10 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Floats, Indexes
+from windcli.core.arrays import Indexes
 from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.files.cells import FILE_COLUMN, Cells, distinct
-from windcli.datasets.findings import Findings, UnsettledError, quoted
 from windcli.datasets.numbers import looks_like_number
 
 _SAMPLE_ROWS = 20_000

@@ -20,7 +20,7 @@ from windcli.datasets.observations import observe
 from windcli.datasets.panel import Panel, make_panel
 from windcli.datasets.record import Record
 from windcli.datasets.settings import DatasetSettings, FileSettings
-from windcli.datasets.weather import Weather, read_weather
+from windcli.datasets.weather import FARTHEST_AHEAD, Weather, read_weather
 
 Pinned = TypeVar("Pinned", bound=FileSettings)
 Site = tuple[pd.DataFrame, dict[str, Issues]]
@@ -61,23 +61,24 @@ class Dataset:
 
 def read_dataset(settings: DatasetSettings) -> Dataset:
     """A file is read again only if it has changed."""
+    ahead = 0 if settings.name else FARTHEST_AHEAD
     settings = as_files(settings)
     versions = file_versions(settings)
     if settings.weather:
         with at_key("weather"):
             versions += file_versions(settings.weather)
     reading = settings.model_dump_json(exclude=_CHOSEN_AFTER_READING)
-    return _read(reading, versions, settings.series != ("total",) and settings.id is None)
+    return _read(reading, versions, settings.series != ("total",) and settings.id is None, ahead)
 
 
 @lru_cache(maxsize=16)
-def _read(reading: str, versions: Versions, needs_id: bool) -> Dataset:
+def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Dataset:
     settings = DatasetSettings.model_validate_json(reading)
     rows, findings = observe(settings, needs_id)
     panel, weather = make_panel(rows, settings, findings), None
     if settings.weather:
         with at_key("weather"):
-            weather = read_weather(settings.weather, panel, settings.timezone)
+            weather = read_weather(settings.weather, panel, settings.timezone, ahead)
         panel = panel.lengthened(weather.grid)
     return Dataset(rows.places.name, panel, findings, weather)
 
@@ -89,7 +90,9 @@ def load_records(settings: DatasetSettings) -> dict[str, Record]:
         groups = {name: [name] for name in dataset.panel.ids}
     else:
         groups = {"": _find_series(dataset, settings.series)}
-    return {label: _crop(_record(dataset, ids, settings), settings) for label, ids in groups.items()}
+    return {
+        label: _crop(_record(dataset, ids, settings), settings) for label, ids in groups.items()
+    }
 
 
 def load_new(
@@ -114,7 +117,8 @@ def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
         return ids
     if ids == [""]:
         raise InputError(
-            f"{dataset.name} has no column of ids. Name it in 'id', or remove 'series'.", ("series",)
+            f"{dataset.name} has no column of ids. Name it in 'id', or remove 'series'.",
+            ("series",),
         )
     spellings = {fold(name): name for name in ids}
     for name in wanted:
@@ -130,9 +134,9 @@ def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
     counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name)
     if len(ids) > 1:
         partial = _partial_rows(dataset, ids)
-        if partial and not given.name:
-            notes.append(f"The sum is missing at {partial:,} times, where some series has no power.")
-        counts |= {"times at which some series lack power": partial} if partial else {}
+        if partial:
+            notes.append(f"The sum is missing at {partial:,} times, where a series has no power.")
+            counts["times at which a series has no power"] = partial
     directions, strides = panel.directions, panel.strides
     if weather:
         directions |= weather.rows.directions

@@ -7,15 +7,14 @@ import numpy as np
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.errors import InputError
-from windcli.datasets.ids import find_id, read_ids, splitting_columns
-from windcli.datasets.files.cells import FILE_COLUMN, Cells, Places, unique_names
+from windcli.datasets.files.cells import FILE_COLUMN, Cells, Places
 from windcli.datasets.files.reading import read_cells
-from windcli.datasets.findings import Findings, UnsettledError, quoted
-from windcli.datasets.limits import MAX_ODD_SHARE
-from windcli.datasets.settings import NONE, DatasetSettings, FileSettings, WeatherSettings
+from windcli.datasets.findings import Findings
+from windcli.datasets.ids import find_id, read_ids, splitting_columns
+from windcli.datasets.settings import NONE, FileSettings, WeatherSettings
 from windcli.datasets.times.finding import find_issue_time, find_time, time_kinds
-from windcli.datasets.times.stamps import NO_TIME, Stamps, read_stamps, require_times
 from windcli.datasets.times.spelling import MINUTE
+from windcli.datasets.times.stamps import NO_TIME, Stamps, read_stamps, require_times
 from windcli.datasets.times.wide import lengthen
 from windcli.datasets.times.zones import to_utc
 from windcli.datasets.values import read_values
@@ -67,7 +66,9 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     keys = stamps.times + (issued.times // MINUTE if issued else 0) if stamps else None
     id_column = _id_column(cells, others, keys, settings, needs_id, findings)
     ids, series = read_ids(cells, id_column)
-    values, directions = read_values(cells, [n for n in others if n != id_column], settings, findings)
+    values, directions = read_values(
+        cells, [n for n in others if n != id_column], settings, findings
+    )
     possible_ids = []
     if keys is not None and id_column is None:
         candidates = [name for name in others if name != findings.settings.get("power")]
@@ -123,7 +124,12 @@ def _timed_rows(
 
 
 def _id_column(
-    cells: Cells, others: list[str], keys: Indexes | None, settings: FileSettings, needed: bool, findings: Findings
+    cells: Cells,
+    others: list[str],
+    keys: Indexes | None,
+    settings: FileSettings,
+    needed: bool,
+    findings: Findings,
 ) -> str | None:
     if settings.id is None:
         candidates = [name for name in others if name != getattr(settings, "power", None)]

@@ -1,11 +1,11 @@
 """The regular table that every forecast is made from."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,11 @@ from numpy.typing import NDArray
 
 from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError, suggest
+from windcli.datasets.issues import Issues
 from windcli.datasets.moments import parse_moment
+
+if TYPE_CHECKING:
+    from windcli.datasets.settings import DatasetSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,13 @@ class Record:
     sites: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """Every series of a stacked file, by id, on the grid of `frame`."""
 
+    issues: Mapping[str, Issues] = field(default_factory=dict)
+    """Weather columns with issue times. `frame` has what was known of each row at that row."""
+
+    site_issues: Mapping[str, Mapping[str, Issues]] = field(default_factory=dict)
+    read_with: "DatasetSettings | None" = None
+    """The settings with all that was detected written out, for `load_new`."""
+
     notes: tuple[str, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
     """Rows that reading dropped, merged or retyped, by reason."""
@@ -69,11 +80,43 @@ class Record:
         return hold(self.values(column), self.strides.get(column, 1) - 1 + self.max_gap)
 
     def at_target(self, column: str, origins: Indexes, targets: Indexes) -> Floats:
-        """A column's value at each target row, as known at its origin. NaN beyond the grid."""
+        """A column's value at each target row, as known at its origin. NaN where there is none."""
+        if column in self.issues:
+            times = (self._microseconds(rows) for rows in np.broadcast_arrays(origins, targets))
+            return self.issues[column].newest(*times)
         values = self.values(column)
         if column in self.strides:
             values = _interpolate(values, self.strides[column], column in self.directions)
         return take(hold(values, self.max_gap), targets)
+
+    def site(self, name: str) -> Self:
+        """Another series of the same file."""
+        return replace(self, frame=self.sites[name], issues=self.site_issues.get(name, {}))
+
+    def with_later_issues_changed(self, origin: int, change: Callable[[Floats], Floats]) -> Self:
+        """The record with `change` applied to the forecasts issued after the row `origin`."""
+        if not self.issues:
+            return self
+        times = self._microseconds(np.arange(len(self)))
+        moment = int(self._microseconds(np.array([origin]))[0])
+
+        def changed(site: Record) -> tuple[pd.DataFrame, dict[str, Issues]]:
+            issues = {n: own.with_later_changed(moment, change) for n, own in site.issues.items()}
+            known = {name: own.newest(times, times) for name, own in issues.items()}
+            return site.frame.assign(**known), issues
+
+        frame, issues = changed(self)
+        others = {name: changed(self.site(name)) for name in self.site_issues}
+        return replace(
+            self,
+            frame=frame,
+            issues=issues,
+            sites={**self.sites, **{name: site[0] for name, site in others.items()}},
+            site_issues={name: site[1] for name, site in others.items()},
+        )
+
+    def _microseconds(self, rows: Indexes) -> Indexes:
+        return self.stamps(rows).view(np.int64)
 
     def stamps(self, rows: Indexes) -> NDArray[Any]:
         """The times of rows, which may lie beyond the grid."""
@@ -106,6 +149,10 @@ class Record:
         for name, frame in [("", self.frame), *self.sites.items()]:
             digest.update(repr((name, list(frame.columns))).encode())
             digest.update(frame.to_numpy(dtype=float).tobytes())
+        for issues in (self.issues, *self.site_issues.values()):
+            for own in issues.values():
+                for array in (own.valid_times, own.issue_times, own.keys, own.values):
+                    digest.update(array.tobytes())
         return digest.hexdigest()
 
 

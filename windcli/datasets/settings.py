@@ -127,7 +127,9 @@ class DatasetSettings(FileSettings):
     )
     start: str | None = Field(None, description="The first time to use.")
     end: str | None = Field(None, description="The first time not to use.")
-    step: Duration | None = Field(None, description="The time from one row of the file to the next.")
+    step: Duration | None = Field(
+        None, description="The time from one row of the file to the next."
+    )
     resample: Duration | None = Field(
         None, description="Average over periods this long, each stamped with its end."
     )

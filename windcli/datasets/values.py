@@ -90,5 +90,3 @@ def _is_label(column: str, values: Floats) -> bool:
     """Whether a column numbers the rows, the series or the time."""
     counting = len(values) > 2 and bool((np.diff(values) == 1).all())
     return counting or names.is_id(column) or names.is_time(column) or bool(names.time_part(column))
-
-

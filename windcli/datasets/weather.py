@@ -52,7 +52,9 @@ def read_weather(settings: WeatherSettings, power: Panel, zone: str | None) -> W
     rows, findings = observe(settings.model_copy(update={"timezone": settings.timezone or zone}))
     _check_fit(rows, power)
     if zone and not settings.timezone:
-        findings.note(f"times without an offset are read in {zone}, unless weather.timezone is set.")
+        findings.note(
+            f"times without an offset are read in {zone}, unless weather.timezone is set."
+        )
     rows, grid = without_repeats(in_order(rows, findings), findings), power.grid
     useful = (rows.times > grid.start - DAY) & (rows.times <= grid.end + _FARTHEST_AHEAD)
     if not (useful & (rows.times <= grid.end + DAY)).any():
@@ -125,7 +127,9 @@ def _issues(rows: Observations, grid: Grid) -> dict[str, Issues]:
     spans = np.append(np.where(same & (spans <= longest), spans, 1), 1)
     first, after = (-((grid.start - at) // grid.step) for at in (rows.times, rows.times + spans))
     counts = after - first
-    limits.check_limit(rows.places.name, counts.sum(), limits.MAX_GRID_ROWS, "forecasts on the grid")
+    limits.check_limit(
+        rows.places.name, counts.sum(), limits.MAX_GRID_ROWS, "forecasts on the grid"
+    )
     source = np.repeat(np.arange(len(rows)), counts)
     places = np.arange(len(source)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
     valid = grid.start + places * grid.step

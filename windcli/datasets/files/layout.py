@@ -84,7 +84,9 @@ def find_layout(rows: list[Row], name: str) -> Layout:
     below = above[above.index(header) + 1 :] if header else []
     units = next(filter(_is_units, below), [])
     skipped = sum(map(any, above)) - bool(header)
-    return Layout([re.sub(r"^[#%]\s+|^#(?=\w)", "", c) for c in header], units, first, kinds, skipped)
+    return Layout(
+        [re.sub(r"^[#%]\s+|^#(?=\w)", "", c) for c in header], units, first, kinds, skipped
+    )
 
 
 def _is_data(row: Row, kinds: dict[int, Kind]) -> bool:

@@ -24,7 +24,9 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def file_versions(settings: FileSettings) -> Versions:
     """The files, each with something that changes when it does."""
     states = {path: path.stat() for path in find_files(settings.path)}
-    return tuple((p, (s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns)) for p, s in states.items())
+    return tuple(
+        (p, (s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns)) for p, s in states.items()
+    )
 
 
 def read_cells(settings: FileSettings) -> tuple[Cells, Findings]:

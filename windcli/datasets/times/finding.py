@@ -5,8 +5,8 @@ import pyarrow as pa
 from windcli.datasets import names
 from windcli.datasets.files.cells import Cells
 from windcli.datasets.findings import Findings, UnsettledError, quoted
-from windcli.datasets.settings import NONE
 from windcli.datasets.numbers import is_missing, looks_like_number
+from windcli.datasets.settings import NONE
 from windcli.datasets.times.spelling import looks_like_time, split_time
 from windcli.datasets.times.stamps import number_form
 
