@@ -71,7 +71,7 @@ def read_ids(cells: Cells, column: str | None) -> tuple[list[str], Indexes]:
     spellings = {names.fold(text): text for text in reversed(texts)}
     ids = sorted(spellings.values(), key=_natural_order)
     places = {names.fold(text): at for at, text in enumerate(ids)}
-    kind = np.int16 if len(ids) < 2**15 else np.int32
+    kind: type = np.int16 if len(ids) < 2**15 else np.int32
     return ids, np.array([places[names.fold(text)] for text in texts], dtype=kind)[codes]
 
 

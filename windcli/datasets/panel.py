@@ -137,7 +137,7 @@ def _strides(values: dict[str, Floats]) -> dict[str, int]:
     """The columns that have a value only every so many rows."""
     strides = {}
     for name, column in values.items():
-        known = ~np.isnan(column).all(axis=0)
+        known = np.asarray(~np.isnan(column).all(axis=0))
         if name != "power" and 3 <= known.sum() <= (len(known) + 1) / 2:
             spans = np.diff(np.flatnonzero(known))
             if spans.min() > 1 and np.median(spans) == spans.min():

@@ -67,6 +67,12 @@ class Record:
     def columns(self) -> list[str]:
         return list(self.frame.columns)
 
+    @cached_property
+    def power_rows(self) -> int:
+        """The rows up to the last power value. Later ones hold weather alone."""
+        known = np.flatnonzero(~np.isnan(self.values("power")))
+        return int(known[-1]) + 1 if len(known) else 0
+
     def require(self, column: str) -> None:
         if column not in self.columns:
             raise InputError(f"the data has no column '{column}'. {suggest(column, self.columns)}")

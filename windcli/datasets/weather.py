@@ -17,7 +17,7 @@ from windcli.datasets.repeats import in_order, without_repeats
 from windcli.datasets.settings import WeatherSettings
 from windcli.datasets.times.spelling import DAY, HOUR
 
-_FARTHEST_AHEAD = 62 * DAY
+FARTHEST_AHEAD = 62 * DAY
 """How far the grid follows the forecasts past the last row of the power file."""
 
 _LONGEST_INTERPOLATION = 6 * HOUR
@@ -47,16 +47,14 @@ class Weather:
         return {name: column.newest(times, times) for name, column in issues.items()}, issues
 
 
-def read_weather(settings: WeatherSettings, power: Panel, zone: str | None) -> Weather:
+def read_weather(settings: WeatherSettings, power: Panel, zone: str | None, ahead: int) -> Weather:
     """`zone` is the dataset's own setting, which the weather file shares unless it has one."""
     rows, findings = observe(settings.model_copy(update={"timezone": settings.timezone or zone}))
     _check_fit(rows, power)
     if zone and not settings.timezone:
-        findings.note(
-            f"times without an offset are read in {zone}, unless weather.timezone is set."
-        )
+        findings.note(f"times without an offset are taken as {zone}, like the power file's.")
     rows, grid = without_repeats(in_order(rows, findings), findings), power.grid
-    useful = (rows.times > grid.start - DAY) & (rows.times <= grid.end + _FARTHEST_AHEAD)
+    useful = (rows.times > grid.start - DAY) & (rows.times <= grid.end + ahead)
     if not (useful & (rows.times <= grid.end + DAY)).any():
         first, last = (pd.Timestamp(t, unit="us") for t in (rows.times.min(), rows.times.max()))
         raise InputError(

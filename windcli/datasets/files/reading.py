@@ -96,12 +96,12 @@ def _stack(tables: list[Cells], findings: Findings) -> Cells:
     for key in dict.fromkeys(key for table in by_name for key in table):
         types = {table[key].type for table in by_name if key in table}
         kind = types.pop() if len(types) == 1 else pa.string()
-        chunks = []
+        chunks: list[Any] = []
         for table, own in zip(tables, by_name, strict=True):
             chunks += own[key].cast(kind).chunks if key in own else [pa.nulls(len(table), kind)]
         columns[names[key]] = pa.chunked_array(chunks, kind)
         if lacking := [file for file, own in zip(files, by_name, strict=True) if key not in own]:
             findings.note(f"'{names[key]}' is not in {quoted(lacking, 3)}, and is missing there.")
-    numbers = np.repeat(np.arange(len(tables), dtype=np.int32), list(map(len, tables)))
+    numbers = np.repeat(np.arange(len(tables)), list(map(len, tables)))
     lines = np.concatenate([table.places.lines for table in tables])
     return Cells(columns, Places(files, numbers, lines), tables[0].units)
