@@ -12,6 +12,7 @@ from windcli.models.base import blocks
 _BLOCKS_PER_FOLD = 4
 _MOST_PURGED_SHARE = 0.25
 _PULL_TO_EQUAL = 0.02
+_CHANCE_GAIN = 50.0
 
 
 def folds(rows: Rows, count: int, purge: bool) -> Iterator[tuple[Mask, Mask]]:
@@ -46,3 +47,13 @@ def blend_weights(forecasts: Floats, target: Floats) -> Floats:
             if weights.min() >= 0:
                 candidates.append(weights / weights.sum())
     return min(candidates, key=lambda weights: float(weights @ gram @ weights))
+
+
+def trust(blend: Floats, persistence: Floats, target: Floats, lead: float) -> float:
+    """The blend's share beside persistence: near 0 if chance would explain what it found.
+
+    A short stretch of wind seems to return to its own mean, and its folds all agree.
+    """
+    found = np.mean((blend - persistence) ** 2)
+    chance = _CHANCE_GAIN * np.sqrt(lead) / len(target) * np.mean((blend - target) ** 2)
+    return float(found**2 / (found**2 + chance**2)) if found else 0.0

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from windcli.core.arrays import Floats
 from windcli.core.state import State
-from windcli.forecasting.auto.blending import blend_weights, folds
+from windcli.forecasting.auto.blending import blend_weights, folds, trust
 from windcli.forecasting.auto.learners import Kind, fit_learners, run_learners
 from windcli.forecasting.auto.preparation import anchor, fit_preparation, prepare
 from windcli.forecasting.auto.quantiles import fit_quantiles, predict_quantiles
@@ -49,7 +49,7 @@ class Auto(DesignModel):
         base, unit = anchor(preparation, design), preparation["unit"]
         floor = min(0.0, float(target.min()))
         departure, lowest = (target - base) / unit, (floor - base) / unit
-        kind: Kind = "simple" if simple else "anchored" if preparation["slope"] else "weather"
+        kind: Kind = "simple" if simple else "anchored" if preparation["anchored"] else "weather"
         names = ["anchor", "ridge"] if simple else ["anchor", "ridge", "trees", "network"]
         forecasts = np.zeros((len(target), len(names)))
         spread, members = np.zeros(len(target)), []
@@ -61,16 +61,23 @@ class Auto(DesignModel):
             forecasts[held], spread[held] = run_learners(member, inputs[held])
         weights = blend_weights(forecasts, departure)
         blend = base + unit * (forecasts @ weights)
+        share = 1.0
+        if preparation["anchored"]:
+            lead = float(np.mean(design.rows.targets - design.rows.origins))
+            share = trust(blend, design.origin_value, target, lead)
+        blend = _temper(blend, design, share)
         errors = unit * np.sqrt(np.mean((forecasts - departure[:, None]) ** 2, axis=0))
         return {
             "preparation": preparation,
             "members": members,
             "weights": weights,
+            "trust": share,
             "quantiles": fit_quantiles(blend, unit * spread, target, levels) if levels else None,
             "facts": {
                 "rows": len(target),
                 "inputs": inputs.shape[1],
                 "weights": dict(zip(names, weights.round(4).tolist(), strict=True)),
+                "trust": round(share, 4),
                 "validation_rmse": {
                     **dict(zip(names, errors.tolist(), strict=True)),
                     "blend": float(np.sqrt(np.mean((blend - target) ** 2))),
@@ -92,4 +99,9 @@ def _forecast(state: State, design: Design) -> tuple[Floats, Floats]:
     with threadpool_limits(1):
         outputs = [run_learners(member, inputs) for member in state["members"]]
     forecasts, spread = (np.mean(parts, axis=0) for parts in zip(*outputs, strict=True))
-    return anchor(preparation, design) + unit * (forecasts @ state["weights"]), unit * spread
+    blend = anchor(preparation, design) + unit * (forecasts @ state["weights"])
+    return _temper(blend, design, state["trust"]), unit * spread
+
+
+def _temper(blend: Floats, design: Design, share: float) -> Floats:
+    return blend if share == 1 else share * blend + (1 - share) * design.origin_value

@@ -21,10 +21,11 @@ def fit_preparation(design: Design, target: Floats, simple: bool) -> tuple[State
         "features": features,
         "used": used,
         "scaling": fit_scaling(values[:, used], "zscore"),
+        "anchored": design.lagged and not _few_origins(design),
         "slope": 0.0,
         "level": float(target.mean()),
     }
-    if design.lagged and not _few_origins(design):
+    if state["anchored"]:
         now = design.origin_value - design.origin_value.mean()
         state["slope"] = float(np.clip(now @ target / (now @ now), 0, 1)) if now.any() else 1.0
         state["level"] = float(np.mean(target - state["slope"] * design.origin_value))
@@ -38,7 +39,7 @@ def prepare(state: State, design: Design) -> Floats:
 
 def anchor(state: State, design: Design) -> Floats:
     """The least-squares line on the value at the origin or, without lags, the mean."""
-    if not state["slope"]:
+    if not state["anchored"]:
         return np.full(len(design.rows), state["level"])
     return state["level"] + state["slope"] * design.origin_value
 
