@@ -6,7 +6,7 @@ import numpy as np
 
 from windcli.core.arrays import Floats, Indexes
 from windcli.datasets.record import take
-from windcli.forecasting.features.recipe import Named, Recipe, read, site, title
+from windcli.forecasting.features.recipe import Named, Recipe, read, title
 from windcli.forecasting.source import Source
 
 LONGEST_WINDOW = 144
@@ -81,7 +81,7 @@ def _sites(source: Source, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
     """How each site departs from this series: a site upwind shows a change first."""
     wind, departures = recipe.past[:1], []
     for name, factor in recipe.sites.items():
-        other = site(source.record, name)
+        other = source.record.site(name)
         departure = factor * other.held("power") - source.held("power")
         departures.append(take(departure, origins))
         yield f"{name}:power", departures[-1]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
@@ -58,10 +58,6 @@ class Recipe:
                     f"the model was trained with the series '{name}', which the data lacks. "
                     "Add its rows, or fit again on data without it."
                 )
-
-
-def site(record: Record, name: str) -> Record:
-    return replace(record, frame=record.sites[name])
 
 
 def read(signal: Signal, column: Callable[[str], Floats]) -> Floats:
@@ -139,7 +135,7 @@ def _closest_sites(record: Record, rows: Rows) -> dict[str, float]:
     own = take(record.values("power"), rows.targets)
     likeness, factors = {}, {}
     for name in sorted(record.sites):
-        power = take(site(record, name).values("power"), rows.targets)
+        power = take(record.site(name).values("power"), rows.targets)
         both = np.isfinite(own) & np.isfinite(power)
         if both.mean() >= 0.5 and not np.array_equal(own[both], power[both]):
             likeness[name] = _likeness(power, own)

@@ -8,7 +8,7 @@ import numpy as np
 from windcli.core.arrays import Floats, Indexes
 from windcli.datasets.names import is_wind_speed
 from windcli.datasets.record import Record
-from windcli.forecasting.features.recipe import Named, Recipe, Signal, read, site, title
+from windcli.forecasting.features.recipe import Named, Recipe, Signal, read, title
 from windcli.forecasting.rows import Rows
 
 FARTHEST_HOUR = 12
@@ -124,7 +124,7 @@ def _sites(own: Outlook, recipe: Recipe, rows: Rows, last: Indexes) -> Iterator[
     signals = [main, *filter(_is_wind, others)][:2]
     needed, region = {column for signal in signals for column in signal}, [own]
     for name in recipe.sites:
-        other = Outlook(site(own.record, name), rows, last)
+        other = Outlook(own.record.site(name), rows, last)
         if needed <= set(other.record.columns):
             region.append(other)
             for feature, values in _elsewhere(other, own, signals):
