@@ -72,7 +72,7 @@ def _command(name: str, command: Any) -> str:
     rows = [(f"`{item.metavar or item.name.upper()}`", item.help or "") for item in arguments]
     for item in command.params:
         if item not in arguments and item.name != "debug":
-            value = "" if item.is_flag else f" {item.metavar or item.type.name.upper().split()[0]}"
+            value = "" if item.is_flag else f" {item.metavar or 'VALUE'}"
             shown = item.default not in (None, False, (), [])
             default = f" Default: {item.default}." if shown else ""
             rows.append((f"`{', '.join(item.opts)}{value}`", f"{item.help or ''}{default}"))
