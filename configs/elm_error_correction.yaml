@@ -13,7 +13,8 @@ horizons: [1]
 inputs:
   lags: 0
   concurrent: [era5_wind_speed]
-model: {name: elm, hidden: 3}
+# A few nodes need gentle slopes. The range was chosen on the 66 days before the test.
+model: {name: elm, hidden: 3, weight_range: 1}
 correction: persistence
 label: Corrected ELM
 
