@@ -41,13 +41,11 @@ def command(
     """Forecast with a saved model."""
     from windcli.experiment.live.model_file import load_model
     from windcli.experiment.live.predicting import predict
-    from windcli.experiment.live.reading import read_records
 
     options.load_plugins(plugin)
     if out:
         _check_out(out)
-    saved = load_model(model)
-    prediction = predict(saved, read_records(saved, file, weather), origin)
+    prediction = predict(load_model(model), file, weather, origin)
     for text in prediction.notes:
         note(f"Note: {text}")
     if out:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,9 +12,10 @@ from windcli.core.errors import InputError, suggest
 from windcli.core.plugins import plugin_file
 from windcli.core.state import State
 from windcli.datasets.record import Record
+from windcli.datasets.settings import map_paths
 from windcli.experiment.execution import Execution, execute
 from windcli.experiment.live.model_file import SavedModel, SavedSeries
-from windcli.experiment.plan import Plan, make_plan
+from windcli.experiment.plan import Case, Plan, make_plan
 from windcli.experiment.run_info import package_versions
 from windcli.experiment.study import CaseSettings, Study, Variant
 from windcli.forecasting.backtest import Backtest
@@ -99,13 +101,16 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
     for task, outcome in zip(tasks, execute("Fitting", tasks, records, execution), strict=True):
         fits[task.case].append(outcome.result)
     parts = {key: part for key in COMPONENTS if (part := getattr(variant.method, key))}
-    first = plan.cases[0].record
-    step = first.step.total_seconds() if first.step else None
     return SavedModel(
         label=variant.label,
         method=variant.method.model_dump(mode="json"),
         plugins={key: file for key, part in parts.items() if (file := plugin_file(part))},
-        dataset=first.read_with,
-        series=[SavedSeries(c.series, c.label, step, fits[c.label]) for c in plan.cases],
+        series=[SavedSeries(case.label, _dataset(case), fits[case.label]) for case in plan.cases],
         versions=package_versions(),
     )
+
+
+def _dataset(case: Case) -> dict[str, Any]:
+    """A model gets passed on, so it names its training files without their folders."""
+    settings = case.record.read_with or case.settings.data.dataset
+    return map_paths(settings.model_dump(mode="json"), lambda path: Path(path).name)

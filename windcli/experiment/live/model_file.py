@@ -20,11 +20,10 @@ FORMAT_VERSION = 1
 class SavedSeries:
     """The fits for one series: one for each horizon."""
 
-    id: str
-    """Its id under `series: each`, else ''."""
-
     case: str
-    step_seconds: float | None
+    dataset: dict[str, Any]
+    """The dataset settings, with all that was detected in the training file written out."""
+
     fits: list[State]
 
 
@@ -34,9 +33,6 @@ class SavedModel:
     method: dict[str, Any]
     plugins: dict[str, str]
     """For each key of `method` whose component comes from a plugin, the name of that file."""
-
-    dataset: dict[str, Any]
-    """The dataset settings, with all that was detected in the training file written out."""
 
     series: list[SavedSeries]
     versions: dict[str, str]

@@ -1,13 +1,16 @@
 """Forecasting from a saved model and a new file."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from windcli.core.errors import InputError
+from windcli.datasets.loading import load_new, load_records
 from windcli.datasets.moments import parse_moment
 from windcli.datasets.record import Record
+from windcli.datasets.settings import DatasetSettings
 from windcli.experiment.forecast_table import Part, order_forecast_columns, stack, with_zone
 from windcli.experiment.live.model_file import SavedModel, SavedSeries
 from windcli.forecasting.fitted import Fitted
@@ -23,19 +26,31 @@ class Prediction:
     notes: list[str]
 
 
-def predict(model: SavedModel, records: dict[str, Record], origin: str | None) -> Prediction:
+def predict(model: SavedModel, file: str, weather: str | None, origin: str | None) -> Prediction:
     """From the time `origin`, or from each series' newest row with a power value."""
     method = model.load_method()
+    records = [_read(series, file, weather) for series in model.series]
     parts: list[Part] = []
-    notes = [note for record in records.values() for note in record.notes]
-    for series in model.series:
-        if series.id not in records:
-            raise InputError(f"the file has no series '{series.id}', which the model forecasts.")
-        forecaster = _Forecaster(method, series, records[series.id], origin)
-        parts += [forecaster.part(fitted, model.label) for fitted in forecaster.fits]
-        notes += [f"{series.id}: {note}" if series.id else note for note in forecaster.notes]
-    table = with_zone(stack(parts), list(records.values()))
-    return Prediction(order_forecast_columns(table), list(dict.fromkeys(notes)))
+    notes = [note for record in records for note in record.notes]
+    for series, record in zip(model.series, records, strict=True):
+        subject = f"case {series.case}: " if len(records) > 1 else ""
+        try:
+            forecaster = _Forecaster(method, series, record, origin)
+            parts += [forecaster.part(fitted, model.label) for fitted in forecaster.fits]
+        except InputError as error:
+            raise InputError(f"{file}: {subject}{error}") from error
+        notes += [subject + note for note in forecaster.notes]
+    table = order_forecast_columns(with_zone(stack(parts), records))
+    return Prediction(table, list(dict.fromkeys(notes)))
+
+
+def _read(series: SavedSeries, file: str, weather: str | None) -> Record:
+    settings = DatasetSettings.model_validate(series.dataset)
+    if file == settings.name and not Path(file).exists():
+        return load_records(settings)[""]
+    if settings.weather and not weather:
+        raise InputError("this model was trained with a weather file. Name one with --weather.")
+    return load_new(settings, [file], [weather] if weather else [])
 
 
 class _Forecaster:
