@@ -17,6 +17,12 @@ from windcli.problems import make_front_problem, make_problem
 RUNS, PEER_RUNS, FRONT_RUNS = 30, 7, 5
 SIZES = {"population": 50, "evaluations": 25_000}
 FRONT_SIZES = {"population": 200, "evaluations": 20_000}
+# Why the final errors of two implementations of one method can differ.
+DIFFERENCES = {
+    "pso": "; its particles move only to better points, and up to five times as far",
+    "mfo": "; its moths move only to better points, and are their own flames",
+    "sparrow": "; its producers move away from the origin, not toward it",
+}
 
 
 def measure() -> list[Row]:
@@ -49,7 +55,7 @@ def beside_mealpy(name: str) -> Row:
         agreement=f"median final error {np.median([result.value for result in results]):.3g}; "
         f"mealpy {np.median(peer['errors']):.3g}",
         method=f"processor time on one core after start-up, mean of {RUNS} runs ({PEER_RUNS} for "
-        "mealpy); our objective takes a batch, mealpy's one point",
+        f"mealpy); our objective takes a batch, mealpy's one point{DIFFERENCES.get(name, '')}",
     )
 
 
