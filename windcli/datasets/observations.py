@@ -101,6 +101,8 @@ def _time_columns(
     time = None
     if settings.time:
         wanted = () if settings.time == (NONE,) else settings.time
+        if len(wanted) == 1 and wanted[0] not in cells.columns:
+            wanted = tuple(wanted[0].split(","))
         time = [cells.find(name, "time") for name in wanted]
         findings.decide("time", tuple(time) or (NONE,), "given")
     issue = None

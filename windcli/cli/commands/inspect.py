@@ -1,0 +1,135 @@
+"""`windcli inspect`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from windcli.cli import options, reading
+from windcli.cli.output import note, show, show_json
+from windcli.core.errors import InputError
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+_MOST_COLUMNS = 20
+_PREVIEW_COLUMNS = 5
+
+
+def command(
+    path: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, or a glob.")],
+    power: reading.Power = None,
+    time: reading.Time = None,
+    id: reading.Id = None,
+    series: reading.Series = None,
+    sheet: reading.Sheet = None,
+    timezone: reading.Timezone = None,
+    time_format: reading.TimeFormat = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    separator: reading.Separator = None,
+    missing: reading.Missing = None,
+    step: reading.Step = None,
+    resample: reading.Resample = None,
+    weather: reading.Weather = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="OUT.csv", help="Write the regular table here.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show how a file is read."""
+    section = reading.dataset_section(locals())
+    from windcli.core.files import replacing
+    from windcli.datasets.files.unpacking import find_files
+    from windcli.datasets.loading import load_records, read_dataset
+    from windcli.datasets.overview import overview, regular_table
+    from windcli.datasets.settings import DatasetSettings
+    from windcli.reports.csv_files import write_csv
+    from windcli.reports.text import printable
+
+    with reading.settling("inspect", section):
+        settings = DatasetSettings.model_validate(section)
+        records = load_records(settings)
+    table = regular_table(records)
+    facts = overview(read_dataset(settings), records, table)
+    if export:
+        sources = find_files([*path, *([weather] if weather else [])])
+        if export.exists() and any(map(export.samefile, sources)):
+            raise InputError(f"{export} is the file that is read. Choose another --export.")
+        with replacing(export) as target:
+            write_csv(table, target)
+    if as_json:
+        show_json(facts)
+    else:
+        _print(facts)
+    for text in facts["notes"]:
+        note(f"Note: {printable(text)}")
+    if export:
+        note(f"The regular table is in {export}")
+
+
+def _print(facts: dict[str, Any]) -> None:
+    from windcli.reports.text import printable
+
+    print(printable(facts["file"]), end="\n\n")
+    detected = [
+        (key, _setting(facts["settings"].get(key, "")), reason)
+        for key, reason in facts["reasons"].items()
+        if facts["settings"].get(key, "") is not None
+    ]
+    show(_table(("Detected", "As", "Why"), detected, 3))
+    print()
+    for label, text in _span(facts).items():
+        print(f"{label:<9}{printable(text)}")
+    columns = sorted(facts["columns"], key=lambda column: not column["role"])
+    ranges = [list(column.values()) for column in columns[:_MOST_COLUMNS]]
+    print()
+    show(_table(("Column", "Role", "Values", "Min", "Mean", "Max"), ranges, 2))
+    if len(columns) > _MOST_COLUMNS:
+        print(f"... and {len(columns) - _MOST_COLUMNS} more columns, which --json lists.")
+    preview = facts["preview"][["time", *(c["name"] for c in columns[: _PREVIEW_COLUMNS - 1])]]
+    print()
+    show(_table(preview.columns, preview.itertuples(index=False), 1))
+
+
+def _setting(value: Any) -> str:
+    text = " + ".join(value) if isinstance(value, tuple) else value
+    return repr(text) if len(text) == 1 else text
+
+
+def _span(facts: dict[str, Any]) -> dict[str, str]:
+    from windcli.reports.text import listed
+
+    gaps = f"{facts['gaps']:,}"
+    if longest := facts["longest_gaps"]:
+        gaps += f"; the longest has {longest[0]['rows']:,} rows, from {longest[0]['start']}"
+    lines = {
+        "Span": f"{facts['start']} to {facts['end']}",
+        "Step": facts["step"] or "one row",
+        "Rows": f"{facts['rows']:,}, of which {facts['power_values']:,} have power",
+        "Gaps": gaps,
+        "Repeats": f"{facts['repeated_stamps']:,}",
+    }
+    if ids := facts["series"]:
+        lines["Series"] = f"{len(ids):,}: {listed(ids)}"
+    return lines
+
+
+def _table(headers: Any, rows: Any, left: int) -> "Table":
+    """The first `left` columns hold text."""
+    from rich.table import Table
+    from rich.text import Text
+
+    from windcli.reports.text import printable
+
+    def cell(value: Any) -> Text:
+        if isinstance(value, float):
+            return Text("" if value != value else f"{value:,.6g}")
+        return Text(f"{value:,}" if isinstance(value, int) else printable(value))
+
+    table = Table(box=None, pad_edge=False)
+    for at, header in enumerate(headers):
+        table.add_column(cell(header), justify="left" if at < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(cell, row))
+    return table

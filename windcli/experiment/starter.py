@@ -1,0 +1,133 @@
+"""The commented config that `windcli init` writes."""
+
+import os
+import re
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from windcli.core.durations import format_duration
+from windcli.core.files import safe_name
+from windcli.datasets import names
+from windcli.datasets.loading import BUNDLED, Dataset, load_records, read_dataset
+from windcli.datasets.record import Record
+from windcli.datasets.settings import NONE, DatasetSettings
+
+SCHEMA_FILE = "windcli.schema.json"
+
+_ROWS_FOR_TWO_HORIZONS = 200
+_COMMENT_COLUMN = 32
+_REMARKS = {
+    "id": "the column that tells the series apart",
+    "series": "total, each, one id, or a list to sum",
+    "capacity": "rated power of one series; default: the training maximum",
+    "timezone": "the zone of times without an offset",
+}
+
+
+def starter_config(section: dict[str, Any], folder: Path) -> tuple[str, list[str]]:
+    """A config in `folder` for a raw `dataset` section, and the notes from reading its data."""
+    section = section if "path" in section else {"name": next(iter(BUNDLED)), **section}
+    settings = DatasetSettings.model_validate(section)
+    record = next(iter(load_records(settings).values()))
+    dataset = read_dataset(settings)
+    stem = re.sub(r"\W+", "_", settings.name or Path(settings.path[0]).name.split(".")[0])
+    span = f"{record.label(0)} to {record.label(len(record) - 1)}"
+    lines = [
+        f"# yaml-language-server: $schema={SCHEMA_FILE}",
+        _line("name", safe_name(stem.strip("_")[:60] or "run"), "results go to results/<name>/"),
+        "",
+        f"# {len(record):,} rows, from {span}",
+        "dataset:",
+        *(f"  {line}" for line in _dataset(section, dataset, folder)),
+        "",
+        "split:",
+        "  " + _line("test", "0.2", "the end of the data: a share, a row count or a duration"),
+        _line("horizons", _horizons(record), "steps ahead, or durations"),
+        "",
+        *_inputs(dataset, record),
+        _line("model", "auto", "finds its own features; 'windcli list' shows the others"),
+        "# intervals: {name: conformal, level: 0.9}",
+        "",
+        _comment("compare:", "more methods; persistence is always added"),
+        "  Linear: {model: linear}",
+    ]
+    return "\n".join(lines) + "\n", list(record.notes)
+
+
+def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[str]:
+    found = dataset.findings.settings
+    keys: dict[str, Any] = {}
+    if "path" in section:
+        keys["path"] = [_relative(path, folder) for path in section["path"]]
+        # In a table with a column per time of day, every cell is power.
+        wide = "layout" in dataset.findings.reasons
+        for key in ("sheet", "time_format") if wide else ("sheet", "time", "time_format", "power"):
+            keys[key] = found.get(key)
+        keys["id"] = None if found["id"] == NONE else found["id"]
+    else:
+        keys["name"] = section["name"]
+    keys["series"] = ["total"] if len(dataset.panel.ids) > 1 else None
+    keys |= {key: value for key, value in section.items() if not keys.get(key) or key == "series"}
+    if "weather" in keys:
+        keys["weather"] = _relative(keys["weather"], folder)
+    lines = [
+        _line(key, value[0] if isinstance(value, list | tuple) and len(value) == 1 else value)
+        for key, value in keys.items()
+        if value
+    ]
+    if "path" in keys and "capacity" not in keys:
+        lines.append(_line("# capacity", "2000", _REMARKS["capacity"]))
+    if dataset.panel.grid.timed and not dataset.panel.grid.zone:
+        lines.append(_line("# timezone", "UTC", _REMARKS["timezone"]))
+    return lines
+
+
+def _relative(path: str, folder: Path) -> str:
+    """A file that was named by its full path keeps it."""
+    return Path(path if Path(path).is_absolute() else os.path.relpath(path, folder)).as_posix()
+
+
+def _horizons(record: Record) -> list[str]:
+    hour = timedelta(hours=1)
+    far = hour // record.step if record.step and not hour % record.step else 6
+    counts = [1, far if 1 < far <= 60 else 6][: 1 + (len(record) >= _ROWS_FOR_TWO_HORIZONS)]
+    return [format_duration(n * record.step) if record.step else str(n) for n in counts]
+
+
+def _inputs(dataset: Dataset, record: Record) -> list[str]:
+    if dataset.weather and not record.hindsight:
+        columns = list(dataset.weather.rows.values)
+        return ["inputs:", "  " + _line("future", columns, "the weather file, taken as forecasts")]
+    likely = [
+        column
+        for column in record.columns
+        if names.is_forecast(column) or re.fullmatch(r"[uv] \d+", names.words(column))
+    ]
+    if not likely:
+        return []
+    return [
+        "# If these are weather forecasts, known before the time they are for, switch them on:",
+        f"# inputs: {{future: {_yaml(likely)}}}",
+    ]
+
+
+def _line(key: str, value: Any, remark: str = "") -> str:
+    return _comment(f"{key}: {_yaml(value)}", remark or _REMARKS.get(key, ""))
+
+
+def _comment(text: str, remark: str) -> str:
+    return f"{text:<{_COMMENT_COLUMN}} # {remark}" if remark else text
+
+
+def _yaml(value: Any) -> str:
+    """One line that reads back as the same text, whatever a column's name holds."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_yaml, value))}]"
+    text = str(value)
+    if re.fullmatch(r"[\w./][\w./-]*", text) and text.lower() != "null":
+        return text
+    style = "'" if text.isprintable() else '"'
+    return yaml.dump(text, default_style=style, allow_unicode=True, width=1 << 30).strip()
