@@ -47,7 +47,8 @@ def without_repeats(rows: Observations, findings: Findings) -> Observations:
     findings.count("repeated stamps", len(later), treatment)
     if rows.zone is None and _at_clock_change(rows.times[disputed]):
         findings.note(
-            "an hour comes twice, as when the clocks go back. Set 'timezone' to keep both."
+            "an hour comes twice, as when the clocks go back. To keep both, set 'timezone' to "
+            "the file's zone, as in --timezone Europe/Berlin."
         )
     return rows[~repeated]
 

@@ -41,10 +41,10 @@ def starter_config(section: dict[str, Any], folder: Path) -> tuple[str, list[str
         "",
         f"# {len(record):,} rows, from {span}",
         "dataset:",
-        *(f"  {line}" for line in _dataset(section, dataset, folder)),
+        *_dataset(section, dataset, folder),
         "",
         "split:",
-        "  " + _line("test", "0.2", "the end of the data: a share, a row count or a duration"),
+        _line("  test", "0.2", "the end of the data: a share, a row count or a duration"),
         _line("horizons", _horizons(record), "steps ahead, or durations"),
         "",
         *_inputs(dataset, record),
@@ -74,14 +74,16 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
     if "weather" in keys:
         keys["weather"] = _relative(keys["weather"], folder)
     lines = [
-        _line(key, value[0] if isinstance(value, list | tuple) and len(value) == 1 else value)
+        _line(
+            f"  {key}", value[0] if isinstance(value, list | tuple) and len(value) == 1 else value
+        )
         for key, value in keys.items()
         if value
     ]
     if "path" in keys and "capacity" not in keys:
-        lines.append(_line("# capacity", "2000", _REMARKS["capacity"]))
+        lines.append(_line("  # capacity", "2000"))
     if dataset.panel.grid.timed and not dataset.panel.grid.zone:
-        lines.append(_line("# timezone", "UTC", _REMARKS["timezone"]))
+        lines.append(_line("  # timezone", "UTC"))
     return lines
 
 
@@ -100,7 +102,7 @@ def _horizons(record: Record) -> list[str]:
 def _inputs(dataset: Dataset, record: Record) -> list[str]:
     if dataset.weather and not record.hindsight:
         columns = list(dataset.weather.rows.values)
-        return ["inputs:", "  " + _line("future", columns, "the weather file, taken as forecasts")]
+        return ["inputs:", _line("  future", columns, "the weather file, taken as forecasts")]
     likely = [
         column
         for column in record.columns
@@ -115,7 +117,7 @@ def _inputs(dataset: Dataset, record: Record) -> list[str]:
 
 
 def _line(key: str, value: Any, remark: str = "") -> str:
-    return _comment(f"{key}: {_yaml(value)}", remark or _REMARKS.get(key, ""))
+    return _comment(f"{key}: {_yaml(value)}", remark or _REMARKS.get(key.strip("# "), ""))
 
 
 def _comment(text: str, remark: str) -> str:

@@ -129,7 +129,8 @@ def _table(headers: Any, rows: Any, left: int) -> "Table":
 
     table = Table(box=None, pad_edge=False)
     for at, header in enumerate(headers):
-        table.add_column(cell(header), justify="left" if at < left else "right", overflow="fold")
+        justify: Any = "left" if at < left else "right"
+        table.add_column(cell(header), justify=justify, overflow="fold", no_wrap=header == "time")
     for row in rows:
         table.add_row(*map(cell, row))
     return table
