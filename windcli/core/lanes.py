@@ -52,7 +52,7 @@ def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[A
     return [value if given == kind else spread(value, given) for value, given in pairs]
 
 
-def _result(*kinds: Any) -> Lanes | None:
+def _result(*kinds: Any) -> Any:
     return next((kind for kind in kinds if isinstance(kind, Lanes)), None)
 
 
@@ -114,29 +114,40 @@ def zeros_like(typing: Any, vector: Any) -> Any:
     return vector(vector), lambda context, builder, signature, values: values[0].type(None)
 
 
+def _calling(function: str) -> Callable[..., Any]:
+    """A generator that calls one of LLVM's own functions."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = signature.return_type
+        vector = context.get_value_type(kind)
+        name = f"llvm.{function}.v{kind.count}f{kind.dtype.bitwidth}"
+        shape = ir.FunctionType(vector, [vector] * len(values))
+        callee = cgutils.get_or_insert_function(builder.module, shape, name)
+        return builder.call(callee, _operands(context, builder, signature, values))
+
+    return generate
+
+
 @_operation
 def fma(typing: Any, left: Any, right: Any, addend: Any) -> Any:
     """`left * right + addend`, in one instruction where the processor has it."""
-    kind: Any = _result(left, right, addend)
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = context.get_value_type(kind)
-        name = f"llvm.fmuladd.v{kind.count}f{kind.dtype.bitwidth}"
-        shape = ir.FunctionType(vector, [vector] * 3)
-        function = cgutils.get_or_insert_function(builder.module, shape, name)
-        return builder.call(function, _operands(context, builder, signature, values))
-
-    return kind(left, right, addend), generate
+    return _result(left, right, addend)(left, right, addend), _calling("fmuladd")
 
 
 @_operation
-def clip(typing: Any, vector: Any, low: Any, high: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value, low, high = _operands(context, builder, signature, values)
-        value = builder.select(builder.fcmp_ordered(">", low, value), low, value)
-        return builder.select(builder.fcmp_ordered("<", high, value), high, value)
+def sqrt(typing: Any, vector: Any) -> Any:
+    return vector(vector), _calling("sqrt")
 
-    return vector(vector, low, high), generate
+
+@_operation
+def if_less(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """`then if left < right else otherwise`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right, then, otherwise = _operands(context, builder, signature, values)
+        return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
+
+    return _result(left, right)(left, right, then, otherwise), generate
 
 
 @_operation

@@ -44,7 +44,7 @@ class Decomposition(Component):
         return np.concatenate([self.tails(part, count).copy() for part in parts])
 
 
-def chunks(count: int, values_each: int) -> list[slice]:
+def chunks(count: int, values_each: int, multiple: int = 1) -> list[slice]:
     """`count` items in groups that stay in the processor's cache."""
-    size = max(1, _CHUNK_VALUES // values_each)
+    size = multiple * max(1, _CHUNK_VALUES // (multiple * values_each))
     return [slice(start, start + size) for start in range(0, count, size)]

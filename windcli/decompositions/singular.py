@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.decompositions.base import Decomposition, chunks
+from windcli.decompositions.eigen import eigenpairs, group_size, leading_eigenvectors
 from windcli.decompositions.signals import apply, peaks, with_residual
 
 
@@ -50,10 +51,8 @@ class Ssa(Decomposition):
         self._require_points(windows.shape[1], "a signal")
         scale = peaks(windows)
         signals = np.ascontiguousarray(windows / scale)
-        parts = [
-            self._leading(signals[chunk], count)
-            for chunk in chunks(len(signals), self.embedding**2)
-        ]
+        groups = chunks(len(signals), self.embedding**2, group_size(self.embedding))
+        parts = [self._leading(signals[group], count) for group in groups]
         return with_residual((np.concatenate(parts) * scale)[:, None], windows)
 
     def _leading(self, signals: Floats, count: int) -> Floats:
@@ -70,11 +69,10 @@ class Ssa(Decomposition):
 
     def _eigenvectors(self, products: Floats) -> Floats:
         """The leading ones as (signals, vectors, embedding). Those beyond a share are zero."""
-        values, vectors = np.linalg.eigh(products, UPLO="U")
-        vectors = vectors.mT[:, ::-1]
         if self.rank >= 1:
-            return np.ascontiguousarray(vectors[:, : int(self.rank)])
-        reached = np.cumsum(values[:, ::-1], axis=1)
+            return leading_eigenvectors(products, int(self.rank))
+        values, vectors = eigenpairs(products)
+        reached = np.cumsum(values, axis=1)
         ranks = 1 + (reached < self.rank * reached[:, -1:]).sum(axis=1)
         kept = np.arange(self.embedding) < ranks[:, None]
         return np.ascontiguousarray((vectors * kept[..., None])[:, : ranks.max()])

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from windcli.core.compiling import kernel, step
-from windcli.core.lanes import clip, fma, loader, store, total, zeros_like
+from windcli.core.lanes import fma, if_less, loader, store, total, zeros_like
 
 WIDE, NARROW, TILE, PIECE = 32, 8, 3, 224
 load_wide, load = loader(WIDE), loader(NARROW)
@@ -53,7 +53,8 @@ def _activate(layer: Array, pieces: Pieces, piece: int, columns: Array) -> None:
             for index in range(bias):
                 x = fma(load_wide(inputs, (piece, index, block)), layer[node, index], x)
             # A minimax fit of x P(x^2) / Q(x^2) to tanh on [-8.5, 8.5], good to 1e-8.
-            x = clip(x, -8.5, 8.5)
+            x = if_less(x, -8.5, -8.5, x)
+            x = if_less(8.5, x, 8.5, x)
             s = x * x
             p = fma(fma(s, 1.40991969e-8, 2.1121529e-5), s, 3.52581643e-3)
             q = fma(fma(s, 8.07359748e-7, 3.3356859e-4), s, 2.59911244e-2)
