@@ -8,7 +8,8 @@
 # - Its experiment II joins four months of 2016, with an embedding of 40. Here they are four cases
 #   of 2015, with 36; --set decomposition.embedding=40 gives the paper's.
 # - Each lag has its own polynomials; --set model.combine=sum gives the network as it is printed.
-# - The paper states no rank, degree, budget or settings of the other models. These are ours.
+# - The paper states no rank, degree, weight range or budget, and no settings of the other models.
+#   These are ours.
 seed: 1
 
 dataset: la_haute_borne
@@ -20,7 +21,7 @@ inputs:
   lags: 6
 decomposition: {name: ssa, embedding: 36, rank: 4, strategy: per_component}
 model: {name: hlnn, degree: 2}
-optimizer: {name: otsta, population: 30, evaluations: 30000}
+optimizer: {name: otsta, population: 30, evaluations: 150000}
 label: OTSTA-SSA-HLNN
 
 compare:

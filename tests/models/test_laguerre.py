@@ -40,7 +40,7 @@ def test_a_candidate_forecasts_what_the_search_scored(name, problem, rng):
 @pytest.mark.parametrize("name", ["lnn", "hlnn"])
 def test_a_search_can_reach_least_squares_but_not_beat_it(name, problem, rng):
     inputs, target = problem
-    model = MODELS.create(name, degree=2)
+    model = MODELS.create(name, degree=2, weight_range=3)
     least = np.mean((model.predict(model.fit(inputs, target, rng), inputs) - target) ** 2)
     search = model.search(inputs, target, rng)
     found = minimize(search.squared_errors, search.lower, search.upper, "cmaes", 20, 3000).value

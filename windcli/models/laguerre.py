@@ -39,6 +39,9 @@ class Lnn(TunableModel):
     combine: Literal["per_lag", "sum"] = Field(
         "per_lag", description="Expand each input, or only their sum as the paper prints it."
     )
+    weight_range: float = Field(
+        1, gt=0, le=1e6, description="An optimizer searches within plus and minus this."
+    )
 
     def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
         networks = []
@@ -81,10 +84,9 @@ class Hlnn(Lnn):
 
 
 class _WeightSearch(Search):
-    """All output weights at once, in a box that holds the least squares solution."""
+    """Replaces the output weights of all the networks at once."""
 
     def __init__(self, model: Lnn, solved: State, inputs: Floats, target: Floats) -> None:
-        largest = max(np.abs(network["weights"]).max() for network in solved.values())
         layers = [model.hidden_outputs(side, network, inputs) for side, network in solved.items()]
         self._hidden = np.hstack(layers) / len(layers)
         self._level = np.mean([network["level"] for network in solved.values()])
@@ -92,7 +94,7 @@ class _WeightSearch(Search):
         # Its triangular factor gives the sum of squares without a pass over the rows.
         table = np.column_stack([self._hidden, target - self._level])
         self._triangle = np.asarray(np.linalg.qr(table, "r"))
-        bound = np.full(self._hidden.shape[1], max(1.0, 2 * largest))
+        bound = np.full(self._hidden.shape[1], model.weight_range, dtype=float)
         super().__init__(-bound, bound, target)
 
     def predictions(self, candidates: Floats) -> Floats:
