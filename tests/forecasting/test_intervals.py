@@ -4,7 +4,8 @@ import pytest
 
 from windcli.core.errors import InputError
 from windcli.forecasting.intervals import INTERVALS
-from windcli.forecasting.intervals.lube import band_shapes
+from windcli.forecasting.intervals.lube_scores import band_shapes
+from windcli.metrics.intervals import interval_shape
 
 SEARCH = {"name": "ccso", "population": 20, "evaluations": 600}
 
@@ -117,14 +118,11 @@ def test_lube_reaches_its_level_in_training_and_improves_on_its_start(run):
 
 def test_a_batch_of_bands_is_scored_like_each_alone():
     rng = np.random.default_rng(0)
-    hidden, target = rng.random((3, 9000)), rng.normal(size=9000)
+    hidden, target = rng.random((9000, 3)), rng.normal(size=9000)
     candidates = rng.normal(size=(7, 6))
     for candidate, shape in zip(candidates, band_shapes(candidates, hidden, target).T, strict=True):
-        lower, upper = np.sort(candidate.reshape(2, 3) @ hidden, axis=0)
-        missed, span = (target < lower) | (target > upper), np.ptp(target)
-        depth = np.maximum(lower - target, target - upper) / np.maximum(upper - lower, span / 100)
-        expected = [1 - missed.mean(), (upper - lower).mean() / span, depth[missed].mean()]
-        assert shape == pytest.approx(expected)
+        bounds = np.sort(candidate.reshape(2, 3) @ hidden.T, axis=0)
+        assert shape == pytest.approx(interval_shape(target, *bounds))
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,11 @@
-"""Scores of prediction intervals and quantiles (Wang 2019; Winkler 1972).
-
-The functions reduce the last axis, so that they score a whole population of bounds at once.
-"""
+"""Scores of prediction intervals and quantiles (Wang 2019; Winkler 1972)."""
 
 import numpy as np
 
 from windcli.core.arrays import Floats
 
 COVERAGE_PENALTY = 50.0
+LEAST_PIRD_WIDTH = 0.01
 INTERVAL_METRICS = ("picp", "pinaw", "pird", "cwc", "winkler", "pinball")
 
 
@@ -16,7 +14,7 @@ def outside(actual: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.maximum(np.maximum(lower - actual, actual - upper), 0)
 
 
-def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[float, float, float]:
     """PICP, PINAW and PIRD, as fractions. The last two are NaN if `actual` is constant.
 
     With `R` the range of `actual`: PICP is the share inside, PINAW is `mean(width) / R`, and PIRD
@@ -24,13 +22,15 @@ def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[Floats
     """
     spread = np.ptp(actual) or np.nan
     width, distance = upper - lower, outside(actual, lower, upper)
-    misses = np.count_nonzero(distance, axis=-1)
-    deviation = (distance / np.maximum(width, 0.01 * spread)).sum(axis=-1)
+    misses = np.count_nonzero(distance)
+    deviation = (distance / np.maximum(width, LEAST_PIRD_WIDTH * spread)).sum()
     picp = (len(actual) - misses) / len(actual)
-    return picp, width.mean(axis=-1) / spread, deviation / np.maximum(misses, 1)
+    return picp, width.mean() / spread, deviation / max(misses, 1)
 
 
-def shortfall_penalty(picp: Floats, level: float, steepness: float = COVERAGE_PENALTY) -> Floats:
+def shortfall_penalty(
+    picp: Floats | float, level: float, steepness: float = COVERAGE_PENALTY
+) -> Floats:
     """`exp(-steepness (picp - level))` below the level, else 0."""
     return np.where(picp < level, np.exp(np.minimum(steepness * (level - picp), 50)), 0)
 

@@ -9,7 +9,7 @@ from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.forecasting.intervals.base import Intervals
 from windcli.forecasting.tuning import Trace
-from windcli.metrics.intervals import COVERAGE_PENALTY, interval_shape, shortfall_penalty
+from windcli.metrics.intervals import COVERAGE_PENALTY, shortfall_penalty
 from windcli.models.elm import Elm, activate
 from windcli.models.ridge import solve_ridge
 from windcli.optimizers import Optimizer
@@ -17,8 +17,6 @@ from windcli.optimizers.driver import search
 
 _SHAPE = ("picp", "pinaw", "pird")
 _START_JITTER = 0.01
-# Bounds held at once; this many stay in the processor's cache.
-_CHUNK_VALUES = 32_000
 
 
 class Lube(Intervals):
@@ -51,17 +49,18 @@ class Lube(Intervals):
         rng: np.random.Generator,
         trace: Trace,
     ) -> State:
+        from windcli.forecasting.intervals.lube_scores import band_shapes
+
         layer = model.random_layer(inputs.shape[1], rng)
         hidden = activate(layer, inputs)
         first = self._first_band(hidden, target, model.ridge)
         start = first + _START_JITTER * rng.uniform(-1, 1, (optimizer.population, len(first)))
         start[0] = first
         limit = np.full(len(first), 2 * np.abs(first).max())
-        by_node = np.ascontiguousarray(hidden.T)
         leaders: list[Floats] = []
 
         def evaluate(candidates: Floats) -> Floats:
-            shapes = band_shapes(candidates, by_node, target)
+            shapes = band_shapes(candidates, hidden, target)
             values = self.objective(shapes)
             leader = np.array([values.min(), *shapes[:, values.argmin()]])
             leaders.append(leader if not leaders or leader[0] < leaders[-1][0] else leaders[-1])
@@ -79,18 +78,6 @@ class Lube(Intervals):
         tail = (1 - self.level) / 4
         moved = target[:, None] + np.quantile(residuals, [tail, 1 - tail])
         return solve_ridge(hidden, moved, ridge).T.ravel()
-
-
-def band_shapes(candidates: Floats, hidden: Floats, target: Floats) -> Floats:
-    """PICP, PINAW and PIRD as (3, candidates). `hidden` is (nodes, rows)."""
-    size = max(1, _CHUNK_VALUES // len(target))
-    shapes = []
-    for at in range(0, len(candidates), size):
-        outputs = candidates[at : at + size].reshape(-1, 2, len(hidden)) @ hidden
-        first, second = outputs[:, 0], outputs[:, 1]
-        shapes.append(interval_shape(target, np.minimum(first, second), np.maximum(first, second)))
-    # A constant target has no range to measure widths by.
-    return np.nan_to_num(np.concatenate(shapes, axis=1))
 
 
 def predict_band(state: State, inputs: Floats) -> Floats:
