@@ -1,5 +1,6 @@
 """The command as a shell meets it."""
 
+import json
 import os
 import re
 import shutil
@@ -62,3 +63,22 @@ def test_a_closed_pipe_and_a_narrow_encoding_change_no_exit_code(bash, write_con
         0,
         "Results are in results/study",
     )
+
+
+def test_the_manuals_script_passes_a_good_forecast_and_stops_a_bad_one(
+    bash, write_config, tmp_path
+):
+    page = (ROOT / "docs/ci.md").read_text()
+    (tmp_path / "check.sh").write_text(re.search(r"```bash\n(.*?)```", page, re.DOTALL)[1])
+    write_config(inputs={"concurrent": ["wind_speed"]}, model="power_curve")
+    for flags, code, said in [
+        ("--set model=wrong", 2, "config or the data is wrong"),
+        ("", 0, "forecast beats persistence"),
+        ("--set model=persistence", 1, "does not beat"),
+    ]:
+        result = bash(f"bash check.sh study.yaml -j 1 {flags}")
+        assert (result.returncode, said in result.stdout) == (code, True), result.stderr
+    document = json.loads((tmp_path / "forecast.json").read_text())
+    assert [
+        key for key in [*document, *document["requirements"][0]] if f"`{key}`" not in page
+    ] == []

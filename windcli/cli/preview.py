@@ -8,7 +8,7 @@ from rich.text import Text
 
 from windcli.cli.output import show
 from windcli.core.plugins import Plugin
-from windcli.experiment.execution import TaskStore
+from windcli.experiment.execution import Task, TaskStore
 from windcli.experiment.folder import ResultsFolder
 from windcli.experiment.plan import Case, Plan
 from windcli.reports.text import printable
@@ -18,7 +18,7 @@ def preview(
     plan: Plan, folder: ResultsFolder | None, plugins: Sequence[Plugin], as_json: bool
 ) -> dict[str, Any]:
     """The plan in figures, printed unless `as_json`. `folder` holds the tasks to reuse."""
-    tasks = [*plan.decomposition_tasks, *plan.forecast_tasks]
+    tasks: list[Task] = [*plan.decomposition_tasks, *plan.forecast_tasks]
     stored = sum(map(TaskStore(folder.task_path, plugins).holds, tasks)) if folder else 0
     counts = Counter(task.label for task in plan.forecast_tasks)
     methods = [

@@ -22,12 +22,7 @@ from windcli.experiment.run_info import run_info
 from windcli.experiment.study import load_study
 from windcli.experiment.written_config import written_config
 from windcli.reports.results import Results, build_results
-from windcli.reports.writing import write_results
-
-_MAIN_FILES = (
-    "config.yaml", "run.json", "metrics.csv", "summary.csv", "summary.md", "summary.tex",
-    "timings.csv", "forecasts.parquet", "report.html",
-)  # fmt: skip
+from windcli.reports.writing import MAIN_FILES, write_results
 
 
 def run(
@@ -61,7 +56,7 @@ def run(
 
 def check_folder(folder: ResultsFolder) -> None:
     """Refuse a folder before any work is done for it."""
-    folder.check(_MAIN_FILES)
+    folder.check((*MAIN_FILES, "forecasts.csv"))
 
 
 def run_plan(

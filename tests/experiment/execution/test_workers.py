@@ -8,6 +8,7 @@ import pytest
 from windcli.core.failures import TasksFailedError
 from windcli.experiment.execution import Execution, Executor, call_all, execute
 from windcli.experiment.execution.agenda import Agenda
+from windcli.experiment.execution.worker import can_fork
 
 SCRIPT = """
 import json, sys, threading
@@ -78,6 +79,8 @@ def test_a_script_needs_no_main_guard_and_tasks_get_one_thread(cli, processes, p
 
 
 def test_tasks_that_were_sent_ahead_survive_their_worker():
+    if not can_fork():
+        pytest.skip("without a fork, one job runs in this process, which the task would end")
     with Executor(Execution(1, isolate=True)) as executor:
         outcomes = executor.attempt("", [Half(number) for number in range(40)], {})
     assert [failure.task for failure in executor.tally.failures] == ["task 13"]

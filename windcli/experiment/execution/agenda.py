@@ -69,6 +69,9 @@ class Agenda:
             kind.seconds += (seconds - kind.seconds) / max(kind.timed, 1)
             kind.timed += 1
 
+    def expected_seconds(self, index: int) -> float:
+        return self._kind_of[index].seconds
+
     def next_is_shorter_than(self, seconds: float) -> bool:
         if not self._waiting:
             return False

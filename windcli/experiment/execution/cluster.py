@@ -21,7 +21,7 @@ from windcli.experiment.execution.remote import Delivery, Sweeper, perform
 from windcli.experiment.execution.work import Reply, Work
 from windcli.experiment.execution.worker import Parcel
 
-CONNECT_SECONDS = 3
+CONNECT_SECONDS = 5
 _CENSUS_SECONDS = 2
 _LOG = logging.getLogger(__name__)
 

@@ -86,13 +86,13 @@ class Executor:
 
         An InputError from a task ends the stage at once.
         """
-        outcomes: list[Outcome | None] = [None] * len(tasks)
+        contents: dict[int, bytes] = {}
         failures: dict[int, Failure] = {}
         keys = [self._store.key(task) for task in tasks] if self._store else []
         kinds = {}
         for index, task in enumerate(tasks):
             if self._store and (content := self._store.load(keys[index])):
-                outcomes[index] = Outcome(**unpack(content))
+                contents[index] = content
                 self.tally.reused += 1
             elif all(key in shared for key in task.needs):
                 kinds[index] = getattr(task, "kind", "")
@@ -109,10 +109,13 @@ class Executor:
                     continue
                 if self._store:
                     self._store.save(keys[index], reply.content)
-                outcomes[index] = Outcome(**unpack(reply.content))
+                contents[index] = reply.content
                 self.tally.computed += 1
         self.tally.failures += [failures[index] for index in sorted(failures)]
-        return outcomes
+        return [
+            Outcome(**unpack(contents.pop(index))) if index in contents else None
+            for index in range(len(tasks))
+        ]
 
     def _replies(self, stage: str, work: Work, agenda: Agenda) -> Replies:
         """Perform the agenda's tasks, and tell of the progress."""

@@ -1,12 +1,13 @@
 """Performing tasks on this machine."""
 
+import time
 from collections import deque
 from collections.abc import Generator
 from multiprocessing.connection import wait
 
 from windcli.experiment.execution.agenda import Agenda
 from windcli.experiment.execution.threads import one_thread
-from windcli.experiment.execution.work import Reply, Work
+from windcli.experiment.execution.work import Computed, Reply, Work
 from windcli.experiment.execution.worker import Parcel, Worker, can_fork
 
 Replies = Generator[tuple[int, Reply] | None, None, None]
@@ -16,7 +17,9 @@ TICK_SECONDS = 0.25
 SHORT_SECONDS = 0.05
 """Tasks shorter than this are sent ahead, so that a worker does not wait between them."""
 
-_AHEAD = 4
+_AHEAD = 24
+_PIPE_BYTES = 128_000
+"""Replies that can wait unread without holding up their worker."""
 
 
 def perform_locally(work: Work, agenda: Agenda, jobs: int, isolate: bool) -> Replies:
@@ -39,6 +42,7 @@ def _in_this_process(work: Work, agenda: Agenda) -> Replies:
 
 def _on_workers(work: Work, given: Work | Parcel, agenda: Agenda) -> Replies:
     sent: dict[Worker, deque[int]] = {}
+    reply_bytes = _PIPE_BYTES
     try:
         while agenda or any(sent.values()):
             while agenda and len(sent) < agenda.workers:
@@ -46,12 +50,16 @@ def _on_workers(work: Work, given: Work | Parcel, agenda: Agenda) -> Replies:
             for worker, indexes in sent.items():
                 _top_up(worker, indexes, agenda)
             busy = [worker for worker, indexes in sent.items() if indexes]
-            ready = wait([worker.connection for worker in busy], TICK_SECONDS)
-            if not ready:
-                yield None
+            connections = [worker.connection for worker in busy]
+            if not (ready := wait(connections, 0)):
+                time.sleep(min(_nap(sent[worker], agenda, reply_bytes) for worker in busy))
+                if not (ready := wait(connections, TICK_SECONDS)):
+                    yield None
             for worker in (worker for worker in busy if worker.connection in ready):
                 index = sent[worker].popleft()
                 reply = worker.receive(work.tasks[index].name)
+                if isinstance(reply, Computed):
+                    reply_bytes = max(len(reply.content), reply_bytes * 3 // 4)
                 if worker.stopped:
                     for unstarted in sent.pop(worker):
                         agenda.put_back(unstarted)
@@ -64,8 +72,19 @@ def _on_workers(work: Work, given: Work | Parcel, agenda: Agenda) -> Replies:
 
 
 def _top_up(worker: Worker, indexes: deque[int], agenda: Agenda) -> None:
+    # Fewer towards the end, so that no worker is left with a queue while the others are done.
+    ahead = min(_AHEAD, len(agenda) // (2 * agenda.workers))
+    if (queued := len(indexes)) > ahead * 2 // 3:
+        return
     while agenda and (
-        not indexes or (len(indexes) < _AHEAD and agenda.next_is_shorter_than(SHORT_SECONDS))
+        not indexes or (len(indexes) < ahead and agenda.next_is_shorter_than(SHORT_SECONDS))
     ):
         indexes.append(agenda.take())
-        worker.send(indexes[-1])
+    if len(indexes) > queued:
+        worker.send(list(indexes)[queued:])
+
+
+def _nap(indexes: deque[int], agenda: Agenda, reply_bytes: int) -> float:
+    """Seconds for which a worker can do without us. Waking for each reply doubles their cost."""
+    replies = min(len(indexes) // 2, _PIPE_BYTES // reply_bytes)
+    return min(replies * agenda.expected_seconds(indexes[-1]), 2 * SHORT_SECONDS)

@@ -41,7 +41,7 @@ class Delivery(WorkerPlugin):  # type: ignore[misc]
         # A batch system that ends a job signals our processes first, so one death proves nothing.
         for _ in range(2):
             process = self._claim(parcel)
-            process.send(index)
+            process.send([index])
             reply = process.receive(self._task_names[index])
             with self._lock:
                 self._busy.remove(process)

@@ -84,13 +84,13 @@ class Worker:
             self._process.start()
         theirs.close()
 
-    def send(self, index: int) -> None:
+    def send(self, indexes: list[int]) -> None:
         # If the worker is dead, `receive` will say so.
         with suppress(OSError):
             if self._unsent:
                 self.connection.send(self._unsent)
                 self._unsent = None
-            self.connection.send(index)
+            self.connection.send(indexes)
 
     def receive(self, task_name: str) -> Reply:
         """The reply to the oldest task sent."""
@@ -149,8 +149,8 @@ def _serve(connection: Connection, parent: int, work: Work | None) -> None:
     with one_thread(), suppress(EOFError, ConnectionError):
         ready = work or connection.recv().unpack()
         while True:
-            index = connection.recv()
-            connection.send(ready.perform(index) if isinstance(ready, Work) else ready)
+            for index in connection.recv():
+                connection.send(ready.perform(index) if isinstance(ready, Work) else ready)
 
 
 def _die_with(parent: int) -> None:
