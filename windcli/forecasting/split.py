@@ -78,9 +78,9 @@ class Split(Settings):
             if self.test_start:
                 first = record.position(self.test_start)
             elif share := _share(test):
-                first = len(record) - max(1, round(share * len(record)))
+                first = record.power_rows - max(1, round(share * record.power_rows))
             else:
-                first = len(record) - count_steps(test, record.step)
+                first = record.power_rows - count_steps(test, record.step)
             span = f"The data runs from {record.label(0)} to {record.label(len(record) - 1)}"
             if first <= 0:
                 raise InputError(f"no rows are left to train on. {span}; test on less of it.")
@@ -95,7 +95,7 @@ class Split(Settings):
         """One period for each fit. `horizon` is None under `origins: refit`."""
         periods = []
         for start, stop in pairwise(self._edges(record, self.first_test_row(record))):
-            if start >= len(record):
+            if start >= len(record) or start > record.power_rows:
                 break
             # The period's full length counts, so that appending data changes no earlier fit.
             reach = Reach(horizon) if horizon else Reach(stop - start, pooled=True)

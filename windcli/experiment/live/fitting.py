@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from windcli.core.errors import InputError, suggest
 from windcli.core.plugins import plugin_file
 from windcli.core.state import State
@@ -57,8 +55,7 @@ class FitTask:
         split, horizon = self.backtest.split, self.backtest.horizon
         if not self.every_row:
             return split.periods(record, horizon)[0]
-        newest = int(np.flatnonzero(np.isfinite(record.values("power")))[-1])
-        return split.period_after(record, newest, horizon)
+        return split.period_after(record, record.power_rows - 1, horizon)
 
 
 def plan_fit(study: Study, method: str | None, case: str | None) -> tuple[Plan, list[str]]:
@@ -105,7 +102,10 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
         label=variant.label,
         method=variant.method.model_dump(mode="json"),
         plugins={key: file for key, part in parts.items() if (file := plugin_file(part))},
-        series=[SavedSeries(case.label, _dataset(case), fits[case.label]) for case in plan.cases],
+        series=[
+            SavedSeries(case.label, _dataset(case), bool(case.record.timezone), fits[case.label])
+            for case in plan.cases
+        ],
         versions=package_versions(),
     )
 

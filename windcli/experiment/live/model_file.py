@@ -24,6 +24,9 @@ class SavedSeries:
     dataset: dict[str, Any]
     """The dataset settings, with all that was detected in the training file written out."""
 
+    utc: bool
+    """Whether its times were in UTC, and not as written."""
+
     fits: list[State]
 
 

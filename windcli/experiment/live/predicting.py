@@ -60,6 +60,9 @@ class _Forecaster:
         self, method: Method, series: SavedSeries, record: Record, origin: str | None
     ) -> None:
         method.check(record)
+        if series.utc != bool(record.timezone):
+            form = "with" if series.utc else "without"
+            raise InputError(f"training had times {form} an offset. Write these so too.")
         self._method, self._case, self._record = method, series.case, record
         self._source = Source(record)
         self._origin = _origin_row(record, origin)
@@ -133,10 +136,9 @@ class _Forecaster:
 
 def _origin_row(record: Record, origin: str | None) -> int:
     if origin is None:
-        known = np.flatnonzero(np.isfinite(record.values("power")))
-        if not len(known):
+        if np.isnan(record.values("power")).all():
             raise InputError("the file has no power value to forecast from. Give an --origin.")
-        return int(known[-1])
+        return record.power_rows - 1
     row = record.position(origin)
     if not 0 <= row < len(record):
         raise InputError(
