@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
 
+from windcli.core.errors import InputError
 from windcli.models import MODELS
 
 
@@ -46,3 +47,9 @@ def test_linear_is_ridge_regression_with_a_free_intercept(problem, ridge):
     np.testing.assert_allclose(
         forecast("linear", inputs, target + 9, inputs, ridge=ridge), expected
     )
+
+
+def test_too_weak_a_ridge_on_repeated_inputs_says_what_to_change():
+    inputs = np.array([[0, 0], [1, 1], [2, 2]])
+    with pytest.raises(InputError, match=r"Raise model\.ridge"):
+        forecast("linear", inputs, [0, 1, 2], inputs, ridge=1e-30)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from windcli.core.errors import InputError
 from windcli.models import MODELS
 
 UNITS = {"bp": np.tanh, "wnn": lambda u: np.cos(1.75 * u) * np.exp(-(u**2) / 2)}
@@ -47,3 +48,9 @@ def test_it_learns_a_power_curve(name, rng):
     power = np.tanh(4 * speed[:, 0] + 1)
     model = MODELS.create(name)
     assert np.std(model.predict(model.fit(speed, power, rng), speed) - power) < 0.03
+
+
+def test_an_overflow_in_training_is_an_error_and_not_a_nan_forecast(problem, rng):
+    inputs, target = problem
+    with pytest.raises(InputError, match="diverged"):
+        MODELS.create("wnn", steps=5).fit(1e20 * inputs, 1e30 * target, rng)
