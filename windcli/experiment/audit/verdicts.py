@@ -52,7 +52,7 @@ class Audit:
 def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
     """Probe each method in each case, at its shortest and its longest horizon."""
     variants = plan.study.variants
-    quick = [replace(variant, method=_shortened(variant.method)) for variant in variants]
+    quick = [replace(variant, method=shortened(variant.method)) for variant in variants]
     tasks = [
         ProbeTask(
             case.label, variant.label, case.record.checksum, case.backtest(variant, ahead), origins
@@ -72,7 +72,8 @@ def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
     )
 
 
-def _shortened(method: Method) -> Method:
+def shortened(method: Method) -> Method:
+    """The method on a small budget."""
     optimizer = method.optimizer
     if optimizer is None or optimizer.evaluations <= _GENERATIONS * optimizer.population:
         return method

@@ -1,0 +1,127 @@
+"""The manual's configs are valid, its commands run, and its generated parts are current."""
+
+import json
+import re
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import yaml
+
+from docs import generate
+from windcli.core.shipped import shipped_configs
+from windcli.experiment import study
+from windcli.experiment.audit.verdicts import shortened
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+SHORT_PERIOD = ["dataset.start=2015-05-01", "dataset.end=2015-05-05", "split.test=12h"]
+SMALL = ["repeats=1", "cases=none"]
+SMALL_BENCHMARK = ["--runs", "2", "--population", "20", "--evaluations", "200", "--dimensions", "4"]
+# Their own tests load these plugins, and the registries would keep them for all later tests.
+ONLY_PARSED = ("--scheduler", "gefcom2014", "--plugin")
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^ *```(\w+)\n(.*?)^ *```", page.read_text("utf-8"), re.S | re.M)
+    return [text for language, text in found if language in languages]
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    calls = (shlex.split(line, comments=True) for line in lines)
+    return [words[1:] for words in calls if words and Path(words[0]).name == "windcli"]
+
+
+def pages_with(find):
+    return [pytest.param(page, id=page.name) for page in PAGES if find(page)]
+
+
+@pytest.fixture
+def small_studies(monkeypatch):
+    """Every config runs on four days, once, with a small budget."""
+    load = study.load_study
+
+    def load_small(source, overrides=()):
+        bundled = load(source, overrides).config.dataset.name
+        whole = load(source, [*overrides, *SMALL, *(SHORT_PERIOD if bundled else [])])
+        variants = [replace(each, method=shortened(each.method)) for each in whole.variants]
+        return replace(whole, variants=variants)
+
+    monkeypatch.setattr(study, "load_study", load_small)
+
+
+@pytest.fixture
+def user_files(cli, farm):
+    """The files that the manual's examples name."""
+    farm.drop(columns="forecast_wind_speed").to_csv("scada.csv", index=False)
+    others = {"mine": farm["power"].shift(), "theirs": farm["power"].shift(2)}
+    table = farm[["time"]].assign(actual=farm["power"], **others)
+    table.to_csv("forecasts.csv", index=False)
+
+
+def test_the_generated_parts_are_current():
+    stale = [
+        path.name for path, page in generate.pages().items() if path.read_text("utf-8") != page
+    ]
+    assert not stale, "run 'make docs'"
+
+
+@pytest.mark.parametrize("page", pages_with(lambda page: blocks(page, "yaml")))
+def test_each_documented_config_is_valid(page):
+    for text in blocks(page, "yaml"):
+        config = {"dataset": "la_haute_borne", "model": "linear"} | yaml.safe_load(text)
+        assert study.load_study(json.loads(json.dumps(config, default=str))).variants
+
+
+@pytest.mark.usefixtures("small_studies", "user_files")
+@pytest.mark.parametrize("page", pages_with(commands))
+def test_each_documented_command_runs(cli, page):
+    for words in commands(page):
+        name = words[0]
+        if any(word in words for word in ONLY_PARSED):
+            words = [*words, "--help"]
+        elif name == "benchmark-optimizers":
+            words = [*words, *SMALL_BENCHMARK]
+        if name in ("run", "benchmark-optimizers", "audit", "fit"):
+            words = [*words, "--jobs", "1"]
+        if name in ("run", "benchmark-optimizers", "score", "report") and "--figures" not in words:
+            words = [*words, "--no-plots"]
+        result = cli(*words)
+        leaks = name == "audit" and "look_ahead" in words
+        assert result.exit_code == int(leaks), f"{shlex.join(words)}\n{result.output}"
+
+
+@pytest.mark.usefixtures("small_studies")
+@pytest.mark.parametrize("name", [name for name in shipped_configs() if name != "gefcom2014"])
+def test_each_shipped_config_runs(cli, name):
+    result = cli("run", name, "--set", "horizons=[1]", "--jobs", 1, "--no-plots", "--json")
+    assert result.exit_code == 0, result.output
+    assert all(row["rmse"] > 0 for row in json.loads(result.stdout)["summary"])
+
+
+@pytest.mark.usefixtures("small_studies")
+@pytest.mark.parametrize("name", ["elm_error_correction", "ccso_elm_intervals"])
+def test_two_studies_fail_the_audit_for_their_concurrent_inputs_alone(cli, name):
+    result = cli("audit", name, "--set", "sweep=none", "--origins", 1, "--jobs", 1, "--json")
+    methods = json.loads(result.stdout)["methods"]
+    assert result.exit_code == 1
+    assert [m["method"] for m in methods if m["passed"]] == ["persistence", "new_reference"]
+    assert {cause.split(":")[0] for m in methods for cause in m["causes"]} == {"concurrent inputs"}
+
+
+def test_the_python_example_runs(capsys):
+    (example,) = blocks(ROOT / "docs/commands.md", "python")
+    exec(example, {})
+    assert "persistence" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w-]", "", t.lower().replace(" ", "-")) for t in titles]
