@@ -62,6 +62,7 @@ def point_scores(
     """Every point column of `metrics.csv`. `mape_floor` is a share of capacity."""
     errors = actual - forecast
     percentages = percentage_errors(actual, forecast, mape_floor * capacity)
+    hits = direction_hits(actual, forecast, origin_power)
     return {
         "rmse": rmse(errors),
         "mae": mae(errors),
@@ -72,7 +73,7 @@ def point_scores(
         "rmspe": rmse(percentages),
         "mape_n": len(percentages),
         "r2": r2(actual, forecast),
-        "ds": mean(direction_hits(actual, forecast, origin_power)),
+        "ds": np.nan if np.isnan(origin_power).any() else mean(hits),
         "ds_path": ds_path(actual, forecast, consecutive),
         "skill": skill(rmse(errors), rmse(actual - origin_power)),
         "qualified": mean(np.abs(errors) < 0.25 * capacity),

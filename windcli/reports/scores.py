@@ -13,6 +13,10 @@ from windcli.metrics.point import POINT_METRICS, point_scores
 
 METRICS = ("n", *POINT_METRICS, *INTERVAL_METRICS)
 KEYS = ["case", "method", "horizon", "repeat"]
+FORECAST_COLUMNS = [
+    "case", "method", "repeat", "horizon", "origin", "time",
+    "actual", "forecast", "origin_power", "capacity", "look_ahead",
+]  # fmt: skip
 
 
 def quantile_columns(forecasts: pd.DataFrame) -> list[str]:

@@ -1,0 +1,87 @@
+"""`windcli score`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windcli.cli import options
+from windcli.core.errors import InputError
+
+
+def _text(metavar: str, help: str) -> object:
+    return typer.Option(metavar=metavar, help=help)
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A table with time, actual and a column for each method, or a forecast table.",
+        ),
+    ],
+    actual: Annotated[str | None, _text("COLUMN", "The measured power. Default: actual.")] = None,
+    time: Annotated[list[str] | None, _text("COLUMN", "The time; twice for date and time.")] = None,
+    origin: Annotated[str | None, _text("COLUMN", "When each forecast was made.")] = None,
+    id: Annotated[str | None, _text("COLUMN", "What tells stacked series apart.")] = None,
+    methods: Annotated[list[str] | None, _text("A,B", "Score only these methods.")] = None,
+    look_ahead: Annotated[list[str] | None, _text("A,B", "Mark these as looking ahead.")] = None,
+    horizon: Annotated[
+        str | None, _text("STEPS", "How far ahead the forecasts are, as in 6 or 1h. Default: 1.")
+    ] = None,
+    capacity: Annotated[
+        float | None, _text("POWER", "The rated power. Default: the highest actual value.")
+    ] = None,
+    unit: Annotated[str | None, _text("TEXT", "The unit of power, for tables and plots.")] = None,
+    level: Annotated[
+        float | None, _text("SHARE", "The nominal coverage of the intervals. Default: 0.9.")
+    ] = None,
+    sheet: Annotated[str | None, _text("NAME", "A workbook's sheet, by name or number.")] = None,
+    timezone: Annotated[str | None, _text("ZONE", "The zone of times without an offset.")] = None,
+    time_format: Annotated[
+        str | None, _text("FORM", "As in day_first or '%d.%m.%Y %H:%M'.")
+    ] = None,
+    decimal: Annotated[str | None, _text("MARK", "The decimal mark, if it is in doubt.")] = None,
+    out: options.Out = None,
+    figures: options.Figures = None,
+    no_plots: options.NoPlots = False,
+    jobs: options.Jobs = None,
+    require: options.Require = None,
+    as_json: options.Json = False,
+) -> None:
+    """Score forecasts made by any tool, beside the baselines."""
+    from pydantic import ValidationError
+
+    from windcli.cli.presenting import conclude, publish
+    from windcli.datasets.settings import FileSettings
+    from windcli.experiment.folder import ResultsFolder
+    from windcli.experiment.requirements import Requirement
+    from windcli.reports.scoring.assembling import score_file
+    from windcli.reports.scoring.request import Request
+    from windcli.reports.writing import MAIN_FILES
+
+    formats = options.figure_formats(figures, no_plots)
+    requirements = [Requirement.parse(text) for text in require or ()]
+    try:
+        settings = FileSettings.model_validate(
+            {"path": str(file), "time": time or (), "id": id, "sheet": sheet}
+            | {"timezone": timezone, "time_format": time_format, "decimal": decimal}
+        )
+    except ValidationError as error:
+        problem = error.errors()[0]
+        flag = str(problem["loc"][0]).replace("_", "-")
+        raise InputError(f"--{flag}: {problem['msg'].removeprefix('Value error, ')}") from None
+    chosen, marked = tuple(methods or ()), tuple(look_ahead or ())
+    results = score_file(
+        Request(settings, actual, origin, chosen, marked, horizon, capacity, level, unit)
+    )
+    folder = ResultsFolder(out) if out else ResultsFolder.named(f"score_{results.info['name']}")
+    if folder.path.resolve() == file.resolve().parent and (folder.path / "run.json").exists():
+        raise InputError(
+            f"{folder.path} holds the results that {file.name} belongs to. "
+            "Choose another folder with --out."
+        )
+    folder.check(MAIN_FILES)
+    publish(results, folder, formats, jobs)
+    raise typer.Exit(conclude(results, folder.path, requirements, as_json))

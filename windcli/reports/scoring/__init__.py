@@ -1,0 +1,1 @@
+"""Forecasts made by other tools, brought into the form of a run's results."""

@@ -1,0 +1,167 @@
+"""The results of a file of forecasts."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from windcli.core.errors import InputError
+from windcli.core.version import __version__
+from windcli.datasets.files.cells import Places
+from windcli.datasets.files.reading import read_cells
+from windcli.datasets.findings import Findings
+from windcli.datasets.names import unit_in
+from windcli.reports.outline import PERSISTENCE, POWER_CURVE, counted
+from windcli.reports.results import FORMAT_VERSION, Results, build_results
+from windcli.reports.scores import FORECAST_COLUMNS, quantile_columns
+from windcli.reports.scoring.baselines import BASELINES, baseline_rows, power_at_origins
+from windcli.reports.scoring.checks import check_rows
+from windcli.reports.scoring.columns import read_columns
+from windcli.reports.scoring.horizons import Step, with_horizons
+from windcli.reports.scoring.request import Request
+from windcli.reports.scoring.stacking import choose, stacked
+
+_MAPE_FLOOR = 0.05
+_USUAL_LEVEL = 0.9
+
+
+def score_file(request: Request) -> Results:
+    cells, findings = read_cells(request.file)
+    places, columns = cells.places, read_columns(cells, request, findings)
+    table = stacked(columns, request.methods, places.name, findings)
+    if table["actual"].isna().all():
+        raise InputError(
+            f"{places.name}: no row has both a forecast and an actual value. Fill in "
+            f"'{columns.actual_name}' once the power is measured."
+        )
+    table = _with_defaults(table, request, findings)
+    own_baselines = "origin_power" in table and (table["method"] == PERSISTENCE).any()
+    if not own_baselines:
+        renamed = {label: f"{label} (file)" for label in BASELINES}
+        table["method"] = table["method"].replace(renamed)
+    unit = request.unit or unit_in(
+        f"{columns.actual_name} {cells.units.get(columns.actual_name, '')}"
+    )
+    measured = columns.keys.assign(case=columns.keys.get("case", "all"))
+    parts, cases = [], []
+    for label, rows in table.groupby("case", sort=False):
+        own, step = with_horizons(rows, request.horizon, places, findings)
+        check_rows(own, places)
+        if "origin_power" not in own:
+            own["origin_power"] = power_at_origins(measured[measured["case"] == label], own)
+        parts += [own, *([] if own_baselines else _baselines(own, findings))]
+        cases.append(_case_info(str(label), own, step, unit))
+    forecasts = _in_order(pd.concat(parts, ignore_index=True))
+    info = {
+        "format_version": FORMAT_VERSION,
+        "kind": "score",
+        "name": Path(request.file.path[0]).name.partition(".")[0] or "forecasts",
+        "versions": {"windcli": __version__},
+        "mape_floor": _MAPE_FLOOR,
+        "methods": _method_infos(forecasts, request, findings),
+        "cases": cases,
+        "notes": [],
+        "tasks": [],
+    }
+    return _scored(forecasts, info, places, findings)
+
+
+def _with_defaults(table: pd.DataFrame, request: Request, findings: Findings) -> pd.DataFrame:
+    defaults = {"case": "all", "repeat": 1, "look_ahead": ""}
+    table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
+    declared = choose(request.look_ahead, list(table["method"].unique()), "--look-ahead")
+    unmarked = table["method"].isin(declared) & (table["look_ahead"] == "")
+    table["look_ahead"] = table["look_ahead"].mask(unmarked, "declared")
+    if request.capacity:
+        table["capacity"] = request.capacity
+    elif "capacity" not in table:
+        table["capacity"] = table.groupby("case")["actual"].transform("max")
+        findings.note("capacity is the highest actual value; give --capacity for the rated power.")
+    findings.note("the forecasts are taken on trust: nothing here shows whether they looked ahead.")
+    return table
+
+
+def _baselines(table: pd.DataFrame, findings: Findings) -> list[pd.DataFrame]:
+    if table["origin_power"].notna().mean() >= 0.5:
+        return baseline_rows(table)
+    findings.note(
+        "there are no baselines, as the file lacks the power at most origins. Add it as a "
+        "column 'origin_power'."
+    )
+    return []
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """The forecast table's columns and types, with each series in time order."""
+    bands = [name for name in ("lower", "upper") if name in table]
+    bands += sorted(quantile_columns(table))
+    types = {"repeat": "int64"}
+    if table["time"].dtype.kind != "M":
+        types |= {"time": "int64", "origin": "int64"}
+    table = table.astype(types).assign(
+        **{f"{name}_order": pd.factorize(table[name])[0] for name in ("case", "method")}
+    )
+    order = ["case_order", "method_order", "horizon", "repeat", "time"]
+    return table.sort_values(order, ignore_index=True)[[*FORECAST_COLUMNS, *bands]]
+
+
+def _method_infos(
+    table: pd.DataFrame, request: Request, findings: Findings
+) -> list[dict[str, Any]]:
+    infos = []
+    for label, rows in table.groupby("method", sort=False):
+        banded = "lower" in rows and rows["lower"].notna().any()
+        if banded and not request.level:
+            findings.note(
+                f"the intervals are taken as {_USUAL_LEVEL:.0%} ones. If not, give --level."
+            )
+        infos.append(
+            {
+                "label": label,
+                "role": "baseline" if label in (*BASELINES, POWER_CURVE) else "main",
+                "family": label,
+                "swept": {},
+                "look_ahead": max(rows["look_ahead"].unique(), key=len),
+                "level": request.level or _USUAL_LEVEL if banded else None,
+            }
+        )
+    return infos
+
+
+def _case_info(label: str, rows: pd.DataFrame, step: Step, unit: str) -> dict[str, Any]:
+    times = rows.drop_duplicates("time")
+    return {
+        "label": label,
+        "swept": {},
+        "unit": unit,
+        "capacity": float(rows["capacity"].max()),
+        "step_seconds": step.total_seconds() if isinstance(step, timedelta) else None,
+        "rows": len(times),
+        "missing_power": int(times["actual"].isna().sum()),
+        "start": str(times["time"].min()),
+        "test_start": str(times["time"].min()),
+        "end": str(times["time"].max()),
+        "counts": {},
+        "flagged": {},
+        "test_cleaned": False,
+    }
+
+
+def _scored(
+    forecasts: pd.DataFrame, info: dict[str, Any], places: Places, findings: Findings
+) -> Results:
+    try:
+        results = build_results(forecasts, info)
+    except InputError:
+        raise InputError(
+            f"{places.name}: no row has an actual value and a forecast from every method. "
+            "Score fewer of them with --methods."
+        ) from None
+    if left_out := sum(group["rows"] for group in results.info["left_out"]):
+        findings.note(
+            f"{counted(left_out, 'row')} left out, for lack of an actual value or of a forecast "
+            "from some method or baseline."
+        )
+    results.info["notes"] = findings.sentences(places.name)
+    return results

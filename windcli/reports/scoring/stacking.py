@@ -1,0 +1,74 @@
+"""From a file's columns to one row for each method and time."""
+
+import re
+
+import pandas as pd
+
+from windcli.core.errors import InputError, suggest
+from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.names import is_direction, is_wind_speed
+from windcli.reports.scoring.columns import Columns
+
+_BAND = r"lower|upper|q0\.\d*[1-9]\d*"
+
+
+def stacked(
+    columns: Columns, wanted: tuple[str, ...], file: str, findings: Findings
+) -> pd.DataFrame:
+    """The index still holds each row's place in the file."""
+    keys, others = columns.keys, columns.others
+    if "method" in keys:
+        if "forecast" not in others:
+            raise InputError(
+                f"{file} has a column 'method', but no numbers in a column 'forecast'. Add it, or "
+                "give each method a column of its own."
+            )
+        table = keys.join(others[["forecast"]]).assign(**_bands(others, ""))
+        methods = list(table["method"].unique())
+        table = table[table["method"].isin(choose(wanted, methods, "--methods") or methods)]
+    else:
+        methods = _method_columns(others, wanted, findings)
+        alone = _bands(others, "") if len(methods) == 1 else {}
+        parts = [
+            keys.assign(method=name, forecast=others[name], **alone | _bands(others, f"{name}_"))
+            for name in methods
+        ]
+        if not parts:
+            raise InputError(f"{file} has no forecasts. Add a column of numbers for each method.")
+        table = pd.concat(parts)
+    return table.dropna(subset=[name for name in ("time", "origin", "forecast") if name in table])
+
+
+def choose(wanted: tuple[str, ...], methods: list[str], flag: str) -> list[str]:
+    """A value is one method's name, or several with commas between them."""
+    names = [
+        name
+        for text in wanted
+        for name in ([text] if text in methods else map(str.strip, text.split(",")))
+    ]
+    for name in names:
+        if name not in methods:
+            raise InputError(f"{flag}: the file has no method '{name}'. {suggest(name, methods)}")
+    return list(dict.fromkeys(names))
+
+
+def _method_columns(others: pd.DataFrame, wanted: tuple[str, ...], findings: Findings) -> list[str]:
+    names = [name for name in others if not re.fullmatch(rf"(.*_)?({_BAND})", name)]
+    if wanted:
+        return choose(wanted, names, "--methods")
+    unused = [
+        name
+        for name in names
+        if is_wind_speed(name)
+        or is_direction(name)
+        or others[name].isna().all()
+        or name == "column_1"
+    ]
+    if unused:
+        findings.note(f"not taken as forecasts: {quoted(unused)}. --methods names the columns.")
+    return [name for name in names if name not in unused]
+
+
+def _bands(others: pd.DataFrame, prefix: str) -> dict[str, pd.Series]:
+    found = (re.fullmatch(rf"{re.escape(prefix)}({_BAND})", name) for name in others)
+    return {match[1].rstrip("0"): others[match[0]] for match in found if match}
