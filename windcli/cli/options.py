@@ -44,6 +44,13 @@ Plugins = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="Python file with more components. Repeatable."),
 ]
+Require = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="CONDITION",
+        help="Exit with 1 unless the main method meets this, as in 'skill>0'. Repeatable.",
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw no plots.")]
 Figures = Annotated[
