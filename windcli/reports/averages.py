@@ -7,7 +7,7 @@ import pandas as pd
 
 from windcli.reports.outline import Group
 from windcli.reports.results import Results
-from windcli.reports.scores import METRICS
+from windcli.reports.scores import METRICS, falls_short
 
 
 def within(table: pd.DataFrame, groups: Sequence[Group]) -> pd.DataFrame:
@@ -34,7 +34,9 @@ def averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
     means = methods[[name for name in METRICS if name in summary]].mean()
     means.loc[methods.size() < len(groups)] = np.nan
     spreads = by_repeat(results, groups).groupby("method").std().add_suffix("_std")
-    short = methods["short_coverage"].any() if "picp" in summary else False
+    short = False
+    if "picp" in summary:
+        short = falls_short(means["picp"], methods["level"].first(), methods["n"].sum())
     return pd.concat([means, spreads], axis=1).assign(short=short)
 
 

@@ -12,7 +12,7 @@ from windcli.reports.outline import MARK, Group
 from windcli.reports.results import Results
 from windcli.reports.tables import Cell, Table, number
 
-MAIN_SCORES = ("rmse", "mae", "nrmse", "mape", "skill", "pinball")
+MAIN_SCORES = ("rmse", "mae", "nrmse", "mape", "skill")
 BAND_SCORES = ("picp", "pinaw", "pird", "cwc", "winkler")
 SHORT = "!"
 LOOKS_AHEAD = f"{MARK} Looks ahead, and is no true forecast."
@@ -48,7 +48,7 @@ def score_table(
 def band_tables(
     results: Results, groups: Sequence[Group], spreads: Sequence[str] = BAND_SCORES
 ) -> list[Table]:
-    """The interval scores, in a table for each level: only bands of one level compare."""
+    """A table for each interval level, as only bands of one level compare, and one of quantiles."""
     means, methods = averages(results, groups), results.outline.methods
     levels = pd.Series({label: methods[label]["level"] for label in means.index}, dtype=float)
     tables = []
@@ -58,6 +58,9 @@ def band_tables(
         title = f"{_title(results, groups, means)}: {100 * level:g}% intervals"
         order = own["winkler"].rank() + len(own) * own["short"]
         tables.append(_table(results, title, columns, order))
+    if "pinball" in means and len(losses := means["pinball"].dropna()):
+        columns = [Column(SHOWN["pinball"].name, "pinball", means)]
+        tables.append(_table(results, f"{_title(results, groups, means)}: quantiles", columns, losses))
     return tables
 
 
@@ -75,7 +78,8 @@ def across(
     other = "cases" if noun == "horizon" else "horizons"
     pooled = f", mean over the {other}" if any(len(own) > 1 for own in parts.values()) else ""
     title = f"{_header(results, metric, None)} by {noun}{pooled}"
-    return _table(results, title, columns, overall_error(overall))
+    order = overall[metric].dropna() if metric == "pinball" else overall_error(overall)
+    return _table(results, title, columns, order)
 
 
 def _header(results: Results, metric: str, case: str | None) -> str:

@@ -95,11 +95,11 @@ def summarize(metrics: pd.DataFrame, info: Mapping[str, Any]) -> pd.DataFrame:
     if "picp" in summary:
         levels = {method["label"]: method["level"] for method in info["methods"]}
         summary["level"] = summary["method"].map(levels).astype(float)
-        summary["short_coverage"] = _falls_short(summary["picp"], summary["level"], summary["n"])
+        summary["short_coverage"] = falls_short(summary["picp"], summary["level"], summary["n"])
     return summary
 
 
-def _falls_short(picp: pd.Series, level: pd.Series, rows: pd.Series) -> pd.Series:
+def falls_short(picp: pd.Series, level: pd.Series, rows: pd.Series) -> pd.Series:
     """Misses are a fifth more frequent than promised, and two standard errors too frequent."""
     chance = 2 * np.sqrt(level * (1 - level) / rows.clip(lower=1))
     return level - picp > np.maximum(0.2 * (1 - level), chance)

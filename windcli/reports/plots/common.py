@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_METHODS = 30
-WINDOW = 432
-"""The rows that a line can show apart: three days of 10-minute data."""
+WINDOW = 288
+"""The rows that a line can show apart: two days of 10-minute data."""
 
 
 def framed(title: str, draw: Callable[["Figure"], None], figure: "Figure") -> None:
@@ -94,7 +94,7 @@ def list_methods(axes: "Axes", outline: Outline, sides: list[list[str]]) -> dict
     true, ahead = sides
     gap = 0.6 if true and ahead else 0
     places = {m: i + gap * (m in ahead) for i, m in enumerate([*true, *ahead])}
-    axes.set_yticks(list(places.values()), [name(outline, method) for method in places])
+    axes.set_yticks(list(places.values()), [name(outline, method, 40) for method in places])
     axes.set_ylim(len(places) + gap - 0.4, -0.6)
     axes.grid(False, axis="y")
     if gap:

@@ -19,14 +19,15 @@ _CAPTIONS: dict[str, tuple[str, str]] = {
     "sweep": ("Sweep", "Means over the cases, horizons, repeats and other swept keys."),
     "forecast": (
         "Forecast and actual power",
-        f"Above, at most {2 * common.WINDOW} rows; below, the whole test period. {_FIRST}",
+        f"Of a long test, the lines show the first {common.WINDOW} rows that are no calm, and the "
+        f"dots a sample of all. {_FIRST}",
     ),
     "errors": ("Error over time", f"Percentages are of the rows that MAPE uses. {_FIRST}"),
     "distribution": (
         "Distribution of the errors",
         f"Boxes span the quartiles, and whiskers the 5th to the 95th percentile. {_FIRST}",
     ),
-    "band": ("Prediction bands", _FIRST),
+    "band": ("Prediction bands", f"Of a long test, {common.WINDOW} rows. {_FIRST}"),
     "coverage": ("Coverage", "Over time, and by each method's own forecast level."),
     "reliability": ("Calibration of the quantiles", "A tie counts half."),
     "convergence": ("Convergence", "The median and the quartiles over the repeats, first fit."),

@@ -71,7 +71,7 @@ def over_cases(results: Results, figure: "Figure") -> None:
     table = pd.concat([averages(results, own)[metric] for own in by_case(results).values()], axis=1)
     (axes,) = panels(figure, height=4)
     places = range(len(outline.cases))
-    for method in common.leading(results, common.MOST_METHODS):
+    for method in common.leading(results, common.MOST_METHODS, table.dropna(how="all").index):
         style: Style = outline.looks[method].marked_line | {"linewidth": 0.7}
         axes.plot(places, table.loc[method], label=common.name(outline, method), **style)
     every = len(places) // 40 + 1
