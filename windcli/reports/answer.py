@@ -95,7 +95,9 @@ def warnings(results: Results) -> list[str]:
     ]
     if "picp" in summary and len(short := summary[summary["short_coverage"]]):
         worst = short.sort_values("picp").drop_duplicates("method")
-        named = [f"{row.method} ({row.picp:.1%} for {100 * row.level:g}%)" for row in worst.itertuples()]
+        named = [
+            f"{row.method} ({row.picp:.1%} for {100 * row.level:g}%)" for row in worst.itertuples()
+        ]
         where = " in some case or horizon" if len(outline.groups) > 1 else ""
         lines.append(
             f"{SHORT} Clearly short of the nominal coverage{where}: {listed(named)}. "

@@ -1,6 +1,7 @@
 """Each method's scores as means over several cases and horizons."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pandas as pd
 from windcli.reports.outline import Group
 from windcli.reports.results import Results
 from windcli.reports.scores import METRICS, falls_short
+
+_KNOWN: WeakKeyDictionary[Results, dict[tuple[Group, ...], pd.DataFrame]] = WeakKeyDictionary()
 
 
 def within(table: pd.DataFrame, groups: Sequence[Group]) -> pd.DataFrame:
@@ -29,6 +32,13 @@ def averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
 
     A method that failed in one of the groups has no means, since they would be of other rows.
     """
+    known, key = _KNOWN.setdefault(results, {}), tuple(groups)
+    if key not in known:
+        known[key] = _averages(results, groups)
+    return known[key]
+
+
+def _averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
     summary = within(results.summary, groups)
     methods = summary.groupby("method", sort=False)
     means = methods[[name for name in METRICS if name in summary]].mean()

@@ -4,12 +4,17 @@ import base64
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from windcli.core.version import __version__
 from windcli.reports.plots.drawing import Plot
 from windcli.reports.tables import Table
 from windcli.reports.text import printable
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 MAX_PICTURE_BYTES = 6_000_000
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -34,19 +39,9 @@ def write_page(
     sections: Sequence[Section],
 ) -> None:
     """Write the page, with those of its plots that were saved into `folder`."""
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["printable"] = printable
     script = (_TEMPLATES / "sort.js").read_text(encoding="utf-8")
     pictures = _pictures(folder, sections)
-    page = environment.get_template("page.html").render(
+    page = _template().render(
         title=title,
         answer=answer,
         warnings=warnings,
@@ -62,6 +57,21 @@ def write_page(
         version=__version__,
     )
     (folder / "report.html").write_text(page, encoding="utf-8", newline="\n")
+
+
+@cache
+def _template() -> "Template":
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["printable"] = printable
+    return environment.get_template("page.html")
 
 
 def _pictures(folder: Path, sections: Sequence[Section]) -> dict[str, str]:

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 DETAIL_TABLES = ("history", "fronts", "components", "flags")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
     """A table that does not apply is empty. `info` is the content of `run.json`."""
 

@@ -60,7 +60,9 @@ def band_tables(
         tables.append(_table(results, title, columns, order))
     if "pinball" in means and len(losses := means["pinball"].dropna()):
         columns = [Column(SHOWN["pinball"].name, "pinball", means)]
-        tables.append(_table(results, f"{_title(results, groups, means)}: quantiles", columns, losses))
+        tables.append(
+            _table(results, f"{_title(results, groups, means)}: quantiles", columns, losses)
+        )
     return tables
 
 
