@@ -41,7 +41,8 @@ def combine(runs: Mapping[str, Results]) -> Results:
         "failures": [failure for run in runs.values() for failure in run.info.get("failures", ())],
     }
     cleaned = {c["label"] for run in runs.values() for c in run.info["cases"] if c["test_cleaned"]}
-    info["cases"] = [case | {"test_cleaned": case["label"] in cleaned} for case in info["cases"]]
+    cases = first.info["cases"]
+    info["cases"] = [case | {"test_cleaned": case["label"] in cleaned} for case in cases]
     config = "---\n".join(f"# {name!r}\n{run.config}" for name, run in runs.items() if run.config)
     return build_results(info=info, config=config, **tables)
 

@@ -1,5 +1,6 @@
 """The tables `significance.csv` and `ranks.csv`."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,8 @@ def against_baselines(aligned: dict[Group, Aligned], outline: Outline) -> pd.Dat
 
 def _meets(method: str, baseline: str, outline: Outline) -> bool:
     if baseline == PERSISTENCE:
-        return not (method in outline.baselines and method.startswith(PERSISTENCE))
+        # Persistence with a band of another level is the same point forecast.
+        return not re.fullmatch(rf"{PERSISTENCE}( [\d.]+%)?", method)
     fair = bool(outline.reasons[method]) or not outline.reasons[baseline]
     return fair and method not in outline.baselines
 

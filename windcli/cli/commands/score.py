@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
-from windcli.cli import options
+from windcli.cli import options, reading
 from windcli.core.errors import InputError
+
+_OWN_FLAGS = ("actual", "origin", "methods", "look_ahead", "horizon", "capacity", "level", "unit")
 
 
 def _text(metavar: str, help: str) -> object:
@@ -22,9 +24,9 @@ def command(
         ),
     ],
     actual: Annotated[str | None, _text("COLUMN", "The measured power. Default: actual.")] = None,
-    time: Annotated[list[str] | None, _text("COLUMN", "The time; twice for date and time.")] = None,
+    time: reading.Time = None,
     origin: Annotated[str | None, _text("COLUMN", "When each forecast was made.")] = None,
-    id: Annotated[str | None, _text("COLUMN", "What tells stacked series apart.")] = None,
+    id: reading.Id = None,
     methods: Annotated[list[str] | None, _text("A,B", "Score only these methods.")] = None,
     look_ahead: Annotated[list[str] | None, _text("A,B", "Mark these as looking ahead.")] = None,
     horizon: Annotated[
@@ -37,12 +39,13 @@ def command(
     level: Annotated[
         float | None, _text("SHARE", "The nominal coverage of the intervals. Default: 0.9.")
     ] = None,
-    sheet: Annotated[str | None, _text("NAME", "A workbook's sheet, by name or number.")] = None,
-    timezone: Annotated[str | None, _text("ZONE", "The zone of times without an offset.")] = None,
-    time_format: Annotated[
-        str | None, _text("FORM", "As in day_first or '%d.%m.%Y %H:%M'.")
-    ] = None,
-    decimal: Annotated[str | None, _text("MARK", "The decimal mark, if it is in doubt.")] = None,
+    sheet: reading.Sheet = None,
+    timezone: reading.Timezone = None,
+    time_format: reading.TimeFormat = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    separator: reading.Separator = None,
+    missing: reading.Missing = None,
     out: options.Out = None,
     figures: options.Figures = None,
     no_plots: options.NoPlots = False,
@@ -51,8 +54,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Score forecasts made by any tool, beside the baselines."""
-    from pydantic import ValidationError
-
+    given = {name: value for name, value in locals().items() if value is not None}
     from windcli.cli.presenting import conclude, publish
     from windcli.datasets.settings import FileSettings
     from windcli.experiment.folder import ResultsFolder
@@ -63,19 +65,11 @@ def command(
 
     formats = options.figure_formats(figures, no_plots)
     requirements = [Requirement.parse(text) for text in require or ()]
-    try:
-        settings = FileSettings.model_validate(
-            {"path": str(file), "time": time or (), "id": id, "sheet": sheet}
-            | {"timezone": timezone, "time_format": time_format, "decimal": decimal}
-        )
-    except ValidationError as error:
-        problem = error.errors()[0]
-        flag = str(problem["loc"][0]).replace("_", "-")
-        raise InputError(f"--{flag}: {problem['msg'].removeprefix('Value error, ')}") from None
-    chosen, marked = tuple(methods or ()), tuple(look_ahead or ())
-    results = score_file(
-        Request(settings, actual, origin, chosen, marked, horizon, capacity, level, unit)
-    )
+    section = {name: given[name] for name in FileSettings.model_fields if name in given}
+    section["path"] = [str(file)]
+    own = {name: given[name] for name in _OWN_FLAGS if name in given}
+    with reading.settling("score", section | own):
+        results = score_file(Request(FileSettings.model_validate(section), **own))
     folder = ResultsFolder(out) if out else ResultsFolder.named(f"score_{results.info['name']}")
     if folder.path.resolve() == file.resolve().parent and (folder.path / "run.json").exists():
         raise InputError(

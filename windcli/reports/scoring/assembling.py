@@ -24,6 +24,7 @@ from windcli.reports.scoring.stacking import choose, stacked
 
 _MAPE_FLOOR = 0.05
 _USUAL_LEVEL = 0.9
+_REFERENCES = (*BASELINES, POWER_CURVE)
 
 
 def score_file(request: Request) -> Results:
@@ -119,7 +120,7 @@ def _method_infos(
         infos.append(
             {
                 "label": label,
-                "role": "baseline" if label in (*BASELINES, POWER_CURVE) else "main",
+                "role": "baseline" if label.partition(" ")[0] in _REFERENCES else "main",
                 "family": label,
                 "swept": {},
                 "look_ahead": max(rows["look_ahead"].unique(), key=len),

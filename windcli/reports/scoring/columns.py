@@ -10,6 +10,7 @@ from windcli.datasets.files.cells import Cells, distinct
 from windcli.datasets.findings import Findings, quoted
 from windcli.datasets.names import fold
 from windcli.datasets.numbers import read_numbers
+from windcli.datasets.settings import NONE
 from windcli.datasets.times.finding import find_time, time_kinds
 from windcli.datasets.times.stamps import read_stamps, require_times
 from windcli.datasets.times.zones import to_utc
@@ -39,19 +40,12 @@ class Columns:
 
 
 def read_columns(cells: Cells, request: Request, findings: Findings) -> Columns:
-    sources = _sources(cells, request)
-    times = [cells.find(name) for name in request.file.time] or [
-        *filter(None, [sources.get("time")])
-    ]
-    if not times:
-        kinds = {
-            key: kind for key, kind in time_kinds(cells).items() if key not in sources.values()
-        }
-        times = find_time(cells, kinds, findings)
+    sources, file = _sources(cells, request), request.file
+    times = _time_columns(cells, request, sources, findings)
     sources.pop("time", None)
     rest = [name for name in cells.columns if name not in (*times, *sources.values())]
     numeric = {role: sources[role] for role in _NUMBERS if role in sources}
-    numbers = read_numbers(cells, [*numeric.values(), *rest], request.file.decimal, (), findings)
+    numbers = read_numbers(cells, [*numeric.values(), *rest], file.decimal, file.missing, findings)
     for name in numeric.values():
         if name not in numbers:
             raise InputError(
@@ -81,7 +75,7 @@ def read_columns(cells: Cells, request: Request, findings: Findings) -> Columns:
 def _sources(cells: Cells, request: Request) -> dict[str, str]:
     """The file's column for each role that it has."""
     given = {"actual": request.actual, "origin": request.origin, "case": request.file.id}
-    sources = {role: cells.find(name) for role, name in given.items() if name}
+    sources = {role: cells.find(name) for role, name in given.items() if name and name != NONE}
     # A unit does not hide a name, as in `Actual (kW)`.
     by_name = {fold(name).partition(" (")[0]: name for name in reversed(cells.columns)}
     for role in ("time", "origin", *_TEXTS, *_NUMBERS):
@@ -94,6 +88,19 @@ def _sources(cells: Cells, request: Request) -> dict[str, str]:
             f"one of {quoted(list(cells.columns))}."
         )
     return sources
+
+
+def _time_columns(
+    cells: Cells, request: Request, sources: dict[str, str], findings: Findings
+) -> list[str]:
+    if request.file.time:
+        return [cells.find(name) for name in request.file.time if name != NONE]
+    kinds = time_kinds(cells)
+    # Beside a column of dates, `time` may be the time of day alone.
+    if "time" in sources and kinds.get(sources["time"]) != "clock":
+        return [sources["time"]]
+    others = {name for role, name in sources.items() if role != "time"}
+    return find_time(cells, {name: kinds[name] for name in kinds if name not in others}, findings)
 
 
 def _texts(cells: Cells, name: str) -> pd.Series:

@@ -1,6 +1,7 @@
 """What a user says about a file of forecasts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from windcli.core.errors import InputError
@@ -12,8 +13,8 @@ class Request:
     file: FileSettings
     actual: str | None = None
     origin: str | None = None
-    methods: tuple[str, ...] = ()
-    look_ahead: tuple[str, ...] = ()
+    methods: Sequence[str] = ()
+    look_ahead: Sequence[str] = ()
     horizon: str | None = None
     capacity: float | None = None
     level: float | None = None

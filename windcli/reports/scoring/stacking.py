@@ -1,6 +1,7 @@
 """From a file's columns to one row for each method and time."""
 
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -12,9 +13,7 @@ from windcli.reports.scoring.columns import Columns
 _BAND = r"lower|upper|q0\.\d*[1-9]\d*"
 
 
-def stacked(
-    columns: Columns, wanted: tuple[str, ...], file: str, findings: Findings
-) -> pd.DataFrame:
+def stacked(columns: Columns, wanted: Sequence[str], file: str, findings: Findings) -> pd.DataFrame:
     """The index still holds each row's place in the file."""
     keys, others = columns.keys, columns.others
     if "method" in keys:
@@ -39,7 +38,7 @@ def stacked(
     return table.dropna(subset=[name for name in ("time", "origin", "forecast") if name in table])
 
 
-def choose(wanted: tuple[str, ...], methods: list[str], flag: str) -> list[str]:
+def choose(wanted: Sequence[str], methods: list[str], flag: str) -> list[str]:
     """A value is one method's name, or several with commas between them."""
     names = [
         name
@@ -52,7 +51,7 @@ def choose(wanted: tuple[str, ...], methods: list[str], flag: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _method_columns(others: pd.DataFrame, wanted: tuple[str, ...], findings: Findings) -> list[str]:
+def _method_columns(others: pd.DataFrame, wanted: Sequence[str], findings: Findings) -> list[str]:
     names = [name for name in others if not re.fullmatch(rf"(.*_)?({_BAND})", name)]
     if wanted:
         return choose(wanted, names, "--methods")
