@@ -11,7 +11,7 @@ import pandas as pd
 class Shown:
     name: str
     decimals: int | None
-    """None for the power's own unit, whose size decides."""
+    """None for the power's own unit, where the size of the RMSE decides."""
 
     badness: Callable[[pd.Series], pd.Series] | None = pd.Series.abs
     """Lowest for the best value. None if no value is the best."""
@@ -19,10 +19,10 @@ class Shown:
     narrow_wins: bool = False
     """Whether a band could win here by missing."""
 
-    def spec(self, values: pd.Series) -> str:
+    def spec(self, rmse: pd.Series) -> str:
         if self.decimals is not None:
             return f".{self.decimals}f"
-        size = values.abs().median()
+        size = rmse.median()
         digits = math.floor(math.log10(size)) if 0 < size < math.inf else 0
         return f".{min(max(3 - digits, 1), 8)}f"
 

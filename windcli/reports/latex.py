@@ -40,7 +40,12 @@ def latex(tables: Sequence[Table]) -> str:
 
 def _narrow(table: Table) -> list[Table]:
     columns = zip(table.header, *([cell.text for cell in row] for row in table.rows), strict=True)
-    return table.split([3 + max(map(len, texts)) for texts in columns], _CHARACTERS_PER_LINE)
+    return table.split([3 + max(map(_width, texts)) for texts in columns], _CHARACTERS_PER_LINE)
+
+
+def _width(text: str) -> int:
+    """A character beyond the European scripts may be printed as its code point."""
+    return sum(9 if character >= "\u2e80" else 1 for character in text)
 
 
 def _pages(table: Table) -> Iterator[Table]:

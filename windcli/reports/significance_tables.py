@@ -44,7 +44,7 @@ def significance_tables(results: Results) -> list[Table]:
         tables.append(
             Table(
                 f"Against {outline.marked(baseline)}",
-                [header[0], *["Rows"] * several, *header[1:]],
+                [header[0], *["Test rows"] * several, *header[1:]],
                 [sides[ahead] for ahead in sorted(sides)],
                 [LOOKS_AHEAD] * (True in sides),
             )
