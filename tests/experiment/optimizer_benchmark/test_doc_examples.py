@@ -23,6 +23,13 @@ def test_the_optimizer_beats_random_search_wherever_the_optimum_is(compare):
     assert pd.read_csv("out/wilcoxon.csv")["verdict"].tolist() == ["better", "better"]
 
 
+def test_the_front_optimizer_comes_near_the_true_front(compare):
+    flags = ["--optimizers", "jitter", "--functions", "ZDT1", "--evaluations", 1500, "--runs", 1]
+    result = compare("--plugin", "my_front_optimizer.py", *flags)
+    assert result.exit_code == 0, result.stderr
+    assert pd.read_csv("out/runs.csv")["igd"].max() < 0.1
+
+
 @pytest.mark.parametrize(
     ("plugin", "keys", "part"),
     [

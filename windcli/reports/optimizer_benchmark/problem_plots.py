@@ -43,14 +43,17 @@ def _fronts(
     solid, found = len(objectives) == 3, points.groupby("optimizer", sort=False)
     columns = min(len(found), 2 if len(found) <= 4 else 4)
     rows = ceil(len(found) / columns)
-    figure.set_size_inches(WIDTH, 0.4 + rows * min(3.6, (0.9 if solid else 0.7) * WIDTH / columns))
+    figure.set_size_inches(
+        WIDTH, 0.4 + rows * min(3.6, (0.95 if solid else 0.75) * WIDTH / columns)
+    )
     both = pd.concat([true[objectives], points[objectives]])
     margins = 0.04 * (both.max() - both.min())
     for place, (name, own) in enumerate(found, 1):
         panel: Any = figure.add_subplot(rows, columns, place, projection="3d" if solid else None)
         panel.plot(*true[objectives].to_numpy().T, ".", color="#c4c4c4", markersize=6)
         panel.plot(*own[objectives].to_numpy().T, ".", color=styles[name].color, markersize=3)
-        label = f"{plot_text(name, 56 // columns)}: IGD {own['igd'].iloc[0]:.2g}"
+        parts = [plot_text(name, 36 if columns <= 2 else 20), f"IGD {own['igd'].iloc[0]:.2g}"]
+        label = (": " if columns <= 2 else "\n").join(parts)
         panel.set_title(label, size=9 if columns <= 2 else 8)
         for axis, objective in zip("xyz", objectives, strict=False):
             values, margin = both[objective], margins[objective]

@@ -82,7 +82,10 @@ def centre_bias(benchmark: Benchmark) -> list[Table]:
     values = by_function(benchmark.centre_bias, "centre_bias")
     values["mean"] = benchmark.mean_bias
     rows = [[Cell(name), *(number(x, ".1f") for x in row)] for name, row in values.iterrows()]
-    note = f"Each figure is {_bias_formula(benchmark)}. At 0 the shift makes no difference."
+    note = (
+        f"Each figure is {_bias_formula(benchmark)}. At 0 the shift makes no difference. A lone "
+        "large figure can be chance, where about half of the runs end in a local minimum."
+    )
     return [Table("Centre bias", ["optimizer", *values], [rows], [note])]
 
 
