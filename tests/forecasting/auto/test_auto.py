@@ -145,3 +145,10 @@ def test_a_months_power_changes_only_the_quantiles_of_later_months(tmp_path):
     assert before[early].shape == (2 * 29 * 4, 99)
     assert before[early].equals(after[early])
     assert (before[~early] != after[~early]).any(axis=1).all()
+
+
+def test_a_column_of_power_without_times_suffices(tmp_path, farm):
+    farm[["power"]][:500].to_csv(tmp_path / "power.csv", index=False)
+    results = run({"dataset": {"path": str(tmp_path / "power.csv")}, "model": AUTO})
+    assert facts(results)["inputs"] > 6
+    assert scores(results, "skill")["auto"] > -5
