@@ -68,7 +68,14 @@ def test_the_functions_keep_leading_axes_and_take_lists(function, components):
 @pytest.mark.parametrize("function", [vmd, ssa])
 @pytest.mark.parametrize(
     ("signal", "message"),
-    [([], "shape"), (3.0, "shape"), ([1, 2, np.nan], r"at \[2\]"), ([1j, 2], "complex")],
+    [
+        ([], "shape"),
+        (3.0, "shape"),
+        ([1, 2, np.nan], r"at \[2\]"),
+        ([1j, 2], "complex"),
+        (["calm"], "real numbers"),
+        (np.ma.masked_equal([1, -999], -999), r"at \[1\]"),
+    ],
 )
 def test_the_functions_refuse_what_is_no_signal(function, signal, message):
     with pytest.raises(InputError, match=message):

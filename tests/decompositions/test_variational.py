@@ -24,7 +24,9 @@ def plain_vmd(signal, modes, alpha=2000, tau=0, sweeps=500):
     return np.fft.irfft(u, 2 * n)[:, half : half + n]
 
 
-def test_the_default_tolerance_agrees_with_500_plain_sweeps(windows):
+@pytest.mark.parametrize("near_rated_power", [False, True])
+def test_the_default_tolerance_agrees_with_500_plain_sweeps(windows, near_rated_power):
+    windows = 2030 + windows[::2] / 100 if near_rated_power else windows[1::2]
     for window, components in zip(windows, vmd(windows, modes=5), strict=True):
         assert np.abs(components[:-1] - plain_vmd(window, 5)).max() < 1e-3 * np.ptp(window)
 

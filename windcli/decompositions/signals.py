@@ -26,9 +26,14 @@ def apply(kind: type[Decomposition], signal: ArrayLike, **settings: Any) -> Floa
 
 
 def _checked(signal: ArrayLike) -> Floats:
-    if np.iscomplexobj(signal):
-        raise InputError("the signal is complex. Pass real numbers.")
-    values = np.asarray(signal, dtype=float)
+    try:
+        if np.iscomplexobj(signal):
+            raise TypeError("it is complex")
+        values = np.asarray(signal, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the signal must be an array of real numbers, but: {error}") from None
+    if isinstance(signal, np.ma.MaskedArray):
+        values = np.where(signal.mask, np.nan, values)
     if values.ndim == 0 or values.size == 0:
         raise InputError(f"the signal has shape {values.shape}. Pass values as (..., n).")
     if not np.isfinite(values).all():

@@ -1,10 +1,10 @@
 """Singular spectrum analysis."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
@@ -23,6 +23,16 @@ class Ssa(Decomposition):
         description="Leading eigenvectors that form the first component: their number, or, "
         "below 1, the share of the eigenvalues' sum that they must reach.",
     )
+
+    @field_validator("rank", mode="before")
+    @classmethod
+    def _one_number(cls, rank: Any) -> float:
+        """One complaint in place of one for each type, and one spelling for 4 and 4.0."""
+        try:
+            number = float(rank)
+        except (TypeError, ValueError):
+            raise InputError(f"the value should be a number, but is {rank!r}.") from None
+        return int(number) if number.is_integer() else number
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

@@ -37,7 +37,7 @@ class Vmd(Decomposition):
     tol: float = Field(
         1e-12,
         ge=0,
-        description="Stop when a sweep changes the modes by this share of the signal's energy.",
+        description="Stop when a sweep changes the modes by this share of the signal's variance.",
     )
     sweeps: int = Field(500, ge=1, le=1_000_000, description="The most sweeps over the modes.")
 

@@ -37,6 +37,8 @@ def _settle(rest: Array, work: Work) -> int:
     `rest` is kept equal to the spectrum less all modes and the dual.
     """
     frequencies, centres, modes, dual = work.frequencies, work.centres, work.modes, work.dual
+    # The mean is no part of the energy, or a spell near rated power would stop far too early.
+    mean, rest[0, 0] = rest[0, 0], 0
     energy = zero = zeros_like(load(rest, 0))
     for block in range(len(rest)):
         energy = fma(load(rest, block), load(rest, block), energy)
@@ -44,7 +46,7 @@ def _settle(rest: Array, work: Work) -> int:
         for mode in range(len(modes)):
             centres[mode] = work.first_centres[mode]
             store(modes, (mode, block), zero)
-    limit = work.tol * total(energy)
+    rest[0, 0], limit = mean, work.tol * total(energy)
     for sweep in range(work.sweeps):
         change = zero
         for mode in range(len(modes)):
