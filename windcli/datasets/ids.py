@@ -38,17 +38,17 @@ def find_id(
 ) -> tuple[str | None, str]:
     """The id column and the reason. `needed` says that a series was asked for by name."""
     named = [name for name in candidates if names.is_id(name)]
-    for name in named:
-        count = len(distinct(cells.columns[name])[0])
-        # A bare `id` often numbers the rows.
-        if 1 < count <= len(cells) / 2 or (needed and len(named) == 1):
-            return name, "its name"
     for name in [] if keys is None else splitting_columns(cells, candidates, keys):
         # Labels such as `wind` and `solar` may be different things, which must not be added up.
         labels = cells.sample(name)
         coded = all(re.search(r"\d|\b[A-Z]$", text) for text in labels)
         if name in named or (coded and not any(map(looks_like_number, labels))):
             return name, "it tells apart the rows that share a time"
+    for name in named:
+        count = len(distinct(cells.columns[name])[0])
+        # A bare `id` often numbers the rows.
+        if 1 < count <= len(cells) / 2 or (needed and len(named) == 1):
+            return name, "its name"
     return None, "no column names series"
 
 

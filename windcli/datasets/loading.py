@@ -168,10 +168,12 @@ def _partial_rows(dataset: Dataset, ids: list[str]) -> int:
     rows = [dataset.panel.ids.index(name) for name in ids]
     known = np.isfinite(dataset.panel.values["power"])[rows]
     if not known.all(axis=0).any():
-        fullest = ids[int(known.sum(axis=1).argmax())]
+        counts = known.sum(axis=1)
+        fullest, emptiest = ids[counts.argmax()], ids[counts.argmin()]
         raise UnsettledError(
             f"{dataset.name}: at no time do all {len(ids)} series have power, so they have no "
-            "sum. Set 'series' to one id, to a list, or to each.",
+            f"sum; {emptiest!r} has {counts.min():,} values. Set 'series' to one id, to a list, "
+            "or to each.",
             "series",
             [fullest, "each"],
         )

@@ -11,7 +11,7 @@ def parse_moment(text: str, timezone: str | None) -> pd.Timestamp:
     """An ISO time on the record's clock: UTC if the record has a zone, else as written."""
     try:
         # Anything but year first could be read in two ways.
-        moment = pd.Timestamp(text) if re.match(r"\d{4}-\d\d", text) else None
+        moment = pd.Timestamp(text) if re.match(r"\d{4}[-/]\d", text) else None
     except ValueError:
         moment = None
     if moment is None:

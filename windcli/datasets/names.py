@@ -13,20 +13,25 @@ _FORECAST = (
 _NOT_POWER = (
     rf"{_SPREAD}|{_FORECAST}|theor|teoric|expect|possible|potential\b|availab|disponib|verfugbar"
     r"|set ?point|\bsoll|consign|reactiv|blind|appa?rent|aparente|schein|fa[ck]t[oe]u?r|curve|kurve"
-    r"|courbe|curva|rated|nominal|\bnenn|capacit|install|limit|\blos[st]|curtail|consum|verbrauch"
+    r"|courbe|curva|\brated|nominal|\bnenn|capacit|install|limit|\blos[st]|curtail|consum|verbrauch"
     r"|\b(kvar?|mvar?|ref|reference|budget|price|speed|status|temp\w*|density|counter)\b"
-    r"|cumul|理论|无功|视在|因数|额定|容量|可用|限|设定|累计"
+    r"|rpm|drehzahl|pitch|voltage|\bcurrent|torque|cumul|理论|无功|视在|因数|额定|容量|可用|限|设定|累计"
 )
 _POWER = (
     r"power|\bpwr\b|leistung|puissance|potencia|功率|出力|有功|^(p|p avg|p mean|patv|targetvar)$"
 )
+_PLAIN_POWER = (
+    r"^((avg|mean|average) )?(active |real )?(power|(wirk)?leistung|puissance|potencia|(有功)?功率)"
+    r"( (active|activa|avg|mean|average|[kmg]?w))*$"
+)
 _YIELD = (
-    r"generat(ion|ed)|produ[ck]|output|energ|erzeug|einspeis|ertrag|generacion|\btarget\b|发电|电量"
+    r"generat(ion|ed)|produ[ck]|output|energ|erzeug|einspeis|ertrag|generacion|发电|电量"
+    r"|^(target|measured|actual|observed)\b|o[nf]+shore|^eoli(en|ca)$|风电|实际|实测"
 )
 _WIND = r"wind|\bvent\b|viento|eoli|风"
 _SPEED = (
     r"wind ?(speed|spd|vel|geschw)|\b(ws|wspd|wspeed)\b|vitesse.*vent|vent.*vitesse|vel\w* .*viento"
-    r"|风速|^(wind|vent|viento|speed)( avg| mean)?( m s)?$"
+    r"|风速|^(wind|vent|viento|speed)( avg| mean)?$|^(wind|vent|viento|speed)\b(?! [uvw] ).* m s$"
 )
 _DIRECTION = (
     r"direction|richtung|direccion|\b(dir|wd|wdir|ndir|winddir|wa avg|ya avg)\b|风向"
@@ -34,7 +39,7 @@ _DIRECTION = (
 )
 _ID = (
     r"turbine?|turbina|turb|wtg?|wec|wea|unit|site|zone|farm|park|station|plant|asset|device|series"
-    r"|(wind ?)?anlage|eolienne|parc|aerogenerador|parque|machine|maquina|location|id"
+    r"|(wind ?)?anlage|eolienne|parc|aerogenerador|parque|machine|maquina|location|duid|id"
 )
 _ID_FILLER = r"wind|name|nom|nombre|no|nr|num|number|nummer|numero|code|id|de|del|la|l|\d+"
 _PARTS = {
@@ -47,6 +52,7 @@ _PARTS = {
     ),
     "minute": r"minutes?|min|mi|minuto|分钟?",
     "second": r"seconds?|sec|sekunde|seconde|segundo|秒",
+    "clock": r"time( of day)?|(uhr)?zeit|hhmm|heures|时间|时刻",
     "period": r"(settlement |trading )?(period|interval)|periode|periodo|时段",
 }
 _TIME = (
@@ -101,12 +107,19 @@ def power_rank(name: str) -> int:
         return -1
     if fold(name) == "power":
         return 5
+    if _says(_PLAIN_POWER, name):
+        return 4
     if _says(r"solar|photovolt|\b(pv|load|demand)\b|光伏", name):
         return -1
     power = _says(_POWER, name)
     if not (power or _says(_YIELD, name) or unit_in(name)):
         return 0
     return 1 + power + 2 * _says(_WIND, name)
+
+
+def may_be_power_or_speed(name: str) -> bool:
+    """A grid operator's `Wind` is power, and a mast's is speed."""
+    return _says(r"^(wind|vent|viento)$", name)
 
 
 def unit_in(text: str) -> str:
@@ -133,5 +146,5 @@ def is_issue_time(name: str) -> bool:
 
 
 def time_part(name: str) -> str | None:
-    """`year`, `month`, `day`, `hour`, `minute`, `second` or `period`, if the name is just that."""
+    """The part of a time, such as `year` or `hour`, that is all of this name."""
     return next((part for part, word in _PARTS.items() if _says(f"^({word})( utc)?$", name)), None)

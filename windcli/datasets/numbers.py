@@ -27,8 +27,8 @@ _GRAMMARS = {
 _RESPELLINGS = (
     (r"^[−–]", "-"),  # noqa: RUF001
     (r"^\((.*)\)$|^(.*\d)-$", r"-\1\2"),
-    (r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})", r"\1\2"),  # noqa: RUF001
-    (r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})", r"\1\2"),  # noqa: RUF001
+    (r"(\d)[ '’](\d{3})", r"\1\2"),  # noqa: RUF001
+    (r"(\d)[ '’](\d{3})", r"\1\2"),  # noqa: RUF001
 )
 _NUMBER = re.compile(
     rf"[-+−–(]?[.,]?\d([\d.,'’]|\s(?=\d{{3}}))*(e[-+]?\d+)?[-)]?({_UNIT})?",  # noqa: RUF001
@@ -98,6 +98,7 @@ def read_numbers(
             numbers[name] = _settle(spelled[name], cells, name, decimal, findings)
         elif (values := plain[name]) is not None:
             numbers[name] = values
+            _count_marked(np.isnan(values), cells.columns[name], findings)
     stated = [float(text) for text in missing if re.fullmatch(r"-?\d+(\.\d+)?", text)]
     return {name: _blank(values, name, stated, findings) for name, values in numbers.items()}
 
@@ -122,7 +123,7 @@ def _spell(column: Column, missing: Sequence[str]) -> _Spelling:
     texts = pc.utf8_lower(texts)
     absent = as_mask(pc.match_substring_regex(texts, f"^({_MISSING})$"))
     absent |= as_mask(pc.is_in(texts, pa.array([text.lower() for text in missing], pa.string())))
-    if as_mask(pc.match_substring_regex(texts, r"\d.*[^\d.,]|[−–]"))[~absent].any():  # noqa: RUF001
+    if as_mask(pc.match_substring_regex(texts, r"\d.*[^\d.,]|[^ -~]"))[~absent].any():
         texts = _respell(texts)
     readings = {}
     for mark, grammar in _GRAMMARS.items():
@@ -133,6 +134,7 @@ def _spell(column: Column, missing: Sequence[str]) -> _Spelling:
 
 
 def _respell(texts: Any) -> Any:
+    texts = pc.utf8_normalize(texts, "NFKC")
     units = pc.extract_regex(texts, _UNIT.replace("(", r"(?P<unit>", 1)).drop_null()
     # A column that mixes kW and MW keeps its units, and so is no column of numbers.
     if len(pc.unique(units.field("unit"))) == 1:
@@ -163,9 +165,13 @@ def _settle(
         example = f"read as missing; first {cells.text(name, row)!r} at {cells.places.of(row)}"
         findings.count(f"cells of '{name}' that are no number", unread.sum(), example)
     if spelling.missing.any():
-        marked = spelling.missing[spelling.codes].sum() - cells.columns[name].null_count
-        findings.count("cells marked as missing", marked, "such as NaN or '-'; left empty")
+        _count_marked(spelling.missing[spelling.codes], cells.columns[name], findings)
     return values[spelling.codes]
+
+
+def _count_marked(missing: Mask, column: Column, findings: Findings) -> None:
+    marked = np.count_nonzero(missing) - column.null_count if is_text(column) else 0
+    findings.count("cells marked as missing", marked, "such as NaN or '-'; left empty")
 
 
 def _choose_mark(spelling: _Spelling, cells: Cells, name: str, findings: Findings) -> str:

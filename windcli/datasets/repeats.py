@@ -59,7 +59,7 @@ def _differ(kept: Floats, dropped: Floats) -> Mask:
 
 def _at_clock_change(times: Indexes) -> bool:
     index = pd.DatetimeIndex(times.view("datetime64[us]"))
-    night = (index.dayofweek == 6) & (index.hour <= 3) & index.month.isin([3, 4, 9, 10, 11])
+    night = (index.day_of_week == 6) & (index.hour <= 3) & index.month.isin([3, 4, 9, 10, 11])
     return len(times) > 0 and bool(night.all())
 
 

@@ -68,10 +68,14 @@ def _choose_power(numbers: dict[str, Floats], name: str, findings: Findings) -> 
     likely = [column for column in filled if ranks[column] == best >= 0]
     if best == 0:
         likely = [column for column in likely if not _is_label(column, numbers[column])]
-    if len(likely) == 1:
+    if best <= 1 and (doubtful := list(filter(names.may_be_power_or_speed, filled))):
+        likely = [*doubtful, *likely]
+    elif len(likely) == 1:
+        if best == 0 and not likely[0].startswith("column_"):
+            findings.note(f"'{likely[0]}' is taken as the power, since no other column can be.")
         reason = "its name" if best else "no other column of numbers can be"
         if rivals := [column for column in filled if 0 < ranks[column] < best]:
-            findings.note(f"the power is '{likely[0]}', not {quoted(rivals, 3)}.")
+            findings.note(f"the power is '{likely[0]}', not {quoted(rivals, 2)}.")
         findings.decide("power", likely[0], reason)
         return likely[0]
     if not filled:

@@ -18,6 +18,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 100_000
 """After aliases are expanded."""
 
+_TOO_DEEP = f"nesting is over the limit of {MAX_DEPTH} levels."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # What a word processor or an input method puts in place of spaces, quotes and colons.
 _LOOKALIKES = re.compile("[\u00a0\u3000\u200b\u2018\u2019\u201c\u201d\u201e\uff1a]")
@@ -49,9 +50,14 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     marks = [mark for mark in (error.problem_mark, error.context_mark) if mark]
     lines = [*text.splitlines(), "", ""]
     at_fault = "".join(lines[mark.line][mark.column :][:1] for mark in marks)
-    nearby = "".join(lines[mark.line].split(" #")[0] for mark in marks)
+    rows = [row for mark in marks for row in (mark.line, mark.line - 1)]
+    nearby = "".join(lines[row].split("#")[0] for row in rows)
     if "\t" in at_fault or "tab character" in str(error.problem):
         return "YAML allows no tab here. Use spaces."
+    if nearby.startswith("```"):
+        return "this is a Markdown fence. Remove the lines with ```."
+    if "nesting depth" in str(error.problem):
+        return _TOO_DEEP
     if "single document" in str(error.context):
         return "a second document starts here. Remove the '---'."
     problem = f"this is not valid YAML ({error.problem})."
@@ -84,7 +90,7 @@ class _Reader:
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)
             if depth > MAX_DEPTH:
-                raise self.refuse(event, f"nesting is over the limit of {MAX_DEPTH} levels.")
+                raise self.refuse(event, _TOO_DEEP)
             if count > 3 * MAX_VALUES:
                 raise self.refuse(event, f"the config is over the limit of {MAX_VALUES:,} values.")
             if isinstance(event, yaml.ScalarEvent):

@@ -1,5 +1,6 @@
 """A table before its cells have a meaning."""
 
+import unicodedata
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from windcli.datasets.names import fold
 Column = Any
 """A chunked Arrow array: text with null for an empty cell, or whatever type Parquet stored."""
 
-PADDING = " \t\"'\u00a0\u202f\u200b\u3000\ufeff"
+PADDING = " \x00\t\"'\u00a0\u202f\u200b\u3000\ufeff"
 FILE_COLUMN = "file"
 
 
@@ -109,7 +110,7 @@ def unique_names(names: list[str]) -> list[str]:
     """An empty name becomes `column_3`, and the second `x` becomes `x_2`."""
     taken: dict[str, str] = {}
     for number, name in enumerate(names, 1):
-        base = candidate = name or f"column_{number}"
+        base = candidate = unicodedata.normalize("NFC", name) or f"column_{number}"
         copy = 1
         while fold(candidate) in taken:
             copy += 1

@@ -73,7 +73,9 @@ def _check_text(lines: list[str], name: str) -> None:
     start = "".join(lines[:20]).lstrip()
     if not any(line.strip() for line in lines):
         raise InputError(f"{name} is empty. Export it again.", ("path",))
-    if "\x00" in start[:2000] or re.match(r'<[!?a-zA-Z]|%PDF|\[?\s*\{\s*"', start):
+    if re.search(r"[\x01-\x08\x0e-\x19]", start[:2000]) or re.match(
+        r'<[!?a-zA-Z]|%PDF|\[?\s*\{\s*"', start
+    ):
         raise InputError(
             f"{name} is no table that windcli reads. Save it as CSV, xlsx or Parquet.", ("path",)
         )

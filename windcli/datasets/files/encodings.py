@@ -36,7 +36,7 @@ def to_utf8(content: bytes, name: str, stated: str | None) -> tuple[bytes, str, 
     if known is None and stated:
         known = stated, "given"
     elif known is None:
-        known = ("utf-8", "valid as such") if _fits(content, "utf-8") else None
+        known = ("utf-8", "valid as such") if _mostly_utf8(content) else None
     encoding, reason = known or (_guess(content), GUESSED)
     try:
         return content.decode(encoding).lstrip("\ufeff").encode(), encoding, reason
@@ -46,6 +46,13 @@ def to_utf8(content: bytes, name: str, stated: str | None) -> tuple[bytes, str, 
             f"{name}, line {line}: this is not {encoding}. Set 'encoding', or save it as UTF-8.",
             ("encoding",),
         ) from None
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """One stray byte in UTF-8 is an error to point at, and no reason to garble the rest."""
+    text = content.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return not faults or 20 * faults < len(text) - len(text.encode("ascii", errors="ignore"))
 
 
 def _fits(content: bytes, encoding: str) -> bool:

@@ -104,14 +104,17 @@ def _first_data_row(rows: list[Row], kinds: dict[int, Kind]) -> int | None:
             continue
         # A date or a number by itself above the header is a title.
         alone = sum(map(bool, row)) == 1 < len(kinds)
-        if not alone or all(_is_data(later, kinds) for later in rows[at : at + 5]):
+        next_others = [later for later in rows[at + 1 : at + 5] if not _is_data(later, kinds)]
+        # A site's facts may stand above the header as a small table of their own.
+        known = max((_header_score(earlier)[0] for earlier in rows[:at]), default=0)
+        if not any(alone or _header_score(later)[0] > known for later in next_others):
             return at
     return None
 
 
 def _could_be_header(row: Row, kinds: dict[int, Kind]) -> bool:
     filled = [at for at in kinds if at < len(row) and row[at]]
-    if filled == [0] and len(kinds) > 1:
+    if filled == [min(kinds)] and len(kinds) > 1:
         return False
     return 2 * len(filled) >= len(kinds) and any(kind_of(row[at]) == "text" for at in filled)
 

@@ -2,17 +2,19 @@
 
 import re
 from datetime import date
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from windcli.core.errors import InputError
 from windcli.datasets.findings import Findings, UnsettledError
-from windcli.datasets.times.spelling import ORDERS, date_readings
+from windcli.datasets.times.spelling import ORDERS, date_readings, lacks_year
 
 Dates = list[date | None]
 
 
 def read_dates(texts: list[str], stated: str | None, name: str, findings: Findings) -> Dates:
     """`texts` are the different dates of a column, in order of appearance."""
+    if all(map(lacks_year, filter(None, texts))) and any(texts):
+        texts = _with_years(texts, findings)
     columns = zip(*map(date_readings, texts), strict=True)
     readings = {order: list(dates) for order, dates in zip(ORDERS, columns, strict=True)}
     open_texts = [text for text in texts if len(set(date_readings(text))) > 1]
@@ -27,6 +29,17 @@ def read_dates(texts: list[str], stated: str | None, name: str, findings: Findin
         dates = readings[order]
     _check_not_swapped([day for day in dates if day], name)
     return dates
+
+
+def _with_years(texts: list[str], findings: Findings) -> list[str]:
+    days = [date_readings(f"{text} 2000")[0] or date.max for text in texts]
+    turns = [False, *(early.month == 12 and late.month == 1 for early, late in pairwise(days))]
+    years = list(accumulate(turns))
+    # The years are chosen so that a 29 February exists if, and only if, the file has one.
+    leap = date(2000, 2, 29)
+    first = 2004 - years[days.index(leap)] if leap in days else 2001
+    findings.note(f"the dates have no year, so they are shown from {first}.")
+    return [f"{text} {first + year}" for text, year in zip(texts, years, strict=True)]
 
 
 def _choose(

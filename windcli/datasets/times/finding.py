@@ -13,7 +13,13 @@ from windcli.datasets.times.stamps import number_form
 
 def time_kinds(cells: Cells) -> dict[str, str]:
     """The columns that hold a `moment`, a `date` or a `clock`."""
-    return {name: kind for name in cells.columns if (kind := _kind(cells, name))}
+    kinds = {name: kind for name in cells.columns if (kind := _kind(cells, name))}
+    counted = {name for name in kinds if number_form(cells.sample(name)) in ("excel", "unix")}
+    # Beside written dates, a large number under a name like `Uptime` is a counter.
+    if any(kind != "clock" for name, kind in kinds.items() if name not in counted):
+        counted = {name for name in counted if not names.is_issue_time(name)}
+        return {name: kind for name, kind in kinds.items() if name not in counted}
+    return kinds
 
 
 def _kind(cells: Cells, name: str) -> str | None:
@@ -43,9 +49,11 @@ def _numbered_kind(sample: list[str], form: str, named: bool, width: int) -> str
     return "date" if whole_days and form != "unix" else "moment"
 
 
-def find_time(cells: Cells, kinds: dict[str, str], findings: Findings) -> list[str]:
+def find_time(cells: Cells, kinds: dict[str, str], pattern: bool, findings: Findings) -> list[str]:
     """The columns that together give the time; none if the table has no time."""
     chosen, reason = _choose(cells, kinds)
+    if not chosen and pattern:
+        chosen, reason = list(filter(names.is_time, cells.columns)), "its name"
     if not chosen:
         _check_timeless(cells, kinds)
     findings.decide("time", tuple(chosen) or (NONE,), reason)
@@ -67,11 +75,10 @@ def _choose(cells: Cells, kinds: dict[str, str]) -> tuple[list[str], str]:
 
     moments, dates, clocks = map(of_kind, ("moment", "date", "clock"))
     parts = {names.time_part(name): name for name in reversed(cells.columns)}
-    rest = [name for name in cells.columns if name not in kinds and names.is_time(name)]
     numbered = [parts[part] for part in ("hour", "minute", "second") if part in parts]
     if "hour" not in parts:
-        numbered = [parts["period"]] if "period" in parts else rest[:1]
-        numbered = [name for name in numbered if all(map(looks_like_number, cells.sample(name)))]
+        numbered = [parts[part] for part in ("period", "clock") if part in parts]
+        numbered = [name for name in numbered if name not in kinds][:1]
     clock = clocks[:1] or numbered
     if moments:
         others = f", and comes before '{moments[1]}'" if moments[1:] else ""

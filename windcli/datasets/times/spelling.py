@@ -52,6 +52,7 @@ _WITHOUT_COLONS = tuple(
             r"^(\d+[-./]\w+[-./]\d+)[t _]+(\d\d?)(?:[-._]?(\d\d))?(?:[-._]?(\d\d))?\b",
             r"\1 \2:0\3:0\4",
         ),
+        (r"^(\d\d?)\s*-\s*\d\d?$", r"\1:00"),
         (r"(?<![\d:])(\d\d?)(\s*[ap]m)$", r"\1:00\2"),
     )
 )
@@ -149,11 +150,19 @@ def _date(year: str, month: str, day: str) -> date | None:
         return None
 
 
+def lacks_year(text: str) -> bool:
+    """Whether a date is just a day and a month's name, as in a typical year."""
+    tokens = words(text).split()
+    return len(tokens) == 2 and any(date_readings(f"{text} 2000")) and bool(_MONTH.keys() & tokens)
+
+
 def looks_like_time(text: str) -> bool:
     """Whether a cell is a date, a time of day or both. A bare number is not."""
     if len(text) > 100 or re.fullmatch(r"[-+]?\d*[.,]?\d*|\d+,\d+,\d+|\D*", text):
         return False
     parts = split_time(text.lower())
+    if parts.clock is not None and lacks_year(parts.date):
+        return True
     if "," in parts.date and not re.search(r"[a-z]", parts.date):
         return parts.clock is not None and bool(re.fullmatch(r"[^,]+,", parts.date))
     return any(date_readings(parts.date)) if parts.date else parts.clock is not None

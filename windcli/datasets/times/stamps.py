@@ -117,7 +117,7 @@ def number_form(sample: list[str], day: bool = False) -> str | None:
     middle = numbers[len(numbers) // 2]
     if middle > 1e8:
         return "unix"
-    return "excel" if 20_000 < middle < 80_000 else "day_number" if day else None
+    return "excel" if 20_000 < numbers[0] <= numbers[-1] < 80_000 else "day_number" if day else None
 
 
 def _counted(numbers: Floats, form: str, findings: Findings) -> Stamps:
