@@ -15,7 +15,7 @@ from windcli.models.rowwise import row_products
 
 # Hidden activations held at once during a search; this many stay in the processor's cache.
 _CHUNK_VALUES = 120_000
-# The compiled fitness keeps eight Gram matrices at least; wider layers are left to BLAS.
+# The compiled fitness keeps four Gram matrices at least; wider layers are left to BLAS.
 _MOST_COMPILED_NODES = 256
 # Under a weaker ridge, the output weights grow until rounding shows in the compiled fitness.
 _LEAST_COMPILED_RIDGE_PER_ROW = 1e-11

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from windcli.core.compiling import kernel, step
 from windcli.core.lanes import fma, if_less, loader, store, total, zeros_like
 
-WIDE, NARROW, TILE, PIECE = 32, 8, 3, 224
+# With four doubles in a vector, a tile fits into the registers of AVX2 and NEON as well.
+WIDE, NARROW, TILE, PIECE = 32, 4, 3, 224
 load_wide, load = loader(WIDE), loader(NARROW)
 Array = NDArray[Any]
 
