@@ -16,7 +16,7 @@ from windcli.experiment.audit.verdicts import shortened
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-SHORT_PERIOD = ["dataset.start=2015-05-01", "dataset.end=2015-05-05", "split.test=12h"]
+SHORT_PERIOD = ["dataset.start=2015-10-01", "dataset.end=2015-10-05", "split.test=1d"]
 SMALL = ["repeats=1", "cases=none"]
 SMALL_BENCHMARK = ["--runs", "2", "--population", "20", "--evaluations", "200", "--dimensions", "4"]
 # Their own tests load these plugins, and the registries would keep them for all later tests.

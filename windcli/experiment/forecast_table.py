@@ -8,14 +8,10 @@ import pandas as pd
 
 from windcli.core.state import State
 from windcli.datasets.record import Record
+from windcli.reports.scores import FORECAST_COLUMNS
 
 Part = tuple[Mapping[str, Any], State]
 """Values that hold for all rows of a part, and its columns."""
-
-FORECAST_COLUMNS = [
-    "case", "method", "repeat", "horizon", "origin", "time",
-    "actual", "forecast", "origin_power", "capacity", "look_ahead",
-]  # fmt: skip
 
 
 def stack(parts: Sequence[Part]) -> pd.DataFrame:
