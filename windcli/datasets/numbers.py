@@ -13,6 +13,7 @@ from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.datasets.files.cells import Cells, Column, as_mask, distinct, is_text
 from windcli.datasets.findings import Findings, UnsettledError
 from windcli.datasets.names import is_weather
+from windcli.datasets.plain_numbers import plain_numbers
 
 _MISSING = (
     r"[-–—?*./_ ]*|[-+]?(nan|inf|infinity)|n[./]?[ade]\.?|n\. ?[av]\.|k\. ?a\.|s/[do]|nat|null|none"  # noqa: RUF001
@@ -83,11 +84,11 @@ def read_numbers(
     findings: Findings,
 ) -> dict[str, Floats]:
     """Those of the columns that hold mostly numbers, or nothing."""
-    plain = {name: _plain_numbers(cells.columns[name]) for name in names}
+    plain = {name: plain_numbers(cells.columns[name]) for name in names}
     spelled = {name: _spell(cells.columns[name], missing) for name in names if plain[name] is None}
     spelled = {name: spelling for name, spelling in spelled.items() if _is_numeric(spelling)}
     marks = {mark for spelling in spelled.values() for mark in spelling.marks}
-    marks |= {"." for name in names if plain[name] is not None and is_text(cells.columns[name])}
+    marks |= {read[1] for read in plain.values() if read and read[1]}
     if decimal or len(marks) == 1:
         reason = "given" if decimal else "some numbers can be read in no other way"
         decimal = decimal or marks.pop()
@@ -96,26 +97,11 @@ def read_numbers(
     for name in names:
         if name in spelled:
             numbers[name] = _settle(spelled[name], cells, name, decimal, findings)
-        elif (values := plain[name]) is not None:
-            numbers[name] = values
-            _count_marked(np.isnan(values), cells.columns[name], findings)
+        elif read := plain[name]:
+            numbers[name] = read[0]
+            _count_marked(np.isnan(read[0]), cells.columns[name], findings)
     stated = [float(text) for text in missing if re.fullmatch(r"-?\d+(\.\d+)?", text)]
     return {name: _blank(values, name, stated, findings) for name, values in numbers.items()}
-
-
-def _plain_numbers(column: Column) -> Floats | None:
-    """The fast way, for typed columns and for text that shows a decimal point from the start."""
-    if pa.types.is_timestamp(column.type):
-        return None
-    try:
-        if is_text(column):
-            head = column[:2000]
-            head.cast(pa.float64())
-            if not as_mask(pc.match_substring_regex(head, r"\.(\d\d?|\d{4,})$|^-?0\.")).any():
-                return None
-        return np.asarray(column.cast(pa.float64(), safe=False))
-    except pa.ArrowInvalid:
-        return None
 
 
 def _spell(column: Column, missing: Sequence[str]) -> _Spelling:
@@ -196,13 +182,16 @@ def _blank(values: Floats, name: str, stated: list[float], findings: Findings) -
     """Without the numbers that loggers write for a missing value."""
     weather = is_weather(name)
     suspects = np.flatnonzero((values <= -99) | (values >= 999))
+    suspects = suspects[(np.abs(values[suspects]) >= 9999) | (values[suspects] < 1000)]
     odd = values[suspects]
     marked = np.isin(odd, _SENTINELS + _WEATHER_SENTINELS * weather) | (np.abs(odd) > 1e30)
     # 9999 may be a farm's true power, unless it stands far above all else.
     if (high := np.isin(odd, _HIGH_SENTINELS[0 if weather else 2 :])).any():
         rest = np.fmax.reduce(np.delete(values, suspects[high | marked]), initial=np.nan)
         marked |= high & (odd > 2.5 * rest)
-    rows = np.union1d(suspects[marked], np.flatnonzero(np.isin(values, stated)))
+    rows = suspects[marked]
+    if stated:
+        rows = np.union1d(rows, np.flatnonzero(np.isin(values, stated)))
     if len(rows):
         treatment = f"such as {values[rows[0]]:g}; read as missing"
         findings.count(f"sentinels in '{name}'", len(rows), treatment)

@@ -63,7 +63,10 @@ def read_delimited(
     if layout.header and max(layout.kinds) >= len(layout.header):
         raise _too_wide(name, skipped + 1, len(layout.header))
     body = pa.py_buffer(content)[sum(len(line.encode()) + 1 for line in lines[:skipped]) :]
-    columns, odd = _read_columns(body, separator, width, b'"' in content, name, skipped)
+    quotes = b'"' in content
+    columns, odd = _read_columns(body, separator, width, quotes, name)
+    if quotes and skipped + len(columns[0]) < content.count(b"\n") + (content[-1:] != b"\n"):
+        _check_quotes(columns, separator, name, skipped)
     _check_odd_rows(odd, width, layout, name, skipped, spaced, findings)
     numbers = np.arange(len(columns[0])) + skipped + 1
     return assemble(columns, numbers, layout, name, findings)
@@ -130,7 +133,7 @@ def _space_pattern(lines: list[str]) -> re.Pattern[str]:
 
 
 def _read_columns(
-    body: Any, separator: str, width: int, quotes: bool, name: str, skipped: int
+    body: Any, separator: str, width: int, quotes: bool, name: str
 ) -> tuple[list[Column], dict[int, Row]]:
     """Every cell as text, and by their index the rows that have another number of cells."""
     uneven: dict[int, str] = {}
@@ -172,8 +175,6 @@ def _read_columns(
         for at, column in enumerate(columns):
             extra = text_column(row[at] if at < len(row) else "" for row in odd.values())
             columns[at] = pa.chunked_array(column.chunks + extra.chunks).take(order)
-    if quotes:
-        _check_quotes(columns, separator, name, skipped)
     return columns, odd
 
 

@@ -144,7 +144,9 @@ def assemble(
     for old, new in zip(header, labels, strict=True):
         if old and old != new:
             findings.note(f"'{old}' names more than one column; a later one is '{new}'.")
-    blank = np.logical_and.reduce([as_mask(column.is_null()) for column in columns])
+    blank = np.zeros(len(lines), dtype=bool)
+    if all(column.null_count for column in columns):
+        blank = np.logical_and.reduce([as_mask(column.is_null()) for column in columns])
     lead = min(layout.kinds)
     remark = as_mask(pc.starts_with(columns[0], "#")) & (layout.kinds.get(0) != "text")
     remark &= ~as_mask(pc.ends_with(columns[0], "#N/A")) if remark.any() else False
@@ -156,7 +158,7 @@ def assemble(
         if not (blank[row] or _is_footer(cells, layout.kinds)):
             break
         end = row
-    trailing = np.arange(len(lines)) >= end
+    trailing = lines > lines[end - 1]
     # In a single column, an empty line is a missing value.
     dropped = blank & (len(columns) > 1)
     findings.count("empty rows", (dropped & ~trailing).sum(), "skipped")

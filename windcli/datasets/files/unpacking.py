@@ -43,7 +43,9 @@ def unpack(path: Path, findings: Findings) -> Iterator[tuple[str, bytes]]:
     try:
         limits.check_limit(path.name, path.stat().st_size, limits.MAX_BYTES, "bytes")
         with path.open("rb") as file:
-            content = _read_within(file, path.name, limits.MAX_BYTES)
+            # A pipe does not tell its size.
+            whole = path.is_file()
+            content = file.read() if whole else _read_within(file, path.name, limits.MAX_BYTES)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.", ("path",)) from None
     room = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * len(content))
