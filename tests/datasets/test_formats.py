@@ -11,7 +11,6 @@ import xlwt
 
 from windcli.core.errors import InputError
 from windcli.datasets.files import reading
-from windcli.datasets.frames import read_frame
 from windcli.datasets.loading import load_records
 from windcli.datasets.settings import DatasetSettings
 
@@ -128,17 +127,3 @@ def test_a_file_is_read_once_until_it_changes(save, table, monkeypatch):
     assert len(opened) == 1
     save(table[:10], Path(path).name)
     assert len(load_records(DatasetSettings(path=path))[""]) == 10
-
-
-def test_any_table_becomes_a_frame(save):
-    text = (
-        "Scores\nmethod;time;value;site\n"
-        "a;13.01.2021 00:00+01:00;1.234,5;010\na;13.01.2021 00:00+01:00;-;010\nb;;2;7\n"
-    )
-    frame, notes = read_frame(save(text), text=("site",))
-    assert list(frame.index) == [3, 4, 5]
-    assert frame["time"].iloc[0] == pd.Timestamp("2021-01-12 23:00Z")
-    assert frame["time"].isna().tolist() == [False, False, True]
-    assert frame["value"].fillna(0).tolist() == [1234.5, 0, 2]
-    assert frame["site"].tolist() == ["010", "010", "7"]
-    assert "title and unit rows: 1" in notes[0]

@@ -1,30 +1,34 @@
 """Means that skip missing values, and take directions on the circle."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from windcli.core.arrays import Floats, Indexes
 
 
-def _on_circle(mean: Callable[[Floats], Floats], degrees: Floats) -> Floats:
-    east, north = (mean(part(np.radians(degrees))) for part in (np.sin, np.cos))
+def _components(degrees: Floats) -> tuple[Floats, Floats]:
+    radians = np.radians(degrees)
+    return np.sin(radians), np.cos(radians)
+
+
+def _degrees(east: Floats, north: Floats) -> Floats:
     return np.degrees(np.arctan2(east, north)) % 360
 
 
 def mean_by(groups: Indexes, size: int, values: Floats, circular: bool) -> Floats:
     """The mean of each of `size` groups; NaN for one without values."""
     if circular:
-        return _on_circle(lambda part: mean_by(groups, size, part, False), values)
+        return _degrees(*(mean_by(groups, size, part, False) for part in _components(values)))
     known = ~np.isnan(values)
     counts = np.bincount(groups[known], minlength=size)
     return np.bincount(groups[known], values[known], size) / np.where(counts, counts, np.nan)
 
 
-def mean_of_rows(values: Floats, circular: bool) -> Floats:
-    if len(values) == 1:
-        return values[0]
-    if circular:
-        return _on_circle(lambda part: mean_of_rows(part, False), values)
-    counts = (~np.isnan(values)).sum(axis=0)
-    return np.nansum(values, axis=0) / np.where(counts, counts, np.nan)
+def mean_of_rows(rows: list[Floats], circular: bool) -> Floats:
+    """Row by row, so that a large farm needs no copies of its whole table."""
+    totals, counts = np.zeros((1 + circular, len(rows[0]))), np.zeros(len(rows[0]))
+    for row in rows:
+        known = ~np.isnan(row)
+        np.add(totals, _components(row) if circular else row, out=totals, where=known)
+        counts += known
+    means = totals / np.where(counts, counts, np.nan)
+    return _degrees(*means) if circular else means[0]

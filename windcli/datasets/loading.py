@@ -56,7 +56,7 @@ class Dataset:
         return self.panel.grid.index()
 
     def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
-        return pd.DataFrame(columns, self._index)
+        return pd.DataFrame(columns, self._index, copy=False)
 
 
 def read_dataset(settings: DatasetSettings) -> Dataset:
@@ -91,7 +91,10 @@ def load_records(settings: DatasetSettings) -> dict[str, Record]:
     else:
         groups = {"": _find_series(dataset, settings.series)}
     return {
-        label: _crop(_record(dataset, ids, settings), settings) for label, ids in groups.items()
+        label: _count_partial_rows(
+            _crop(_record(dataset, ids, settings), settings), ids, dataset.name
+        )
+        for label, ids in groups.items()
     }
 
 
@@ -131,19 +134,15 @@ def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
 def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
     settings, panel, weather = as_files(given), dataset.panel, dataset.weather
     frame, issues = dataset.combined(ids)
-    counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name)
-    if len(ids) > 1:
-        partial = _partial_rows(dataset, ids)
-        if partial:
-            notes.append(f"The sum is missing at {partial:,} times, where a series has no power.")
-            counts["times at which a series has no power"] = partial
+    scope = ", whole file" if given.start or given.end else ""
+    counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name + scope)
     directions, strides = panel.directions, panel.strides
     if weather:
         directions |= weather.rows.directions
         strides = strides | (weather.panel.strides if weather.panel else {})
     if weather and not given.name:
         counts |= {f"weather: {what}": n for what, n in weather.findings.counts.items()}
-        notes += weather.findings.sentences(weather.rows.places.name)
+        notes += weather.findings.sentences(weather.rows.places.name + scope)
     return Record(
         frame,
         timedelta(microseconds=panel.grid.step) if panel.grid.timed else None,
@@ -164,20 +163,26 @@ def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
     )
 
 
-def _partial_rows(dataset: Dataset, ids: list[str]) -> int:
-    rows = [dataset.panel.ids.index(name) for name in ids]
-    known = np.isfinite(dataset.panel.values["power"])[rows]
+def _count_partial_rows(record: Record, ids: list[str], name: str) -> Record:
+    """Count the rows at which a sum is missing although some of its series are not."""
+    if len(ids) == 1:
+        return record
+    known = np.array([record.sites[series]["power"].notna() for series in ids])
     if not known.all(axis=0).any():
         counts = known.sum(axis=1)
         fullest, emptiest = ids[counts.argmax()], ids[counts.argmin()]
         raise UnsettledError(
-            f"{dataset.name}: at no time do all {len(ids)} series have power, so they have no "
+            f"{name}: at no time do all {len(ids)} series have power, so they have no "
             f"sum; {emptiest!r} has {counts.min():,} values. Set 'series' to one id, to a list, "
             "or to each.",
             "series",
             [fullest, "each"],
         )
-    return int((known.any(axis=0) & ~known.all(axis=0)).sum())
+    if not (partial := int((known.any(axis=0) & ~known.all(axis=0)).sum())):
+        return record
+    note = f"The sum is missing at {partial:,} of {len(record):,} times: a series has no power."
+    counts = {**record.counts, "times at which a series has no power": partial}
+    return replace(record, notes=(*record.notes, note), counts=counts)
 
 
 def _read_with(dataset: Dataset, ids: list[str], given: DatasetSettings) -> DatasetSettings:

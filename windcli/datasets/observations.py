@@ -110,7 +110,7 @@ def _time_columns(
         issue = find_issue_time(cells, settings.issued, time, findings)
     if time is None:
         kinds = {name: kind for name, kind in time_kinds(cells).items() if name != issue}
-        time = find_time(cells, kinds, "%" in (settings.time_format or ""), findings)
+        time = find_time(cells, kinds, findings, "%" in (settings.time_format or ""))
     return time, issue
 
 

@@ -52,9 +52,9 @@ class Panel:
         if len(rows) == 1:
             return {name: values[rows[0]] for name, values in self.values.items()}
         return {
-            name: values[rows].sum(axis=0)
+            name: sum((values[row] for row in rows[1:]), values[rows[0]])
             if name == "power"
-            else mean_of_rows(values[rows], name in self.directions)
+            else mean_of_rows([values[row] for row in rows], name in self.directions)
             for name, values in self.values.items()
         }
 
@@ -82,9 +82,14 @@ def _place(rows: Observations, step: int) -> Panel:
     steps.check_grid(rows, step)
     start = int(rows.times.min())
     grid = Grid(start, step, int(np.ptp(rows.times)) // step + 1, rows.timed, rows.zone)
-    places = rows.series.astype(np.int64) * grid.length + (rows.times - start) // step
+    places = (rows.times - start) // step
+    places += np.multiply(rows.series, grid.length, dtype=np.int64)
     values = {}
     for name, column in rows.values.items():
+        if len(rows) == len(rows.ids) * grid.length and rows.timed:
+            # In order and without a gap, the rows are the grid already.
+            values[name] = column.reshape(len(rows.ids), grid.length)
+            continue
         values[name] = np.full((len(rows.ids), grid.length), np.nan)
         values[name].ravel()[places] = column
     return Panel(grid, rows.ids, values, rows.directions, _strides(values))

@@ -25,10 +25,14 @@ def plain_numbers(column: Column) -> tuple[Floats, str | None] | None:
     for mark in ".,":
         decimals = rf"^-?(\d+[{mark}](\d\d?|\d{{4,}})|0[{mark}]\d+)$"
         if pc.any(pc.match_substring_regex(sample, decimals)).as_py():
+            values, end = np.empty(len(column)), 0
             try:
-                return np.concatenate([_floats(chunk, mark) for chunk in column.chunks]), mark
+                for chunk in column.chunks:
+                    values[end : end + len(chunk)] = _floats(chunk, mark)
+                    end += len(chunk)
             except pa.ArrowInvalid:
                 return None
+            return values, mark
     return None
 
 

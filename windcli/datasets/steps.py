@@ -30,6 +30,8 @@ def jitter_limit(step: int) -> int:
 
 def _commonest(values: Indexes) -> tuple[int, float]:
     """The commonest value, the least of them in a tie, and its share."""
+    if values.min() == values.max():
+        return int(values[0]), 1.0
     counts = pd.Series(values).value_counts()
     return int(counts.index[counts == counts.max()].min()), counts.max() / len(values)
 

@@ -68,7 +68,7 @@ def read_delimited(
     if quotes and skipped + len(columns[0]) < content.count(b"\n") + (content[-1:] != b"\n"):
         _check_quotes(columns, separator, name, skipped)
     _check_odd_rows(odd, width, layout, name, skipped, spaced, findings)
-    numbers = np.arange(len(columns[0])) + skipped + 1
+    numbers = np.arange(skipped + 1, skipped + 1 + len(columns[0]))
     return assemble(columns, numbers, layout, name, findings)
 
 
@@ -146,7 +146,7 @@ def _read_columns(
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=labels, use_threads=False, block_size=1 << 23),
+            arrow_csv.ReadOptions(column_names=labels, use_threads=False, block_size=1 << 22),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=quotes,

@@ -49,7 +49,9 @@ def _numbered_kind(sample: list[str], form: str, named: bool, width: int) -> str
     return "date" if whole_days and form != "unix" else "moment"
 
 
-def find_time(cells: Cells, kinds: dict[str, str], pattern: bool, findings: Findings) -> list[str]:
+def find_time(
+    cells: Cells, kinds: dict[str, str], findings: Findings, pattern: bool = False
+) -> list[str]:
     """The columns that together give the time; none if the table has no time."""
     chosen, reason = _choose(cells, kinds)
     if not chosen and pattern:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.errors import InputError
-from windcli.datasets.files.cells import Cells, Column, as_mask, distinct
+from windcli.datasets.files.cells import Cells, Column, distinct
 from windcli.datasets.findings import Findings, quoted
 from windcli.datasets.limits import MAX_ODD_SHARE
 from windcli.datasets.names import time_part
@@ -213,12 +213,10 @@ def require_times(
     stamps: Stamps,
     findings: Findings,
     treatment: str,
-    empty_ok: bool = False,
 ) -> Mask:
     """The rows that have a time. A few without one are counted, and more are an error."""
     known = stamps.times != NO_TIME
-    unread = ~known & ~as_mask(cells.columns[names[0]].is_null()) if empty_ok else ~known
-    if unread.any():
+    if (unread := ~known).any():
         row = unread.argmax()
         text = " ".join(cells.text(name, row) for name in names)
         if unread.sum() > max(1, MAX_ODD_SHARE * len(cells)) or not known.any():
