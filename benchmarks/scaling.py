@@ -20,7 +20,7 @@ from windcli.experiment.runner import run_plan
 from windcli.experiment.study import load_study
 from windcli.experiment.tasks import ForecastTask
 
-LONG_STUDY_REPEATS = 40
+LONG_STUDY_REPEATS = 80
 SMALL_TASKS = 10_000
 SMALL_STUDY = {
     "dataset": {

@@ -15,6 +15,7 @@ from windcli.experiment.collecting import Collector, Finished
 from windcli.experiment.data_tables import components_table, flags_table
 from windcli.experiment.document import ConfigSource
 from windcli.experiment.execution import Execution, Executor, Tally, call_all
+from windcli.experiment.execution.threads import one_thread
 from windcli.experiment.figures import figure_formats
 from windcli.experiment.folder import ResultsFolder
 from windcli.experiment.plan import Plan, make_plan
@@ -73,10 +74,12 @@ def run_plan(
         finished = [(task, outcome) for task, outcome in pairs if outcome]
         if not finished:
             return None, executor.tally
-        results = _results(plan, finished, shared, executor.tally)
-        if folder:
-            with folder.publishing() as staging:
-                write_results(results, staging, figures, partial(call_all, jobs=execution.jobs))
+        # So that the last digit of a score does not depend on the number of cores.
+        with one_thread():
+            results = _results(plan, finished, shared, executor.tally)
+            if folder:
+                with folder.publishing() as staging:
+                    write_results(results, staging, figures, partial(call_all, jobs=execution.jobs))
     return results, executor.tally
 
 
