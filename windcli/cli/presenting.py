@@ -34,7 +34,7 @@ def conclude(
 ) -> ExitCode:
     document = {"name": results.info["name"], "folder": str(folder)}
     document |= present(results, requirements, as_json)
-    note(f"Results are in {printable(folder)}")
+    note(f"Results are in {folder}")
     if as_json:
         show_json(document)
     met = all(verdict["met"] for verdict in document["requirements"])

@@ -118,9 +118,12 @@ def test_losing_the_scheduler_is_one_message(processes, probe, write_config, tmp
     processes.until(lambda: processes.gone(probe.processes()))
 
 
-def test_an_unreachable_scheduler_is_one_message(processes, write_config):
+@pytest.mark.parametrize("port", ["closed", "silent"])
+def test_an_unreachable_scheduler_is_one_message(processes, write_config, port):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
+        if port == "silent":
+            reserved.listen()
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         run = processes.run(write_config(), "--scheduler", address)
         errors = run.communicate()[1]

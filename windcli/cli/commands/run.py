@@ -7,14 +7,12 @@ import typer
 
 from windcli.cli import options
 from windcli.cli.guard import report_tasks
-from windcli.cli.output import note, show, show_json
+from windcli.cli.output import note, show_json
 from windcli.core.errors import ExitCode, InputError
 
 if TYPE_CHECKING:
     from windcli.experiment.folder import ResultsFolder
     from windcli.experiment.plan import Plan
-    from windcli.experiment.requirements import Requirement
-    from windcli.reports.results import Results
 
 _DEFAULT_CONFIG = "windcli.yaml"
 
@@ -33,13 +31,7 @@ def command(
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     fresh: options.Fresh = False,
-    require: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="CONDITION",
-            help="Exit with 1 unless the main method meets this, as in 'skill>0'. Repeatable.",
-        ),
-    ] = None,
+    require: options.Require = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the config and data, and count the tasks.")
     ] = False,
@@ -49,6 +41,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Run experiments, and write their tables and plots."""
+    from windcli.cli.presenting import present
     from windcli.cli.preview import preview
     from windcli.experiment.plan import make_plan
     from windcli.experiment.requirements import Requirement
@@ -68,7 +61,7 @@ def command(
             continue
         with options.execution(jobs, plugins, scheduler, fresh) as execution:
             results, tally = run_plan(plan, execution, folder, formats)
-        document |= _present(results, requirements, as_json) | tally.info()
+        document |= present(results, requirements, as_json) | tally.info()
         if not all(verdict["met"] for verdict in document["requirements"]):
             code = max(code, ExitCode.CHECK_FAILED)
         code = max(code, report_tasks(tally))
@@ -103,42 +96,3 @@ def _folders(plans: list["Plan"], out: Path | None) -> list["ResultsFolder"]:
     for folder in folders:
         check_folder(folder)
     return folders
-
-
-def _present(
-    results: "Results | None", requirements: list["Requirement"], as_json: bool
-) -> dict[str, Any]:
-    from windcli.reports.terminal import render
-
-    if results is None:
-        return {"summary": [], "requirements": [*map(_unjudged, requirements)], "notes": []}
-    for text in results.info["notes"]:
-        note(f"Note: {text}")
-    if not as_json:
-        show(render(results))
-    verdicts = [
-        verdict for item in requirements for verdict in item.judge(results) or [_unjudged(item)]
-    ]
-    for verdict in verdicts:
-        if not verdict["met"]:
-            note(_unmet(verdict))
-    if verdicts and all(verdict["met"] for verdict in verdicts):
-        note(f"Requirements met: {', '.join(item.text for item in requirements)}.")
-    return {"summary": results.summary, "requirements": verdicts, "notes": results.info["notes"]}
-
-
-def _unjudged(requirement: "Requirement") -> dict[str, Any]:
-    """The verdict when all tasks of the main method failed."""
-    unknown = dict.fromkeys(("case", "method", "horizon", "value"))
-    return {"requirement": requirement.text, **unknown, "met": False}
-
-
-def _unmet(verdict: dict[str, Any]) -> str:
-    if verdict["method"] is None:
-        return f"Requirement {verdict['requirement']} failed: the main method has no results."
-    horizon = f", horizon {verdict['horizon']}" if verdict["horizon"] else ""
-    value = "no such score" if verdict["value"] is None else f"{verdict['value']:.6g}"
-    return (
-        f"Requirement {verdict['requirement']} failed: {verdict['method']} has {value} "
-        f"in case {verdict['case']}{horizon}."
-    )

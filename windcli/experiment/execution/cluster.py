@@ -1,16 +1,18 @@
 """Performing tasks on the workers of a Dask cluster: the client's side."""
 
+import asyncio
 import logging
 import queue
 import time
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from distributed import Client, Future
+from distributed import Client, Future, Security
+from distributed.comm import connect
 
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure
@@ -49,14 +51,26 @@ def _client(address: str) -> Any:
     if not address.strip():
         raise InputError(f"--scheduler is empty. Give the scheduler's address, {example}.")
     try:
+        # On a thread, since a notebook's own thread already runs an event loop.
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, asyncio.wait_for(_greet(address), CONNECT_SECONDS)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="windcli")
-    except (OSError, TimeoutError) as error:
+    except (OSError, TimeoutError, MemoryError) as error:
         raise InputError(
             f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s. "
             "Check the address, and that 'dask scheduler' is running there."
         ) from error
     except (ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"--scheduler {address}: {error}. Give an address {example}.") from error
+
+
+async def _greet(address: str) -> None:
+    """Dask's own timeout ends with the connection, so a silent port would hold it for ever.
+
+    Another service's greeting is read as the size of a message, and gives a MemoryError.
+    """
+    comm = await connect(address, CONNECT_SECONDS, **Security().get_connection_args("client"))
+    await comm.close()
 
 
 class Cluster:
