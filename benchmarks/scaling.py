@@ -125,20 +125,22 @@ def ten_times_the_rows(folder: Path) -> Row:
     power = farm.groupby("time")["power"].sum().to_numpy()[:ROWS]
     (folder / "rows.yaml").write_text(LONG_RECORD)
     costs = []
-    for copies in (0.01, 1, 10):  # The first run compiles the kernels.
+    for copies in (0.01, 0.01, 1, 10):  # The first run compiles the kernels.
         rows = round(ROWS * copies)
         times = pd.date_range("2000-01-01", periods=rows, freq="10min")
         table = pd.DataFrame({"time": times, "power": power[pd.RangeIndex(rows) % ROWS]})
         table.round({"power": 1}).to_csv(folder / "farm.csv", index=False)
         costs.append(command(folder, "rows.yaml", "--fresh", cores=2))
-    _, short, long = costs
+    _, least, short, long = costs
+    growth = (long.cpu - least.cpu) / (short.cpu - least.cpu)
     return Row(
         f"A CSV file of {10 * ROWS:,} rows: ELM and causal VMD-ELM at two horizons",
         f"{long.cpu:.1f} s, {long.megabytes:,.0f} MB",
         f"{ROWS:,} rows: {short.cpu:.1f} s, {short.megabytes:,.0f} MB",
-        f"{long.cpu / short.cpu:.1f}x the time",
+        f"{long.cpu / short.cpu:.1f}x the time; {growth:.1f}x without the fixed cost",
         "the same rows, ten times over",
-        "CPU time of all processes from start-up to the last plot. Memory: largest process.",
+        "CPU time of all processes from start-up to the last plot. The fixed cost is that of "
+        f"{ROWS // 100:,} rows. Memory: largest process.",
     )
 
 

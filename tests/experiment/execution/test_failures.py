@@ -40,9 +40,8 @@ def test_a_failure_is_named_and_costs_no_other_task(cli, probe, write_config, tr
 
 def test_a_failed_main_method_meets_no_requirement_and_debug_shows_where(cli, probe, write_config):
     config = write_config(model=probe.model(trouble="raise"))
-    result = cli(
-        "run", config, "--plugin", probe.plugin, "--debug", "--require", "rmse>0", "--json"
-    )
+    flags = ("--debug", "--require", "rmse>0", "--json", "--no-plots")
+    result = cli("run", config, "--plugin", probe.plugin, *flags)
     assert result.exit_code == 3
     assert 'raise ZeroDivisionError("no wind")' in result.stderr
     assert [verdict["met"] for verdict in json.loads(result.stdout)["requirements"]] == [False]
