@@ -60,7 +60,8 @@ def _significance(tests: pd.DataFrame) -> str:
             f"The difference is {word} ({p_phrase(test['p_holm'])}; 95% interval of the skill "
             f"{test['skill_low']:z.1f}% to {test['skill_high']:z.1f}%)."
         )
-    better = {0: "none", len(tests): "all"}.get(verdicts["better"], verdicts["better"])
+    words = {0: "neither", 2: "both"} if len(tests) == 2 else {0: "none", len(tests): "all"}
+    better = words.get(verdicts["better"], verdicts["better"])
     worse = f", and it is significantly worse in {verdicts['worse']}" if verdicts["worse"] else ""
     return f"The gain is significant in {better} of the {len(tests)} comparisons{worse}."
 

@@ -7,7 +7,7 @@ from windcli.reports.answer import answer, warnings
 from windcli.reports.data_tables import cleaning_tables, record_table, row_table
 from windcli.reports.latex import latex
 from windcli.reports.outline import counted
-from windcli.reports.overview import MOST_DETAILED_GROUPS, detail_tables, main_tables
+from windcli.reports.overview import detail_tables, detailed, main_tables
 from windcli.reports.page import Section, write_page
 from windcli.reports.plots.common import MOST_METHODS
 from windcli.reports.plots.drawing import Plot
@@ -26,13 +26,12 @@ _READING = (
 def write_documents(results: Results, folder: Path, plots: Mapping[str, Sequence[Plot]]) -> None:
     title, lines, cautions = results.info["name"], answer(results), warnings(results)
     main, details, ranks = main_tables(results), detail_tables(results), rank_tables(results)
-    detailed = len(results.outline.groups) <= MOST_DETAILED_GROUPS
-    tests = significance_tables(results) if detailed else []
+    tests = significance_tables(results) if detailed(results) else []
     text = markdown(title, [*lines, *cautions, _READING], [*main, *ranks, *tests, *details])
     (folder / "summary.md").write_text(text, encoding="utf-8", newline="\n")
     tex = latex([*main, *ranks, *tests, *details])
     (folder / "summary.tex").write_text(tex, encoding="utf-8", newline="\n")
-    elsewhere = [] if detailed else ["See significance.csv and summary.csv for every case."]
+    elsewhere = [] if detailed(results) else ["See significance.csv and summary.csv for every case."]
     data = [record_table(results), *cleaning_tables(results), row_table(results)]
     versions = ", ".join(f"{name} {number}" for name, number in results.info["versions"].items())
     sections = [

@@ -79,7 +79,8 @@ class Outline:
         ahead = f"{self.duration(group.horizon, group.case)} ahead" if group.horizon else ""
         if list(self.cases) == ["all"]:
             return ahead or "All horizons pooled"
-        return f"{group.case}, {ahead}" if ahead else group.case
+        case = f"Case {group.case}" if group.case.isdecimal() else group.case
+        return f"{case}, {ahead}" if ahead else case
 
     @property
     def extent(self) -> str:

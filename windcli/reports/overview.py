@@ -1,5 +1,7 @@
 """Which tables a reader gets: a few in the terminal, and all in the files."""
 
+from dataclasses import replace
+
 from windcli.reports.averages import by_case, by_horizon
 from windcli.reports.results import Results
 from windcli.reports.score_tables import MAIN_SCORES, across, band_tables, score_table
@@ -9,7 +11,13 @@ _OTHER_SCORES = ("bias", "nmae", "rmspe", "r2", "ds", "ds_path", "qualified")
 _TERMINAL_ROWS = 30
 _TERMINAL_GROUPS = 4
 _TERMINAL_CASES = 12
-MOST_DETAILED_GROUPS = 60
+_DETAILED_GROUPS = 60
+_DETAILED_ROWS = 2000
+
+
+def detailed(results: Results) -> bool:
+    """Whether a document can list each method in each case and horizon."""
+    return len(results.outline.groups) <= _DETAILED_GROUPS and len(results.summary) <= _DETAILED_ROWS
 
 
 def brief_tables(results: Results) -> list[Table]:
@@ -44,8 +52,8 @@ def detail_tables(results: Results) -> list[Table]:
     """The other metrics, and the scores of each case and horizon."""
     groups = results.outline.groups
     others = score_table(results, groups, _OTHER_SCORES)
-    tables = [Table(f"{others.title}: other scores", others.header, others.groups, others.notes)]
-    for group in groups if 1 < len(groups) <= MOST_DETAILED_GROUPS else ():
+    tables = [replace(others, title=f"{others.title}: other scores")]
+    for group in groups if len(groups) > 1 and detailed(results) else ():
         tables += [
             score_table(results, [group], (*MAIN_SCORES, "r2")),
             *band_tables(results, [group]),

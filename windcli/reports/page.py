@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from jinja2 import Template
 
 MAX_PICTURE_BYTES = 6_000_000
+_COLUMNS_IN_PRINT = 11
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -52,6 +53,7 @@ def write_page(
             or any(plot.name in pictures for plot in section.plots)
         ],
         pictures=pictures,
+        most_columns=_COLUMNS_IN_PRINT,
         script=script,
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         version=__version__,

@@ -55,5 +55,5 @@ def _store(results: Results, folder: Path) -> None:
         write_csv(results.timings, folder / "timings.csv")
     if results.config:
         (folder / "config.yaml").write_text(results.config, encoding="utf-8")
-    text = json.dumps(results.info, indent=1, ensure_ascii=False)
+    text = json.dumps(results.info, indent=1)
     (folder / "run.json").write_text(text + "\n", encoding="utf-8")

@@ -12,7 +12,7 @@ from windcli.reports.averages import averages, overall_error, ranking
 from windcli.reports.outline import MARK, PERSISTENCE, Outline
 from windcli.reports.plots.style import legend
 from windcli.reports.results import Results
-from windcli.reports.text import plot_text
+from windcli.reports.text import plot_text, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,11 +35,16 @@ def framed(title: str, draw: Callable[["Figure"], None], figure: "Figure") -> No
 
 
 def name(outline: Outline, method: str, width: int = 48) -> str:
-    return plot_text(outline.marked(method), width)
+    """Cut to `width`, or to more where another method would then read the same."""
+    label = outline.marked(method)
+    others = [outline.marked(other) for other in outline.methods if other != method]
+    while width < len(label) and any(shortened(o, width) == shortened(label, width) for o in others):
+        width += 8
+    return plot_text(label, width)
 
 
 def axis(outline: Outline, quantity: str, case: str | None = None) -> str:
-    return plot_text(f"{quantity} ({outline.unit(case) or 'unit of the data'})")
+    return plot_text(f"{quantity} ({outline.unit(case) or 'data units'})")
 
 
 def leading(results: Results, most: int, among: Iterable[str] | None = None) -> list[str]:

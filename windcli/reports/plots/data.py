@@ -30,13 +30,13 @@ def components(results: Results, case: str, decomposition: str, figure: "Figure"
     figure.set_size_inches(8, 1.3 + 0.95 * count)
     grid = figure.subplots(count, 2, sharex="col", squeeze=False, width_ratios=[2, 1])
     seconds = outline.cases[case]["step_seconds"]
-    for (series, spectrum), (number, column) in zip(grid, wide.items(), strict=False):
+    for (series, peaks), (number, column) in zip(grid, wide.items(), strict=False):
         values, colour = column.to_numpy(), COLOURS[0]
         series.plot(*common.broken(times, values[window]), color=colour, linewidth=0.9)
         series.set_ylabel("Residual" if number == wide.columns[-1] else f"No. {number}")
-        frequencies, amplitudes = _spectrum(values)
-        spectrum.plot(frequencies * (3600 / seconds if seconds else 1), amplitudes, color=colour)
-        spectrum.set_ylim(bottom=0)
+        frequencies, amplitudes = spectrum(values)
+        peaks.plot(frequencies * (3600 / seconds if seconds else 1), amplitudes, color=colour)
+        peaks.set_ylim(bottom=0)
     mark = f" {MARK}" if own["look_ahead"].iloc[0] else ""
     grid[0, 0].set_title(common.axis(outline, "Component", case) + mark)
     grid[0, 1].set_title(common.axis(outline, "Amplitude", case))
@@ -45,7 +45,7 @@ def components(results: Results, case: str, decomposition: str, figure: "Figure"
     figure.align_ylabels()
 
 
-def _spectrum(values: Floats) -> tuple[Floats, Floats]:
+def spectrum(values: Floats) -> tuple[Floats, Floats]:
     """Cycles per step, and amplitudes by Welch's mean over windowed segments."""
     length = min(_SEGMENT, len(values))
     segments = values[: len(values) // length * length].reshape(-1, length)

@@ -104,7 +104,9 @@ def over_sweep(results: Results, key: str, figure: "Figure") -> None:
                 means = own.groupby(own[key].map(places))[metric].mean()
                 axes.plot(means.index.astype(float), means, label=label, **look.marked_line)
             elif family == PERSISTENCE:
-                axes.axhline(own[metric].mean(), label=label, **look.line)
+                ends = [min(places.values()), max(places.values())]
+                axes.plot(ends, [own[metric].mean()] * 2, label=label, **look.line)
+        axes.margins(x=0.05 if numeric else 0.25)
         if numeric and min(values) > 0 and max(values) >= 50 * min(values):
             axes.set_xscale("log")
             axes.minorticks_off()
