@@ -30,7 +30,7 @@ def correlated_lags(differences: Floats, horizon: int) -> int:
     total = centred @ centred
     rho = np.clip(centred[1:] @ centred[:-1] / total, 0, 0.97) if total else 0.0
     andrews = 1.1447 * (rows * (2 * rho / (1 - rho**2)) ** 2) ** (1 / 3)
-    return int(min(max(2 * andrews, 2 * (horizon - 1), rows ** (1 / 3)), rows // 3))
+    return int(min(max(2 * andrews, 2 * (horizon - 1), rows ** (1 / 3)), max(rows // 3 - 1, 0)))
 
 
 def diebold_mariano(differences: Floats, lags: int) -> DieboldMariano:
@@ -56,19 +56,20 @@ def diebold_mariano(differences: Floats, lags: int) -> DieboldMariano:
     return DieboldMariano(float(statistic), float(2 * stdtr(rows - 1, -abs(statistic))))
 
 
-def skill_interval(
-    losses: Floats, reference: Floats, lags: int, level: float = 0.95
-) -> tuple[float, float]:
-    """A circular block bootstrap's percentile interval for skill, in %.
+def skill_interval(losses: Floats, reference: Floats, lags: int) -> tuple[float, float]:
+    """A circular block bootstrap's 95% percentile interval for skill, in %.
 
     `losses` is squared errors as (repeats, rows), and skill is the mean over the repeats. Every
     repeat and the reference are resampled on the same rows, so repeats add no test data.
     """
+    from scipy.special import stdtrit
+
     rows = len(reference)
     if rows < LEAST_ROWS or not reference.any():
         return np.nan, np.nan
     length = max(lags + 1, ceil(rows / _MOST_BLOCKS))
-    starts = np.random.default_rng(0).integers(rows, size=(_RESAMPLES, rows // length))
+    blocks = rows // length
+    starts = np.random.default_rng(0).integers(rows, size=(_RESAMPLES, blocks))
 
     def resampled(squares: Floats) -> Floats:
         totals = np.cumsum(np.concatenate([[0], squares, squares[:length]]))
@@ -77,5 +78,8 @@ def skill_interval(
     errors, reference_errors = np.mean([*map(resampled, losses)], axis=0), resampled(reference)
     defined = reference_errors > 0
     skills = 100 * (1 - errors[defined] / reference_errors[defined])
-    low, high = np.quantile(skills, [(1 - level) / 2, (1 + level) / 2])
-    return float(low), float(high)
+    low, middle, high = np.quantile(skills, [0.025, 0.5, 0.975])
+    # Few blocks understate the spread, as few rows do: widen from the normal's to Student's.
+    widening = np.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.975) / 1.96
+    high = min(middle + widening * (high - middle), 100)
+    return float(middle - widening * (middle - low)), float(high)

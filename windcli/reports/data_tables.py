@@ -64,4 +64,6 @@ def row_table(results: Results) -> Table:
         "if only some methods forecast it. Skipped counts the rows for which a method lacked an "
         "input, for the method with the most."
     )
-    return Table("Rows that were scored", ["Test rows", "Scored", "Left out", "Skipped"], [rows], [note])
+    return Table(
+        "Rows that were scored", ["Test rows", "Scored", "Left out", "Skipped"], [rows], [note]
+    )

@@ -31,7 +31,9 @@ def write_documents(results: Results, folder: Path, plots: Mapping[str, Sequence
     (folder / "summary.md").write_text(text, encoding="utf-8", newline="\n")
     tex = latex([*main, *ranks, *tests, *details])
     (folder / "summary.tex").write_text(tex, encoding="utf-8", newline="\n")
-    elsewhere = [] if detailed(results) else ["See significance.csv and summary.csv for every case."]
+    elsewhere = (
+        [] if detailed(results) else ["See significance.csv and summary.csv for every case."]
+    )
     data = [record_table(results), *cleaning_tables(results), row_table(results)]
     versions = ", ".join(f"{name} {number}" for name, number in results.info["versions"].items())
     sections = [

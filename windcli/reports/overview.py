@@ -17,7 +17,9 @@ _DETAILED_ROWS = 2000
 
 def detailed(results: Results) -> bool:
     """Whether a document can list each method in each case and horizon."""
-    return len(results.outline.groups) <= _DETAILED_GROUPS and len(results.summary) <= _DETAILED_ROWS
+    return (
+        len(results.outline.groups) <= _DETAILED_GROUPS and len(results.summary) <= _DETAILED_ROWS
+    )
 
 
 def brief_tables(results: Results) -> list[Table]:

@@ -38,7 +38,9 @@ def name(outline: Outline, method: str, width: int = 48) -> str:
     """Cut to `width`, or to more where another method would then read the same."""
     label = outline.marked(method)
     others = [outline.marked(other) for other in outline.methods if other != method]
-    while width < len(label) and any(shortened(o, width) == shortened(label, width) for o in others):
+    while width < len(label) and any(
+        shortened(o, width) == shortened(label, width) for o in others
+    ):
         width += 8
     return plot_text(label, width)
 
