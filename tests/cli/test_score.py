@@ -84,6 +84,20 @@ def test_stacked_series_origins_bands_and_local_spelling(score, table):
     assert summary["picp"][0] == pytest.approx(0.95, abs=0.03)
 
 
+def test_a_backtest_with_cutoffs_and_levelled_bounds(score, table):
+    rows = table.rename(columns={"time": "ds", "actual": "y"}).drop(columns="b")
+    rows = rows.assign(
+        unique_id="farm", cutoff=rows["ds"].dt.floor("30min") - pd.Timedelta("10min")
+    )
+    for level, half in ((50, 20), (80, 38)):
+        rows[f"a-lo-{level}"], rows[f"a-hi-{level}"] = rows["a"] - half, rows["a"] + half
+    for flags, level in (((), 0.8), (("--level", 0.5), 0.5)):
+        own = score(rows, *flags).query("method not in ('persistence', 'new_reference')")
+        assert list(own["horizon"]) == [1, 2, 3]
+        assert set(own["level"]) == {level}
+        assert own["picp"].mean() == pytest.approx(level, abs=0.07)
+
+
 def test_rows_without_times_and_a_column_named_like_a_baseline(score, table):
     summary = score(table.drop(columns="time").rename(columns={"b": "persistence"}))
     assert list(summary["method"]) == ["a", "persistence (file)", "persistence", "new_reference"]

@@ -1,6 +1,5 @@
 """The results of a file of forecasts."""
 
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +11,24 @@ from windcli.datasets.files.cells import Places
 from windcli.datasets.files.reading import read_cells
 from windcli.datasets.findings import Findings
 from windcli.datasets.names import unit_in
-from windcli.reports.outline import PERSISTENCE, POWER_CURVE, counted
+from windcli.reports.outline import PERSISTENCE, counted
 from windcli.reports.results import FORMAT_VERSION, Results, build_results
 from windcli.reports.scores import FORECAST_COLUMNS, quantile_columns
 from windcli.reports.scoring.baselines import BASELINES, baseline_rows, power_at_origins
 from windcli.reports.scoring.checks import check_rows
 from windcli.reports.scoring.columns import read_columns
-from windcli.reports.scoring.horizons import Step, with_horizons
+from windcli.reports.scoring.describing import case_info, method_infos
+from windcli.reports.scoring.horizons import with_horizons
 from windcli.reports.scoring.request import Request
-from windcli.reports.scoring.stacking import choose, stacked
+from windcli.reports.scoring.stacking import choose, stacked, with_plain_bounds
 
 _MAPE_FLOOR = 0.05
-_USUAL_LEVEL = 0.9
-_REFERENCES = (*BASELINES, POWER_CURVE)
 
 
 def score_file(request: Request) -> Results:
     cells, findings = read_cells(request.file)
-    places, columns = cells.places, read_columns(cells, request, findings)
+    places = cells.places
+    columns, level = with_plain_bounds(read_columns(cells, request, findings), request.level)
     table = stacked(columns, request.methods, places.name, findings)
     if table["actual"].isna().all():
         raise InputError(
@@ -52,7 +51,7 @@ def score_file(request: Request) -> Results:
         if "origin_power" not in own:
             own["origin_power"] = power_at_origins(measured[measured["case"] == label], own)
         parts += [own, *([] if own_baselines else _baselines(own, findings))]
-        cases.append(_case_info(str(label), own, step, unit))
+        cases.append(case_info(str(label), own, step, unit))
     forecasts = _in_order(pd.concat(parts, ignore_index=True))
     info = {
         "format_version": FORMAT_VERSION,
@@ -60,7 +59,7 @@ def score_file(request: Request) -> Results:
         "name": Path(request.file.path[0]).name.partition(".")[0] or "forecasts",
         "versions": {"windcli": __version__},
         "mape_floor": _MAPE_FLOOR,
-        "methods": _method_infos(forecasts, request, findings),
+        "methods": method_infos(forecasts, level, findings),
         "cases": cases,
         "notes": [],
         "tasks": [],
@@ -105,48 +104,6 @@ def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     )
     order = ["case_order", "method_order", "horizon", "repeat", "time"]
     return table.sort_values(order, ignore_index=True)[[*FORECAST_COLUMNS, *bands]]
-
-
-def _method_infos(
-    table: pd.DataFrame, request: Request, findings: Findings
-) -> list[dict[str, Any]]:
-    infos = []
-    for label, rows in table.groupby("method", sort=False):
-        banded = "lower" in rows and rows["lower"].notna().any()
-        if banded and not request.level:
-            findings.note(
-                f"the intervals are taken as {_USUAL_LEVEL:.0%} ones. If not, give --level."
-            )
-        infos.append(
-            {
-                "label": label,
-                "role": "baseline" if label.partition(" ")[0] in _REFERENCES else "main",
-                "family": label,
-                "swept": {},
-                "look_ahead": max(rows["look_ahead"].unique(), key=len),
-                "level": request.level or _USUAL_LEVEL if banded else None,
-            }
-        )
-    return infos
-
-
-def _case_info(label: str, rows: pd.DataFrame, step: Step, unit: str) -> dict[str, Any]:
-    times = rows.drop_duplicates("time")
-    return {
-        "label": label,
-        "swept": {},
-        "unit": unit,
-        "capacity": float(rows["capacity"].max()),
-        "step_seconds": step.total_seconds() if isinstance(step, timedelta) else None,
-        "rows": len(times),
-        "missing_power": int(times["actual"].isna().sum()),
-        "start": str(times["time"].min()),
-        "test_start": str(times["time"].min()),
-        "end": str(times["time"].max()),
-        "counts": {},
-        "flagged": {},
-        "test_cleaned": False,
-    }
 
 
 def _scored(

@@ -100,7 +100,8 @@ def _time_columns(
     if "time" in sources and kinds.get(sources["time"]) != "clock":
         return [sources["time"]]
     others = {name for role, name in sources.items() if role != "time"}
-    return find_time(cells, {name: kinds[name] for name in kinds if name not in others}, findings)
+    free = {name: kind for name, kind in kinds.items() if name not in others}
+    return find_time(cells, free, "%" in (request.file.time_format or ""), findings)
 
 
 def _texts(cells: Cells, name: str) -> pd.Series:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,6 +12,26 @@ from windcli.datasets.names import is_direction, is_wind_speed
 from windcli.reports.scoring.columns import Columns
 
 _BAND = r"lower|upper|q0\.\d*[1-9]\d*"
+_LEVELLED_BOUND = re.compile(r"(.+)-(lo|hi)-(\d\d?(?:\.\d+)?)")
+_ROW_COUNTERS = ("column_1", "index", "Unnamed: 0", "__index_level_0__")
+
+
+def with_plain_bounds(columns: Columns, level: float | None) -> tuple[Columns, float | None]:
+    """Columns such as `a-lo-90` as `a_lower`, and their level: the one asked for, or the highest."""
+    bounds = [match for name in columns.others if (match := _LEVELLED_BOUND.fullmatch(name))]
+    levels = {match[3]: round(float(match[3]) / 100, 6) for match in bounds}
+    if not levels:
+        return columns, level
+    level = level or max(levels.values())
+    if level not in levels.values():
+        raise InputError(f"--level {level:g}: the file's intervals are of {'%, '.join(levels)}%.")
+    names = {
+        match[0]: f"{match[1]}_{'lower' if match[2] == 'lo' else 'upper'}"
+        for match in bounds
+        if levels[match[3]] == level
+    }
+    others = columns.others.drop(columns=[match[0] for match in bounds if match[0] not in names])
+    return replace(columns, others=others.rename(columns=names)), level
 
 
 def stacked(columns: Columns, wanted: Sequence[str], file: str, findings: Findings) -> pd.DataFrame:
@@ -61,7 +82,7 @@ def _method_columns(others: pd.DataFrame, wanted: Sequence[str], findings: Findi
         if is_wind_speed(name)
         or is_direction(name)
         or others[name].isna().all()
-        or name == "column_1"
+        or name in _ROW_COUNTERS
     ]
     if unused:
         findings.note(f"not taken as forecasts: {quoted(unused)}. --methods names the columns.")
