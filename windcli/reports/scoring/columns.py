@@ -101,7 +101,7 @@ def _time_columns(
         return [sources["time"]]
     others = {name for role, name in sources.items() if role != "time"}
     free = {name: kind for name, kind in kinds.items() if name not in others}
-    return find_time(cells, free, "%" in (request.file.time_format or ""), findings)
+    return find_time(cells, free, findings, "%" in (request.file.time_format or ""))
 
 
 def _texts(cells: Cells, name: str) -> pd.Series:

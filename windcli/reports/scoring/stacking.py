@@ -17,7 +17,7 @@ _ROW_COUNTERS = ("column_1", "index", "Unnamed: 0", "__index_level_0__")
 
 
 def with_plain_bounds(columns: Columns, level: float | None) -> tuple[Columns, float | None]:
-    """Columns such as `a-lo-90` as `a_lower`, and their level: the one asked for, or the highest."""
+    """Rename `a-lo-90` to `a_lower`, for the level that is asked for, or else the highest."""
     bounds = [match for name in columns.others if (match := _LEVELLED_BOUND.fullmatch(name))]
     levels = {match[3]: round(float(match[3]) / 100, 6) for match in bounds}
     if not levels:
