@@ -18,6 +18,11 @@ def test_a_stamp_mistyped_by_a_century_is_pointed_at(read, table, year):
         read("\n".join(lines))
 
 
+def test_a_stamp_mistyped_by_a_year_is_pointed_at(read, table):
+    table.loc[8, "time"] = pd.Timestamp("2022-03-04 08:00")
+    assert "far from the others: 1 (kept; check table0.csv, line 10)" in read(table).notes[-1]
+
+
 def test_a_nearly_empty_grid_is_not_made(read, table):
     table["time"] = pd.date_range("2021-01-01", periods=72, freq="s")
     table.loc[71, "time"] = pd.Timestamp("2031-01-01")

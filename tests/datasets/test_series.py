@@ -34,6 +34,9 @@ def test_each_series_sees_the_others(save, stacked):
 def test_only_labels_that_look_like_ids_are_added_up(read, stacked):
     unnamed = stacked.rename(columns={"turbine": "title"})
     assert list(read(unnamed.assign(title="KW" + unnamed["title"])).sites) == ["KW9", "KW010"]
+    timeless = unnamed.assign(title="KW" + unnamed["title"])[:10]
+    assert len(read(timeless, time="none")) == 5
+    assert list(read(stacked.assign(turbine="#" + stacked["turbine"])).sites) == ["#9", "#010"]
     kinds = unnamed.replace({"010": "wind", "9": "solar"})
     with pytest.raises(InputError, match=r"set 'id'.*It may be 'title'"):
         read(kinds)

@@ -176,6 +176,11 @@ def test_a_doubtful_power_is_asked_for(read, table, header):
         read(table.to_csv(index=False, header=["time", *header]))
 
 
+def test_no_other_column_stands_in_for_an_empty_power(read, table):
+    with pytest.raises(InputError, match="'power' is empty"):
+        read(table.assign(power=np.nan, other=2.5))
+
+
 def test_wind_columns_are_known_in_five_languages():
     speeds = [
         "Ws_avg",

@@ -11,6 +11,7 @@ from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.files.cells import FILE_COLUMN, Cells, distinct
 from windcli.datasets.numbers import looks_like_number
+from windcli.datasets.times.spelling import looks_like_time
 
 _SAMPLE_ROWS = 20_000
 
@@ -39,17 +40,25 @@ def find_id(
     """The id column and the reason. `needed` says that a series was asked for by name."""
     named = [name for name in candidates if names.is_id(name)]
     for name in [] if keys is None else splitting_columns(cells, candidates, keys):
-        # Labels such as `wind` and `solar` may be different things, which must not be added up.
-        labels = cells.sample(name)
-        coded = all(re.search(r"\d|\b[A-Z]$", text) for text in labels)
-        if name in named or (coded and not any(map(looks_like_number, labels))):
+        if name in named or _is_numbered(cells.sample(name)):
             return name, "it tells apart the rows that share a time"
     for name in named:
         count = len(distinct(cells.columns[name])[0])
         # A bare `id` often numbers the rows.
         if 1 < count <= len(cells) / 2 or (needed and len(named) == 1):
             return name, "its name"
+    for name in candidates if keys is None else []:
+        if _is_numbered(cells.sample(name)):
+            sizes = np.bincount(distinct(cells.columns[name])[1])
+            if len(sizes) > 1 and sizes.min() == sizes.max() > 1:
+                return name, "it has equally many rows for each of its labels"
     return None, "no column names series"
+
+
+def _is_numbered(labels: list[str]) -> bool:
+    """Like `T1` and `T2`. `wind` and `solar` may be different things, which must not be summed."""
+    stems = {re.sub(r"\d+|\b[A-Z]$", "", text) for text in labels}
+    return len(stems) == 1 and not any(looks_like_number(x) or looks_like_time(x) for x in labels)
 
 
 def read_ids(cells: Cells, column: str | None) -> tuple[list[str], Indexes]:

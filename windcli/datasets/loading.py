@@ -1,86 +1,22 @@
 """From dataset settings to records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import timedelta
-from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from windcli.core.errors import InputError, at_key, suggest
 from windcli.datasets.bundled import BUNDLED as BUNDLED
 from windcli.datasets.bundled import as_files
-from windcli.datasets.files.reading import Versions, file_versions
+from windcli.datasets.dataset import Dataset, read_dataset
 from windcli.datasets.findings import Findings, UnsettledError
-from windcli.datasets.issues import Issues
 from windcli.datasets.names import fold
-from windcli.datasets.observations import observe
-from windcli.datasets.panel import Panel, make_panel
 from windcli.datasets.record import Record
 from windcli.datasets.settings import DatasetSettings, FileSettings
-from windcli.datasets.weather import FARTHEST_AHEAD, Weather, read_weather
 
 Pinned = TypeVar("Pinned", bound=FileSettings)
-Site = tuple[pd.DataFrame, dict[str, Issues]]
-
-_CHOSEN_AFTER_READING = {"capacity", "unit", "series", "start", "end", "max_gap", "clean"}
-
-
-@dataclass(frozen=True)
-class Dataset:
-    """What a file holds, before a series and a period are chosen."""
-
-    name: str
-    panel: Panel
-    findings: Findings
-    weather: Weather | None
-    _combined: dict[tuple[str, ...], Site] = field(default_factory=dict)
-
-    def combined(self, ids: list[str]) -> Site:
-        if tuple(ids) not in self._combined:
-            forecasts, issues = self.weather.of(ids) if self.weather else ({}, {})
-            self._combined[tuple(ids)] = self._frame(self.panel.combined(ids) | forecasts), issues
-        return self._combined[tuple(ids)]
-
-    @cached_property
-    def sites(self) -> dict[str, Site]:
-        ids = self.panel.ids if len(self.panel.ids) > 1 else []
-        if self.weather and self.weather.by_site:
-            return {name: self.combined([name]) for name in ids}
-        return {name: (self._frame(self.panel.combined([name])), {}) for name in ids}
-
-    @cached_property
-    def _index(self) -> pd.Index:
-        return self.panel.grid.index()
-
-    def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
-        return pd.DataFrame(columns, self._index, copy=False)
-
-
-def read_dataset(settings: DatasetSettings) -> Dataset:
-    """A file is read again only if it has changed."""
-    ahead = 0 if settings.name else FARTHEST_AHEAD
-    settings = as_files(settings)
-    versions = file_versions(settings)
-    if settings.weather:
-        with at_key("weather"):
-            versions += file_versions(settings.weather)
-    reading = settings.model_dump_json(exclude=_CHOSEN_AFTER_READING)
-    return _read(reading, versions, settings.series != ("total",) and settings.id is None, ahead)
-
-
-@lru_cache(maxsize=16)
-def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Dataset:
-    settings = DatasetSettings.model_validate_json(reading)
-    rows, findings = observe(settings, needs_id)
-    panel, weather = make_panel(rows, settings, findings), None
-    if settings.weather:
-        with at_key("weather"):
-            weather = read_weather(settings.weather, panel, settings.timezone, ahead)
-        panel = panel.lengthened(weather.grid)
-    return Dataset(rows.places.name, panel, findings, weather)
 
 
 def load_records(settings: DatasetSettings) -> dict[str, Record]:
@@ -90,12 +26,11 @@ def load_records(settings: DatasetSettings) -> dict[str, Record]:
         groups = {name: [name] for name in dataset.panel.ids}
     else:
         groups = {"": _find_series(dataset, settings.series)}
-    return {
-        label: _count_partial_rows(
-            _crop(_record(dataset, ids, settings), settings), ids, dataset.name
-        )
-        for label, ids in groups.items()
-    }
+    records = {}
+    for label, ids in groups.items():
+        record = _crop(_record(dataset, ids, settings), settings)
+        records[label] = _count_partial_rows(record, ids, dataset.name)
+    return records
 
 
 def load_new(

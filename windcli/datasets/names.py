@@ -25,7 +25,7 @@ _PLAIN_POWER = (
     r"( (active|activa|avg|mean|average|[kmg]?w))*$"
 )
 _YIELD = (
-    r"generat(ion|ed)|produ[ck]|output|energ|erzeug|einspeis|ertrag|generacion|发电|电量"
+    r"generat(ion|ed)|produ[ck]|output|energ|^electricity$|erzeug|einspeis|ertrag|generacion|发电|电量"
     r"|^(target|measured|actual|observed)\b|o[nf]+shore|^eoli(en|ca)$|风电|实际|实测"
 )
 _WIND = r"wind|\bvent\b|viento|eoli|风"
@@ -43,14 +43,14 @@ _ID = (
 )
 _ID_FILLER = r"wind|name|nom|nombre|no|nr|num|number|nummer|numero|code|id|de|del|la|l|\d+"
 _PARTS = {
-    "year": r"year|yr|yyyy|jahr|annee|an|ano|年份?",
-    "month": r"month|mon?|monat|mois|mes|月份?",
-    "day": r"day|dy|dd|tag|jour|dia|日|天",
+    "year": r"year|yr|yy|yyyy|jahr|annee|an|ano|年份?",
+    "month": r"month|mon?|mm|monat|mois|mes|月份?",
+    "day": r"day( of year)?|doy|dy|dd|tag|jour|dia|日|天",
     "hour": (
         r"(delivery |trading )?(hours?|hr|hh?|he)( ending| end| beginning| of day)?|hourending"
         r"|stunde|heure|hora|小?时"
     ),
-    "minute": r"minutes?|min|mi|minuto|分钟?",
+    "minute": r"minutes?|min|mi|mn|mm 2|minuto|分钟?",
     "second": r"seconds?|sec|sekunde|seconde|segundo|秒",
     "clock": r"time( of day)?|(uhr)?zeit|hhmm|heures|时间|时刻",
     "period": r"(settlement |trading )?(period|interval)|periode|periodo|时段",

@@ -12,12 +12,12 @@ import pyarrow.compute as pc
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.datasets.files.cells import Cells, Column, as_mask, distinct, is_text
 from windcli.datasets.findings import Findings, UnsettledError
-from windcli.datasets.names import is_weather
 from windcli.datasets.plain_numbers import plain_numbers
+from windcli.datasets.sentinels import without_sentinels
 
 _MISSING = (
     r"[-–—?*./_ ]*|[-+]?(nan|inf|infinity)|n[./]?[ade]\.?|n\. ?[av]\.|k\. ?a\.|s/[do]|nat|null|none"  # noqa: RUF001
-    r"|nil|<na>|\\n|missing|no data|#[a-z/0-9¡]+[!?]?|#+|缺测|缺失|无|空"
+    r"|nil|<na>|\\n|missing|no data|#[a-z¡][a-z/0]*[!?]?|#+|缺测|缺失|无|空"
 )
 _UNIT = r"\s*([kmg]?wh?|m/s|km/h|%|°[cf]?|deg|hpa|rpm)$"
 _EXPONENT = r"(e[-+]?\d+)?$"
@@ -36,9 +36,6 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _OTHER = {".": ",", ",": "."}
-_SENTINELS = (-999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
-_WEATHER_SENTINELS = (-99, -99.9, -99.99, 9999, 9999.9, 99999)
-_HIGH_SENTINELS = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535)
 
 
 def is_missing(text: str) -> bool:
@@ -101,7 +98,9 @@ def read_numbers(
             numbers[name] = read[0]
             _count_marked(np.isnan(read[0]), cells.columns[name], findings)
     stated = [float(text) for text in missing if re.fullmatch(r"-?\d+(\.\d+)?", text)]
-    return {name: _blank(values, name, stated, findings) for name, values in numbers.items()}
+    return {
+        name: without_sentinels(values, name, stated, findings) for name, values in numbers.items()
+    }
 
 
 def _spell(column: Column, missing: Sequence[str]) -> _Spelling:
@@ -176,25 +175,3 @@ def _choose_mark(spelling: _Spelling, cells: Cells, name: str, findings: Finding
         "decimal",
         [".", ","],
     )
-
-
-def _blank(values: Floats, name: str, stated: list[float], findings: Findings) -> Floats:
-    """Without the numbers that loggers write for a missing value."""
-    weather = is_weather(name)
-    suspects = np.flatnonzero((values <= -99) | (values >= 999))
-    suspects = suspects[(np.abs(values[suspects]) >= 9999) | (values[suspects] < 1000)]
-    odd = values[suspects]
-    marked = np.isin(odd, _SENTINELS + _WEATHER_SENTINELS * weather) | (np.abs(odd) > 1e30)
-    # 9999 may be a farm's true power, unless it stands far above all else.
-    if (high := np.isin(odd, _HIGH_SENTINELS[0 if weather else 2 :])).any():
-        rest = np.fmax.reduce(np.delete(values, suspects[high | marked]), initial=np.nan)
-        marked |= high & (odd > 2.5 * rest)
-    rows = suspects[marked]
-    if stated:
-        rows = np.union1d(rows, np.flatnonzero(np.isin(values, stated)))
-    if len(rows):
-        treatment = f"such as {values[rows[0]]:g}; read as missing"
-        findings.count(f"sentinels in '{name}'", len(rows), treatment)
-        values = values.copy()
-        values[rows] = np.nan
-    return values

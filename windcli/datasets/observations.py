@@ -12,9 +12,10 @@ from windcli.datasets.files.reading import read_cells
 from windcli.datasets.findings import Findings
 from windcli.datasets.ids import find_id, read_ids, splitting_columns
 from windcli.datasets.settings import NONE, FileSettings, WeatherSettings
+from windcli.datasets.times.arrays import NO_TIME, Stamps
 from windcli.datasets.times.finding import find_issue_time, find_time, time_kinds
 from windcli.datasets.times.spelling import MINUTE
-from windcli.datasets.times.stamps import NO_TIME, Stamps, read_stamps, require_times
+from windcli.datasets.times.stamps import read_stamps, require_times
 from windcli.datasets.times.wide import lengthen
 from windcli.datasets.times.zones import to_utc
 from windcli.datasets.values import read_values

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windcli.core.durations import format_duration
 from windcli.datasets import names
-from windcli.datasets.loading import Dataset
+from windcli.datasets.dataset import Dataset
 from windcli.datasets.record import Record
 
 _PREVIEW_ROWS = 5

@@ -71,6 +71,7 @@ def make_panel(rows: Observations, settings: DatasetSettings, findings: Findings
                 raise InputError(f"the data has no times, so remove '{key}'.", (key,))
         return _place(rows, 1)
     rows = in_order(rows, findings)
+    steps.note_lone_stamps(rows, findings)
     if settings.resample:
         return _resample(rows, settings, findings)
     # Stacked series that were not told apart have no step, and that cause must be named first.

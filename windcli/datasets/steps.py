@@ -116,6 +116,16 @@ def _step(rows: Observations, stated: str | None) -> int:
     return step
 
 
+def note_lone_stamps(rows: Observations, findings: Findings) -> None:
+    """A stamp with a wrong year moves the test period to where there is nothing else."""
+    sample = np.sort(rows.times[:: max(1, len(rows) // 1000)])
+    low, high = sample[len(sample) // 30], sample[-1 - len(sample) // 30]
+    far = (rows.times < low - (high - low)) | (rows.times > high + (high - low))
+    if high > low and far.any():
+        place = rows.places.of(far.argmax())
+        findings.count("stamps far from the others", far.sum(), f"kept; check {place}")
+
+
 def check_grid(rows: Observations, step: int) -> None:
     """Refuse a grid that is too large, or that one wrong stamp stretches, before it is made."""
     name, span = rows.places.name, int(np.ptp(rows.times))

@@ -34,6 +34,9 @@ def read_values(
     if "power" in wanted:
         unit = names.unit_in(f"{wanted['power']} {cells.units.get(wanted['power'], '')}")
         findings.decide("unit", unit or None, "the header")
+        changes = np.diff(numbers[wanted["power"]][:1000])
+        if (changes > 0).sum() > 50 and not (changes < 0).any() and unit.endswith("h"):
+            findings.note(f"'{wanted['power']}' only rises, like a meter. Use its differences.")
     if text := [name for name in used if name not in numbers]:
         findings.count("columns of text", len(text), f"not used: {quoted(text, 4)}")
     rest = [name for name in numbers if name not in wanted.values()]
@@ -65,6 +68,9 @@ def _choose_power(numbers: dict[str, Floats], name: str, findings: Findings) -> 
     filled = [column for column, values in numbers.items() if not np.isnan(values).all()]
     ranks = {column: names.power_rank(column) for column in filled}
     best = max(ranks.values(), default=-1)
+    for column in numbers:
+        if column not in ranks and names.power_rank(column) > max(best, 0):
+            raise InputError(f"{name}: '{column}' is empty. Check the export.", ("power",))
     likely = [column for column in filled if ranks[column] == best >= 0]
     if best == 0:
         likely = [column for column in likely if not _is_label(column, numbers[column])]
@@ -83,8 +89,10 @@ def _choose_power(numbers: dict[str, Floats], name: str, findings: Findings) -> 
             f"{name} has no column of numbers. Check its 'separator' and 'sheet'.", ("power",)
         )
     problem = "any of these may be the power" if likely else "none of these is named like the power"
+    pair = filled == ["column_1", "column_2"] and findings.settings.get("separator") == ","
+    hint = " If this is one column with decimal commas, set 'separator' to ';'." if pair else ""
     raise UnsettledError(
-        f"{name}: {problem}: {quoted(likely or filled)}. Set 'power' to one.",
+        f"{name}: {problem}: {quoted(likely or filled)}. Set 'power' to one.{hint}",
         "power",
         likely or filled,
     )

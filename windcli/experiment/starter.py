@@ -11,7 +11,8 @@ import yaml
 from windcli.core.durations import format_duration
 from windcli.core.files import safe_name
 from windcli.datasets import names
-from windcli.datasets.loading import BUNDLED, Dataset, load_records, read_dataset
+from windcli.datasets.dataset import Dataset, read_dataset
+from windcli.datasets.loading import BUNDLED, load_records
 from windcli.datasets.record import Record
 from windcli.datasets.settings import NONE, DatasetSettings
 

@@ -40,8 +40,9 @@ def command(
     """Show how a file is read."""
     section = reading.dataset_section(locals())
     from windcli.core.files import replacing
+    from windcli.datasets.dataset import read_dataset
     from windcli.datasets.files.unpacking import find_files
-    from windcli.datasets.loading import load_records, read_dataset
+    from windcli.datasets.loading import load_records
     from windcli.datasets.overview import overview, regular_table
     from windcli.datasets.settings import DatasetSettings
     from windcli.reports.csv_files import write_csv

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,28 +11,22 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from windcli.core.errors import InputError
+from windcli.datasets.files.body import assemble
 from windcli.datasets.files.cells import Cells, Column, as_mask, text_column
 from windcli.datasets.files.encodings import GUESSED, to_utf8
 from windcli.datasets.files.layout import (
     SAMPLE_ROWS,
     Layout,
     Row,
-    assemble,
     body_of,
     find_layout,
     kind_of,
 )
+from windcli.datasets.files.separators import SEPARATORS, find_separator, space_pattern, split_lines
 from windcli.datasets.findings import Findings
 from windcli.datasets.limits import MAX_COLUMNS, check_limit
 
 _SAMPLE_BYTES = 4_000_000
-_SEPARATORS = ("\t", ";", "|", ",")
-_SPACES = (
-    re.compile(r'"[^"]*"|\S+'),
-    re.compile(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm])?)?'),
-    re.compile(r"\S+(?: \S+)*"),
-)
-"""A cell among spaces: a word; a word or a date with its time; words one space apart."""
 
 
 def read_delimited(
@@ -49,17 +42,18 @@ def read_delimited(
     lines = content[:_SAMPLE_BYTES].decode(errors="ignore").split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
     _check_text(lines, name)
     reason = "given" if separator else "it gives even columns of values"
-    separator = {"tab": "\t", "space": " "}.get(separator or "", separator) or _separator(lines)
+    separator = {"tab": "\t", "space": " "}.get(separator or "", separator) or find_separator(lines)
     findings.decide("separator", {"\t": "tab", " ": "space"}.get(separator, separator), reason)
     spaced = separator == " "
     if spaced:
-        pattern, separator = _space_pattern(lines), "\t"
+        pattern, separator = space_pattern(lines), "\t"
         lines = ["\t".join(pattern.findall(line)) for line in content.decode().split("\n")]
         content, lines = "\n".join(lines).encode(), lines[:SAMPLE_ROWS]
-    rows, starts = _split(lines, separator)
+    rows, starts = split_lines(lines, separator)
     layout = find_layout(rows, name)
     skipped = starts[layout.first]
-    width = max(len(layout.header), len(body_of(rows)[0]))
+    named = max((at + 1 for at, cell in enumerate(layout.header) if cell), default=0)
+    width = max(named, len(body_of(rows)[0]))
     if layout.header and max(layout.kinds) >= len(layout.header):
         raise _too_wide(name, skipped + 1, len(layout.header))
     body = pa.py_buffer(content)[sum(len(line.encode()) + 1 for line in lines[:skipped]) :]
@@ -82,54 +76,8 @@ def _check_text(lines: list[str], name: str) -> None:
         raise InputError(
             f"{name} is no table that windcli reads. Save it as CSV, xlsx or Parquet.", ("path",)
         )
-    widest = max(line.count(mark) for line in lines for mark in _SEPARATORS)
+    widest = max(line.count(mark) for line in lines for mark in SEPARATORS)
     check_limit(name, widest // 2, MAX_COLUMNS, "columns")
-
-
-def _split(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
-    """The rows, and the line on which each starts."""
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator)
-    rows, starts = [], [0]
-    with suppress(csv.Error):
-        for row in reader:
-            rows.append(row)
-            starts.append(reader.line_num)
-    return rows, starts
-
-
-def _separator(lines: list[str]) -> str:
-    def score(rows: list[Row]) -> float:
-        body = body_of(rows)
-        if not body or len(body[0]) < 2:
-            return 0
-        kinds = [kind_of(cell) for row in body[-5:] for cell in row[:50]]
-        return 1 - kinds.count("text") / len(kinds) + len(body) / 30
-
-    filled = [line.strip() for line in lines if line.strip()]
-    late = filled[len(filled) // 2 :]
-    # One column of decimal commas looks like two, but for its header.
-    lone = all(kind_of(line.strip('"')) != "text" for line in late[:-3] or late)
-    if lone and ("," not in filled[0] or not any("," in line for line in late)):
-        spaces = len(filled[0].split()) > 1 and all(len(line.split()) > 1 for line in late)
-        if not spaces and not any(mark in late[0] for mark in "\t;|"):
-            return ";" if any("," in line for line in late) else ","
-    scores = {mark: score(_split(lines, mark)[0]) for mark in _SEPARATORS if mark in "".join(late)}
-    # Commas also stand inside numbers, so any other mark that makes columns comes first.
-    for mark in _SEPARATORS[:-1]:
-        if scores.get(mark) and sum(mark in line for line in late) > len(late) / 2:
-            return mark
-    return " " if score([line.split() for line in lines]) > scores.get(",", 0) + 0.2 else ","
-
-
-def _space_pattern(lines: list[str]) -> re.Pattern[str]:
-    """The way of splitting that gives the most lines, the header among them, the same width."""
-
-    def agreeing(pattern: re.Pattern[str]) -> int:
-        rows = [pattern.findall(line.lstrip("#")) for line in lines]
-        width = max(map(len, body_of(rows)), default=0)
-        return sum(len(row) == width > 1 for row in rows)
-
-    return max(_SPACES, key=agreeing)
 
 
 def _read_columns(

@@ -6,14 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-import numpy as np
-import pyarrow.compute as pc
-
-from windcli.core.arrays import Indexes
 from windcli.core.errors import InputError
 from windcli.datasets import names
-from windcli.datasets.files.cells import PADDING, Cells, Column, Places, as_mask, unique_names
-from windcli.datasets.findings import Findings
+from windcli.datasets.files.cells import PADDING
 from windcli.datasets.limits import MAX_COLUMNS, check_limit
 from windcli.datasets.numbers import is_missing, looks_like_number
 from windcli.datasets.times.spelling import looks_like_time
@@ -22,7 +17,6 @@ SAMPLE_ROWS = 300
 Kind = Literal["empty", "number", "time", "text"]
 Row = list[str]
 
-_FOOTER_ROWS = 50
 _UNIT = re.compile(
     r"[\[(].*[\])]|[kmg]?(w|wh|var?|v|a)|m/s|km/h|m s-1|[°º].?|deg\w*.?.?|%|-|rpm|hz|[hk]?pa|m?bar"
     r"|[ck]|m|s|kg/m.+|ts|rn|avg|smp|std|min|max|utc|units?|[ymdhs:/. -]{8,}",
@@ -80,7 +74,8 @@ def find_layout(rows: list[Row], name: str) -> Layout:
     above = [[" ".join(c.strip(PADDING).splitlines()) for c in row] for row in rows[:first]]
     full = [row for row in above if _could_be_header(row, kinds)]
     named = [row for row in full if not _is_units(row)] or full[:1]
-    header = max(reversed(named), key=_header_score, default=[])
+    width = max(kinds) + 1
+    header = max(reversed(named), key=lambda row: _header_score(row[:width]), default=[])
     below = above[above.index(header) + 1 :] if header else []
     units = next(filter(_is_units, below), [])
     skipped = sum(map(any, above)) - bool(header)
@@ -131,46 +126,3 @@ def _header_score(row: Row) -> tuple[int, int]:
         names.is_time(cell) or names.is_weather(cell) or names.power_rank(cell) > 0 for cell in row
     )
     return (known if known > 1 else 0), sum(map(bool, row))
-
-
-def assemble(
-    columns: list[Column], lines: Indexes, layout: Layout, name: str, findings: Findings
-) -> Cells:
-    """The rows from the first row of data on, without blank, comment, header and footer rows."""
-    header = (layout.header + [""] * len(columns))[: len(columns)]
-    labels = unique_names(header)
-    findings.reasons["header"] = "the row of names above the data" if layout.header else "none"
-    findings.count("title and unit rows", layout.skipped, "skipped")
-    for old, new in zip(header, labels, strict=True):
-        if old and old != new:
-            findings.note(f"'{old}' names more than one column; a later one is '{new}'.")
-    blank = np.zeros(len(lines), dtype=bool)
-    if all(column.null_count for column in columns):
-        blank = np.logical_and.reduce([as_mask(column.is_null()) for column in columns])
-    lead = min(layout.kinds)
-    remark = as_mask(pc.starts_with(columns[0], "#")) & (layout.kinds.get(0) != "text")
-    remark &= ~as_mask(pc.ends_with(columns[0], "#N/A")) if remark.any() else False
-    if header[lead]:
-        remark |= as_mask(pc.equal(columns[lead], header[lead]))
-    end = len(lines)
-    for row in range(end - 1, max(0, end - _FOOTER_ROWS), -1):
-        cells = [column[row].as_py() or "" for column in columns]
-        if not (blank[row] or _is_footer(cells, layout.kinds)):
-            break
-        end = row
-    trailing = lines > lines[end - 1]
-    # In a single column, an empty line is a missing value.
-    dropped = blank & (len(columns) > 1)
-    findings.count("empty rows", (dropped & ~trailing).sum(), "skipped")
-    findings.count("comment and footer rows", ((remark | trailing) & ~blank).sum(), "skipped")
-    units = dict(zip(labels, layout.units, strict=False))
-    table = Cells(dict(zip(labels, columns, strict=True)), Places.in_file(name, lines), units)
-    return table[~(dropped | remark | trailing)]
-
-
-def _is_footer(row: Row, kinds: dict[int, Kind]) -> bool:
-    filled = [at for at, cell in enumerate(row) if cell.strip()]
-    if not filled:
-        return True
-    alone = len(filled) == 1
-    return kind_of(row[filled[0]]) == "text" and (alone or kinds.get(filled[0]) != "text")

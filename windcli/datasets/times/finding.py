@@ -7,8 +7,8 @@ from windcli.datasets.files.cells import Cells
 from windcli.datasets.findings import Findings, UnsettledError, quoted
 from windcli.datasets.numbers import is_missing, looks_like_number
 from windcli.datasets.settings import NONE
+from windcli.datasets.times.counts import number_form
 from windcli.datasets.times.spelling import looks_like_time, split_time
-from windcli.datasets.times.stamps import number_form
 
 
 def time_kinds(cells: Cells) -> dict[str, str]:
@@ -24,7 +24,7 @@ def time_kinds(cells: Cells) -> dict[str, str]:
 
 def _kind(cells: Cells, name: str) -> str | None:
     column = cells.columns[name]
-    first = name == next(iter(cells.columns)) and name.startswith("column_")
+    first = name == next(iter(cells.columns)) and names.power_rank(name) == 0
     named = names.is_time(name) or names.is_issue_time(name) or names.time_part(name) == "day"
     if not (first or named or any(map(looks_like_time, cells.sample(name, 7)))):
         return None
@@ -43,7 +43,7 @@ def _kind(cells: Cells, name: str) -> str | None:
 
 def _numbered_kind(sample: list[str], form: str, named: bool, width: int) -> str | None:
     numbers = [float(text.replace(",", ".")) for text in sample]
-    if not named and (width == 1 or numbers != sorted(numbers)):
+    if not named and (width == 1 or numbers != sorted(numbers) or len(set(numbers)) < 3):
         return None
     whole_days = all(number.is_integer() and number < 1e8 for number in numbers)
     return "date" if whole_days and form != "unix" else "moment"
@@ -58,6 +58,8 @@ def find_time(
         chosen, reason = list(filter(names.is_time, cells.columns)), "its name"
     if not chosen:
         _check_timeless(cells, kinds)
+        for name in filter(names.is_time, cells.columns):
+            findings.note(f"the numbers in '{name}' are no Unix or Excel times, and are not used.")
     findings.decide("time", tuple(chosen) or (NONE,), reason)
     return chosen
 
@@ -89,6 +91,8 @@ def _choose(cells: Cells, kinds: dict[str, str]) -> tuple[list[str], str]:
         return [dates[0], *clock], "a date and a time of day" if clock else "it holds dates"
     if {"year", "month", "day"} <= set(parts):
         return [parts["year"], parts["month"], parts["day"], *clock], "the parts of a date"
+    if {"year", "day"} <= set(parts):
+        return [parts["year"], parts["day"], *clock], "a year and a day of the year"
     if "day" in parts and clock and "month" not in parts:
         return [parts["day"], *clock], "a day number and a time of day"
     return [], "no column holds dates"

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from windcli.datasets.files.cells import Cells, text_column, unique_names
 from windcli.datasets.findings import Findings, quoted
-from windcli.datasets.names import is_id
+from windcli.datasets.names import is_id, time_part
 from windcli.datasets.numbers import looks_like_number
 from windcli.datasets.times.finding import time_kinds
 from windcli.datasets.times.spelling import DAY, MINUTE, split_time
@@ -26,10 +26,12 @@ def lengthen(cells: Cells, findings: Findings) -> Cells:
     kept = [
         name
         for name in others
-        if name in kinds or is_id(name) or not all(map(looks_like_number, cells.sample(name)))
+        if name in kinds
+        or is_id(name)
+        or time_part(name)
+        or not all(map(looks_like_number, cells.sample(name)))
     ]
-    if len(kinds) == 0:
-        kept = others
+    kept = kept or others[:1]
     if daily := [name for name in others if name not in kept and cells.sample(name)]:
         findings.count("columns that are no time of day", len(daily), f"left out: {quoted(daily)}")
     days, times = np.divmod(np.arange(len(cells) * len(clocks)), len(clocks))

@@ -6,8 +6,8 @@ import pandas as pd
 from windcli.core.arrays import Indexes, Mask
 from windcli.datasets.files.cells import Places
 from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.times.arrays import NO_TIME, Stamps
 from windcli.datasets.times.spelling import DAY, SECOND
-from windcli.datasets.times.stamps import NO_TIME, Stamps
 
 
 def to_utc(

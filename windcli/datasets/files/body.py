@@ -1,0 +1,54 @@
+"""The rows below the header, without those that hold no data."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from windcli.core.arrays import Indexes
+from windcli.datasets.files.cells import Cells, Column, Places, as_mask, unique_names
+from windcli.datasets.files.layout import Kind, Layout, Row, kind_of
+from windcli.datasets.findings import Findings
+
+_FOOTER_ROWS = 50
+
+
+def assemble(
+    columns: list[Column], lines: Indexes, layout: Layout, name: str, findings: Findings
+) -> Cells:
+    """The rows from the first row of data on, without blank, comment, header and footer rows."""
+    header = (layout.header + [""] * len(columns))[: len(columns)]
+    labels = unique_names(header)
+    findings.reasons["header"] = "the row of names above the data" if layout.header else "none"
+    findings.count("title and unit rows", layout.skipped, "skipped")
+    for old, new in zip(header, labels, strict=True):
+        if old and old != new:
+            findings.note(f"'{old}' names more than one column; a later one is '{new}'.")
+    blank = np.zeros(len(lines), dtype=bool)
+    if all(column.null_count for column in columns):
+        blank = np.logical_and.reduce([as_mask(column.is_null()) for column in columns])
+    lead = min(layout.kinds)
+    remark = as_mask(pc.starts_with(columns[0], "#")) & (layout.kinds.get(0) != "text")
+    remark &= ~as_mask(pc.ends_with(columns[0], "#N/A")) if remark.any() else False
+    if header[lead]:
+        remark |= as_mask(pc.equal(columns[lead], header[lead]))
+    end = len(lines)
+    for row in range(end - 1, max(0, end - _FOOTER_ROWS), -1):
+        cells = [column[row].as_py() or "" for column in columns]
+        if not (blank[row] or _is_footer(cells, layout.kinds)):
+            break
+        end = row
+    trailing = lines > lines[end - 1]
+    # In a single column, an empty line is a missing value.
+    dropped = blank & (len(columns) > 1)
+    findings.count("empty rows", (dropped & ~trailing).sum(), "skipped")
+    findings.count("comment and footer rows", ((remark | trailing) & ~blank).sum(), "skipped")
+    units = dict(zip(labels, layout.units, strict=False))
+    table = Cells(dict(zip(labels, columns, strict=True)), Places.in_file(name, lines), units)
+    return table[~(dropped | remark | trailing)]
+
+
+def _is_footer(row: Row, kinds: dict[int, Kind]) -> bool:
+    filled = [at for at, cell in enumerate(row) if cell.strip()]
+    if not filled:
+        return True
+    alone = len(filled) == 1
+    return kind_of(row[filled[0]]) == "text" and (alone or kinds.get(filled[0]) != "text")

@@ -1,0 +1,69 @@
+"""What sets a text table's columns apart."""
+
+import csv
+import re
+from contextlib import suppress
+
+from windcli.datasets.files.layout import (
+    Row,
+    body_of,
+    kind_of,
+)
+
+SEPARATORS = ("\t", ";", "|", ",")
+_SPACES = (
+    re.compile(r'"[^"]*"|\S+'),
+    re.compile(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm])?)?'),
+    re.compile(r"\S+(?: \S+)*"),
+)
+"""A cell among spaces: a word; a word or a date with its time; words one space apart."""
+
+
+def split_lines(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
+    """The rows, and the line on which each starts."""
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator)
+    rows, starts = [], [0]
+    with suppress(csv.Error):
+        for row in reader:
+            rows.append(row)
+            starts.append(reader.line_num)
+    return rows, starts
+
+
+def find_separator(lines: list[str]) -> str:
+    def score(rows: list[Row]) -> float:
+        body = body_of(rows)
+        if not body or len(body[0]) < 2:
+            return 0
+        kinds = [kind_of(cell) for row in body[-5:] for cell in row[:50]]
+        return 1 - kinds.count("text") / len(kinds) + len(body) / 30
+
+    filled = [line.strip() for line in lines if line.strip()]
+    late = filled[len(filled) // 2 :]
+    # One column of decimal commas looks like two, but for its header.
+    lone = all(kind_of(line.strip('"')) != "text" for line in late[:-3] or late)
+    heads = [line for line in filled[: len(filled) // 2 + 1][:20] if kind_of(line) == "text"]
+    header = (heads or filled[:1])[-1]
+    if lone and ("," not in header or not any("," in line for line in late)):
+        spaces = len(header.split()) > 1 and all(len(line.split()) > 1 for line in late)
+        if not spaces and not any(mark in late[0] for mark in "\t;|"):
+            return ";" if any("," in line for line in late) else ","
+    scores = {
+        mark: score(split_lines(lines, mark)[0]) for mark in SEPARATORS if mark in "".join(late)
+    }
+    # Commas also stand inside numbers, so any other mark that makes columns comes first.
+    for mark in SEPARATORS[:-1]:
+        if scores.get(mark) and sum(mark in line for line in late) > len(late) / 2:
+            return mark
+    return " " if score([line.split() for line in lines]) > scores.get(",", 0) + 0.2 else ","
+
+
+def space_pattern(lines: list[str]) -> re.Pattern[str]:
+    """The way of splitting that gives the most lines, the header among them, the same width."""
+
+    def agreeing(pattern: re.Pattern[str]) -> int:
+        rows = [pattern.findall(line.lstrip("#")) for line in lines]
+        width = max(map(len, body_of(rows)), default=0)
+        return sum(len(row) == width > 1 for row in rows)
+
+    return max(_SPACES, key=agreeing)

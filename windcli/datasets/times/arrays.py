@@ -1,0 +1,60 @@
+"""A time for each row, as arrays."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.datasets.files.cells import Column, distinct
+
+NO_TIME = np.iinfo(np.int64).min
+EPOCH = date(1970, 1, 1).toordinal()
+_MOST_OFFSETS = 4
+
+
+@dataclass(frozen=True)
+class Stamps:
+    times: Indexes
+    """Microseconds since 1970, or NO_TIME."""
+
+    in_utc: Mask
+    """Rows that stated their offset. The others are as written."""
+
+    zone: str | None = None
+    """The zone that the file names for those others."""
+
+    def __getitem__(self, rows: Mask | Indexes) -> "Stamps":
+        return replace(self, times=self.times[rows], in_utc=self.in_utc[rows])
+
+
+def to_numbers(texts: Any) -> Floats:
+    plain = pd.Series(texts, dtype="str").str.replace(",", ".")
+    return pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def column_numbers(column: Column) -> Floats:
+    texts, codes = distinct(column)
+    return to_numbers(texts)[codes]
+
+
+def from_microseconds(microseconds: Floats, in_utc: bool = False) -> Stamps:
+    known = np.abs(microseconds) < 2.5e17
+    times = np.where(known, np.where(known, microseconds, 0).astype(np.int64), NO_TIME)
+    return Stamps(times, np.full(len(times), in_utc))
+
+
+def from_arrow(column: Any) -> Stamps:
+    times = column.cast(pa.timestamp("us", column.type.tz), safe=False).cast(pa.int64())
+    return Stamps(np.asarray(times.fill_null(NO_TIME)), np.full(len(times), bool(column.type.tz)))
+
+
+def stated_offsets(offsets: list[int | None]) -> tuple[Indexes, Mask]:
+    # In `00:00-00:15`, what looks like an offset is the end of a range.
+    if len(set(offsets)) > _MOST_OFFSETS:
+        offsets = [None] * len(offsets)
+    stated = np.array([offset is not None for offset in offsets])
+    return np.array([offset or 0 for offset in offsets]), stated

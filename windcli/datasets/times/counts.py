@@ -1,0 +1,48 @@
+"""Times that are bare numbers: Unix times, Excel serials and day numbers."""
+
+from datetime import date
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.datasets.findings import Findings
+from windcli.datasets.times.arrays import (
+    EPOCH,
+    Stamps,
+    from_microseconds,
+)
+from windcli.datasets.times.spelling import SECOND
+
+DAY_ZERO = {"excel": date(1899, 12, 30), "day_number": date(1999, 12, 31)}
+
+
+def number_form(sample: list[str], day: bool = False) -> str | None:
+    """How a column of bare numbers counts time, if it does."""
+    try:
+        numbers = sorted(float(text.replace(",", ".")) for text in sample)
+    except ValueError:
+        return None
+    if not numbers:
+        return None
+    digits = [text for text in sample if text.isdecimal() and len(text) in (8, 10, 12, 14)]
+    if len(digits) == len(sample) and all("01" <= text[4:6] <= "12" for text in digits):
+        plausible = (
+            "01" <= text[6:8] <= "31" and text[8:10] <= "24" and text[:2] >= "19" for text in digits
+        )
+        if all(plausible):
+            return "digits"
+    middle = numbers[len(numbers) // 2]
+    if middle > 1e8:
+        return "unix"
+    return "excel" if 20_000 < numbers[0] <= numbers[-1] < 80_000 else "day_number" if day else None
+
+
+def from_count(numbers: Floats, form: str, findings: Findings) -> Stamps:
+    if form == "unix":
+        # Seconds, milliseconds, microseconds or nanoseconds.
+        thousands = int(np.log10(max(np.nanmedian(numbers), 1e8) / 1e8) // 3)
+        return from_microseconds(np.round(numbers / 1000.0 ** (thousands - 1)) * 1000, in_utc=True)
+    if form == "day_number":
+        findings.note("there are day numbers but no dates, so day 1 is shown as 2000-01-01.")
+    days = numbers + (DAY_ZERO[form].toordinal() - EPOCH)
+    return from_microseconds(np.round(days * 86_400) * SECOND)

@@ -1,0 +1,90 @@
+"""Times that are spread over several columns."""
+
+import re
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+from windcli.core.errors import InputError
+from windcli.datasets.files.cells import Cells, Column, as_mask, distinct
+from windcli.datasets.findings import Findings
+from windcli.datasets.names import time_part
+from windcli.datasets.times.arrays import (
+    NO_TIME,
+    Stamps,
+    column_numbers,
+    from_microseconds,
+    stated_offsets,
+    to_numbers,
+)
+from windcli.datasets.times.spelling import DAY, HOUR, MINUTE, SECOND, split_time
+
+_YEAR = re.compile(r"(19|20)\d\d")
+
+
+def calendar_columns(cells: Cells, names: list[str]) -> int:
+    """3 if the first columns are year, month and day; 2 for year and day of the year; else 0."""
+    years = cells.sample(names[0], 9) if len(names) > 1 else []
+    if not years or not (time_part(names[0]) == "year" or all(map(_YEAR.fullmatch, years))):
+        return 0
+    if time_part(names[1]) == "day" or len(names) == 2:
+        return 2 if time_part(names[0]) == "year" else 0
+    return 3
+
+
+def from_calendar(year: Floats, *rest: Floats) -> Stamps:
+    year = np.where(year < 69, year + 2000, np.where(year < 100, year + 1900, year))
+    month, day = rest if len(rest) == 2 else (np.ones(len(year)), rest[0])
+    known = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 366)
+    months = np.where(known, (year - 1970) * 12 + month - 1, 0).astype(int).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + np.where(known, day - 1, 0).astype(int)
+    period = "datetime64[M]" if len(rest) == 2 else "datetime64[Y]"
+    known &= days.astype(period) == months.astype(period)
+    return from_microseconds(np.where(known, days.astype(np.int64) * float(DAY), np.nan))
+
+
+def fill_dates(days: Stamps, column: Column, findings: Findings) -> Stamps:
+    """A report often writes each date once, beside the first of its times."""
+    if 2 * column.null_count < len(column):
+        return days
+    rows = np.arange(len(column))
+    findings.count("rows with an empty date", column.null_count, "given the date above")
+    return days[np.maximum.accumulate(np.where(as_mask(column.is_null()), 0, rows))]
+
+
+def with_clock(days: Stamps, cells: Cells, names: list[str]) -> Stamps:
+    texts, codes = distinct(cells.columns[names[0]])
+    numbers = to_numbers(texts)
+    offsets, stated = np.zeros(len(texts), dtype=np.int64), np.zeros(len(texts), dtype=bool)
+    if 2 * np.isfinite(numbers).sum() >= len(texts):
+        clocks = _numbered_clock(numbers, names[0], cells.places.name)
+    else:
+        parts = [split_time(text[:100].lower()) for text in texts.to_pylist()]
+        clocks = np.array([np.nan if part.clock is None else part.clock for part in parts])
+        offsets, stated = stated_offsets([part.offset for part in parts])
+    clocks = np.where((clocks >= 0) & (clocks <= DAY), clocks - offsets, np.nan)[codes]
+    for name, unit in zip(names[1:], (MINUTE, SECOND), strict=False):
+        clocks = clocks + column_numbers(cells.columns[name]) * unit
+    added = from_microseconds(clocks).times
+    known = (days.times != NO_TIME) & (added != NO_TIME)
+    return Stamps(np.where(known, days.times // DAY * DAY + added, NO_TIME), stated[codes])
+
+
+def _numbered_clock(numbers: Floats, column: str, name: str) -> Floats:
+    top = np.nanmax(numbers)
+    if time_part(column) == "period" and top > 25:
+        # A day on which the clocks go back has up to a twelfth more.
+        per_day = next((n for n in (48, 96, 144, 288) if n - 1 <= top <= n * 25 / 24), None)
+        if per_day is None:
+            raise InputError(
+                f"{name}: '{column}' runs to {top:g}, which fills no day. Add a time of day.",
+                ("time",),
+            )
+        return (numbers - np.nanmin(numbers).clip(0, 1)) * (DAY // per_day)
+    if top <= 1 and np.nansum(numbers % 1):
+        return np.round(numbers * 86_400) * SECOND
+    if top <= 25:
+        return np.round(numbers * 3600) * SECOND
+    hhmmss = numbers * 100 if top <= 2400 else numbers
+    minutes = np.where(hhmmss // 100 % 100 < 60, hhmmss // 100 % 100, np.nan)
+    return hhmmss // 10_000 * HOUR + minutes * MINUTE + hhmmss % 100 * SECOND
