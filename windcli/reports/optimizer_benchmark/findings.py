@@ -5,6 +5,7 @@ import pandas as pd
 
 from windcli.reports.optimizer_benchmark.results import Benchmark
 from windcli.reports.optimizer_benchmark.statistics import ALPHA
+from windcli.reports.outline import counted
 from windcli.reports.text import listed
 
 BIASED = 1.0
@@ -14,9 +15,9 @@ BIASED = 1.0
 def setup(benchmark: Benchmark) -> str:
     info = benchmark.info
     return (
-        f"{_count(len(benchmark.optimizers), 'optimizer')} on "
-        f"{_count(len(benchmark.functions), 'function')}, {listed(benchmark.variants)}: "
-        f"{_count(info['runs'], 'run')} of {info['evaluations']:,} evaluations each, "
+        f"{counted(len(benchmark.optimizers), 'optimizer')} on "
+        f"{counted(len(benchmark.functions), 'function')}, {listed(benchmark.variants)}: "
+        f"{counted(info['runs'], 'run')} of {info['evaluations']:,} evaluations each, "
         f"seed {info['seed']}."
     )
 
@@ -34,7 +35,7 @@ def notes(benchmark: Benchmark) -> list[str]:
     info, found = benchmark.info, list(benchmark.info["notes"])
     if info["failures"]:
         found.append(
-            f"{_count(len(info['failures']), 'run')} failed. The tables hold the others, and an "
+            f"{counted(len(info['failures']), 'run')} failed. The tables hold the others, and an "
             "optimizer without a finished run on some function is not ranked."
         )
     rivals = len(benchmark.optimizers) - 1
@@ -42,7 +43,7 @@ def notes(benchmark: Benchmark) -> list[str]:
     needed = int(np.log2(2 * max(rivals, 1) / ALPHA)) + 1
     if rivals and info["runs"] < needed:
         found.append(
-            f"With {_count(info['runs'], 'run')} Wilcoxon's test cannot find any difference. "
+            f"With {counted(info['runs'], 'run')} Wilcoxon's test cannot find any difference. "
             f"It needs --runs {needed} or more here."
         )
     return found
@@ -78,7 +79,7 @@ def _duels(benchmark: Benchmark) -> str:
     if not verdicts:
         return ""
     return (
-        f"In {_count(len(verdicts), 'test')} against one rival on one {variant} function, "
+        f"In {counted(len(verdicts), 'test')} against one rival on one {variant} function, "
         f"{benchmark.info['reference']} is significantly better in {verdicts.count('worse')} "
         f"and worse in {verdicts.count('better')}."
     )
@@ -106,7 +107,3 @@ def _bias(benchmark: Benchmark) -> str:
         f"more powers of ten, on average, for {listed(biased)}. Their plain results say little "
         "about real problems."
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
