@@ -51,12 +51,16 @@ def test_a_plain_table_gets_our_metrics_and_baselines(score, table, tmp_path):
 
 
 def test_the_baselines_do_not_see_later_values(score, table, tmp_path):
-    score(table, "--horizon", 2)
-    before = stored(tmp_path, "new_reference")
-    score(table.assign(actual=table["actual"].mask(table.index > 200, 5000)), "--horizon", 2)
-    moved = stored(tmp_path, "new_reference")["forecast"] != before["forecast"]
-    assert moved.idxmax() == table["time"][203]
-    assert (before["forecast"] != before["origin_power"]).any()
+    table = table.assign(a_lower=table["a"] - 50, a_upper=table["a"] + 50)
+    flags = ("--horizon", 2, "--capacity", 9000)
+    picp = score(table, *flags).set_index("method")["picp"]
+    assert picp["persistence"] == pytest.approx(0.9, abs=0.08)
+    before = {method: stored(tmp_path, method) for method in ("new_reference", "persistence")}
+    score(table.assign(actual=table["actual"].mask(table.index > 200, 5000)), *flags)
+    for method, column in (("new_reference", "forecast"), ("persistence", "upper")):
+        moved = stored(tmp_path, method)[column] != before[method][column]
+        assert moved.idxmax() == table["time"][203]
+        assert (before[method][column] != before[method]["origin_power"]).any()
 
 
 @pytest.mark.parametrize("name", ["forecasts.csv", "forecasts.parquet"])

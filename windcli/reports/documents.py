@@ -44,7 +44,11 @@ def write_documents(results: Results, folder: Path, plots: Mapping[str, Sequence
         Section("Tuning", plots=plots["searches"]),
         Section("More scores", elsewhere, details),
         Section("Data", results.info["notes"], data, plots["data"]),
-        Section("Config", [f"Computed with {versions}."], code=results.config),
+        Section(
+            "Config" if results.config else "Versions",
+            [f"Computed with {versions}."],
+            code=results.config,
+        ),
     ]
     write_page(folder, title, lines, cautions, sections)
 

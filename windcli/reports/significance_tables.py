@@ -27,7 +27,7 @@ def verdict(statistic: float, p_holm: float) -> str:
 def significance_tables(results: Results) -> list[Table]:
     outline, tables = results.outline, []
     several = len(outline.groups) > 1
-    header = ["Method", "Skill (%)", "From", "To", "DM", "p (Holm)", "Verdict"]
+    header = ["Method", "Skill (%)", "95% from", "95% to", "DM", "p (Holm)", "Verdict"]
     for baseline, tests in results.significance.groupby("baseline", sort=False):
         sides: dict[bool, list[Row]] = {}
         for test in tests.itertuples():

@@ -82,6 +82,7 @@ def error_distribution(results: Results, group: Group, figure: "Figure") -> None
             if method in known:
                 _box(boxes, known[method], place, outline.looks[method].color)
         _histograms(histogram, results, {m: known[m] for m in lines if m in known})
+        boxes.locator_params(axis="x", nbins=5)
         boxes.axvline(0, color=INK, linewidth=0.6)
     grid[0, 0].set_ylabel("Share of rows (%)")
     grid[1, 0].set_xlabel(common.axis(outline, "Actual - forecast", group.case))

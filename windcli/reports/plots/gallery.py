@@ -11,7 +11,7 @@ from windcli.reports.plots.drawing import Plot
 from windcli.reports.results import Results
 
 MOST_GROUPS = 4
-_FIRST = "Of a random method, the first repeat."
+_FIRST = "Where there are repeats, this is the first."
 _CAPTIONS: dict[str, tuple[str, str]] = {
     "methods": ("Error by method", "A bar is the mean over the repeats, and a dot is one repeat."),
     "horizons": ("Skill and error by horizon", "Means over the cases and the repeats."),
@@ -19,7 +19,7 @@ _CAPTIONS: dict[str, tuple[str, str]] = {
     "sweep": ("Sweep", "Means over the cases, horizons, repeats and other swept keys."),
     "forecast": (
         "Forecast and actual power",
-        f"Of a long test, the lines show the first {common.WINDOW} rows that are no calm, and the "
+        f"Of a long test, the lines show an early stretch of {common.WINDOW} rows, and the "
         f"dots a sample of all. {_FIRST}",
     ),
     "errors": ("Error over time", f"Percentages are of the rows that MAPE uses. {_FIRST}"),

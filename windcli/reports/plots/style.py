@@ -55,10 +55,11 @@ class Look:
     color: str
     linestyle: str
     marker: str
+    zorder: float
 
     @property
     def line(self) -> Style:
-        return {"color": self.color, "linestyle": self.linestyle}
+        return {"color": self.color, "linestyle": self.linestyle, "zorder": self.zorder}
 
     @property
     def marked_line(self) -> Style:
@@ -66,7 +67,7 @@ class Look:
 
 
 def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, Look]:
-    """A look for each label, by its position. Baselines are grey."""
+    """A look for each label, by its position. Baselines are grey, and lie under the rest."""
     found: dict[str, Look] = {}
     counts = {True: 0, False: 0}
     for label in labels:
@@ -77,6 +78,7 @@ def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, L
             colours[index % len(colours)],
             _DASHES[dashes % len(_DASHES)],
             "x+1"[index % 3] if grey else _MARKERS[index % len(_MARKERS)],
+            2.1 if grey else 2.2,
         )
         counts[grey] += 1
     return found

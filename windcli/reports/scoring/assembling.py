@@ -23,6 +23,7 @@ from windcli.reports.scoring.request import Request
 from windcli.reports.scoring.stacking import choose, stacked, with_plain_bounds
 
 _MAPE_FLOOR = 0.05
+_USUAL_LEVEL = 0.9
 
 
 def score_file(request: Request) -> Results:
@@ -35,6 +36,9 @@ def score_file(request: Request) -> Results:
             f"{places.name}: no row has both a forecast and an actual value. Fill in "
             f"'{columns.actual_name}' once the power is measured."
         )
+    if "lower" in table and not level:
+        findings.note(f"the intervals are taken as {_USUAL_LEVEL:.0%} ones. If not, give --level.")
+    level = level or _USUAL_LEVEL
     table = _with_defaults(table, request, findings)
     own_baselines = "origin_power" in table and (table["method"] == PERSISTENCE).any()
     if not own_baselines:
@@ -50,7 +54,7 @@ def score_file(request: Request) -> Results:
         check_rows(own, places)
         if "origin_power" not in own:
             own["origin_power"] = power_at_origins(measured[measured["case"] == label], own)
-        parts += [own, *([] if own_baselines else _baselines(own, findings))]
+        parts += [own, *([] if own_baselines else _baselines(own, level, findings))]
         cases.append(case_info(str(label), own, step, unit))
     forecasts = _in_order(pd.concat(parts, ignore_index=True))
     info = {
@@ -59,7 +63,7 @@ def score_file(request: Request) -> Results:
         "name": Path(request.file.path[0]).name.partition(".")[0] or "forecasts",
         "versions": {"windcli": __version__},
         "mape_floor": _MAPE_FLOOR,
-        "methods": method_infos(forecasts, level, findings),
+        "methods": method_infos(forecasts, level),
         "cases": cases,
         "notes": [],
         "tasks": [],
@@ -82,9 +86,9 @@ def _with_defaults(table: pd.DataFrame, request: Request, findings: Findings) ->
     return table
 
 
-def _baselines(table: pd.DataFrame, findings: Findings) -> list[pd.DataFrame]:
+def _baselines(table: pd.DataFrame, level: float, findings: Findings) -> list[pd.DataFrame]:
     if table["origin_power"].notna().mean() >= 0.5:
-        return baseline_rows(table)
+        return baseline_rows(table, level)
     findings.note(
         "there are no baselines, as the file lacks the power at most origins. Add it as a "
         "column 'origin_power'."

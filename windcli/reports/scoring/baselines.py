@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Floats
+from windcli.core.arrays import Floats, Indexes
 from windcli.reports.outline import PERSISTENCE
+from windcli.reports.scores import quantile_columns
 
 NEW_REFERENCE = "new_reference"
 BASELINES = (PERSISTENCE, NEW_REFERENCE)
@@ -18,17 +19,38 @@ def power_at_origins(measured: pd.DataFrame, table: pd.DataFrame) -> Floats:
     return known["actual"].reindex(table["origin"]).to_numpy()
 
 
-def baseline_rows(table: pd.DataFrame) -> list[pd.DataFrame]:
-    """For one case, the forecasts of each baseline at each horizon."""
+def baseline_rows(table: pd.DataFrame, level: float) -> list[pd.DataFrame]:
+    """For one case, each baseline at each horizon. Persistence gets the file's kinds of band."""
+    shares = {name: float(name[1:]) for name in quantile_columns(table)}
+    if "lower" in table:
+        shares |= {"lower": (1 - level) / 2, "upper": (1 + level) / 2}
     rows = table[_SHARED].dropna(subset="origin_power").drop_duplicates(["horizon", "time"])
+    rows = rows.assign(repeat=1, look_ahead="").sort_values("time")
     parts = []
-    for _, own in rows.sort_values("time").groupby("horizon", dropna=False):
-        forecasts = {PERSISTENCE: own["origin_power"], NEW_REFERENCE: _new_reference(own)}
+    for _, own in rows.groupby("horizon", dropna=False):
         parts += [
-            own.assign(method=label, repeat=1, look_ahead="", forecast=forecast)
-            for label, forecast in forecasts.items()
+            own.assign(method=PERSISTENCE, forecast=own["origin_power"], **_bands(own, shares)),
+            own.assign(method=NEW_REFERENCE, forecast=_new_reference(own)),
         ]
     return parts
+
+
+def _outcomes(rows: pd.DataFrame) -> tuple[Floats, Floats, Indexes]:
+    """The pairs of the power at an origin and later, and how many are known at each origin."""
+    pairs = rows.dropna(subset="actual")
+    known = pairs["time"].searchsorted(rows["origin"], side="right")
+    return pairs["origin_power"].to_numpy(), pairs["actual"].to_numpy(), known
+
+
+def _bands(rows: pd.DataFrame, shares: dict[str, float]) -> dict[str, Floats]:
+    """Persistence plus quantiles of its errors so far, within the physical range."""
+    now, later, known = _outcomes(rows)
+    errors, power = pd.Series(later - now).expanding(), rows["origin_power"].to_numpy()
+    low, high = np.minimum(power, 0), np.maximum(power, rows["capacity"].to_numpy())
+    return {
+        name: (power + np.concatenate([[0], errors.quantile(share)])[known]).clip(low, high)
+        for name, share in shares.items()
+    }
 
 
 def _new_reference(rows: pd.DataFrame) -> Floats:
@@ -36,9 +58,7 @@ def _new_reference(rows: pd.DataFrame) -> Floats:
 
     Until there are enough of them, it is persistence.
     """
-    pairs = rows.dropna(subset="actual")
-    now, later = pairs["origin_power"].to_numpy(), pairs["actual"].to_numpy()
-    known = pairs["time"].searchsorted(rows["origin"], side="right")
+    now, later, known = _outcomes(rows)
 
     def mean(values: Floats) -> Floats:
         return np.concatenate([[0], np.cumsum(values)])[known] / np.maximum(known, 1)

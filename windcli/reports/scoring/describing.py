@@ -5,25 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from windcli.datasets.findings import Findings
 from windcli.reports.outline import POWER_CURVE
 from windcli.reports.scoring.baselines import BASELINES
 from windcli.reports.scoring.horizons import Step
 
-_USUAL_LEVEL = 0.9
 _REFERENCES = (*BASELINES, POWER_CURVE)
 
 
-def method_infos(
-    table: pd.DataFrame, level: float | None, findings: Findings
-) -> list[dict[str, Any]]:
+def method_infos(table: pd.DataFrame, level: float) -> list[dict[str, Any]]:
     infos = []
     for label, rows in table.groupby("method", sort=False):
         banded = "lower" in rows and rows["lower"].notna().any()
-        if banded and not level:
-            findings.note(
-                f"the intervals are taken as {_USUAL_LEVEL:.0%} ones. If not, give --level."
-            )
         infos.append(
             {
                 "label": label,
@@ -31,7 +23,7 @@ def method_infos(
                 "family": label,
                 "swept": {},
                 "look_ahead": max(rows["look_ahead"].unique(), key=len),
-                "level": (level or _USUAL_LEVEL) if banded else None,
+                "level": level if banded else None,
             }
         )
     return infos
