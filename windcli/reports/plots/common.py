@@ -52,8 +52,8 @@ def axis(outline: Outline, quantity: str, case: str | None = None) -> str:
 def leading(results: Results, most: int, among: Iterable[str] | None = None) -> list[str]:
     """At most `most` methods, in the config's order.
 
-    Persistence is first to get a place, then the best main method, then the best of each side of
-    look-ahead in turn.
+    Persistence is first to get a place, then the best main method on each side of look-ahead,
+    then the best others of each side in turn.
     """
     outline = results.outline
     known = set(outline.methods if among is None else among)
@@ -62,7 +62,8 @@ def leading(results: Results, most: int, among: Iterable[str] | None = None) -> 
     places = {method: place for side in sides for place, method in enumerate(side)}
     ranked = sorted(places, key=lambda method: (method in outline.baselines, places[method]))
     mains = [method for method in ranked if outline.methods[method]["role"] == "main"]
-    first = [method for method in (PERSISTENCE, *mains[:1]) if method in known]
+    first = [PERSISTENCE] * (PERSISTENCE in known)
+    first += [side[0] for side in outline.apart(mains) if side]
     chosen = list(dict.fromkeys([*first, *ranked]))[:most]
     return [method for method in outline.methods if method in chosen]
 
@@ -101,7 +102,7 @@ def list_methods(axes: "Axes", outline: Outline, sides: list[list[str]]) -> dict
     true, ahead = sides
     gap = 0.6 if true and ahead else 0
     places = {m: i + gap * (m in ahead) for i, m in enumerate([*true, *ahead])}
-    axes.set_yticks(list(places.values()), [name(outline, method, 40) for method in places])
+    axes.set_yticks(list(places.values()), [name(outline, method, 44) for method in places])
     axes.set_ylim(len(places) + gap - 0.4, -0.6)
     axes.grid(False, axis="y")
     if gap:

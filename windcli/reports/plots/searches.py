@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from windcli.reports.outline import Group
+from windcli.reports.outline import MARK, Group
 from windcli.reports.plots import common
 from windcli.reports.plots.style import INK, Style, panels
 from windcli.reports.results import Results
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _POINTS = 200
-_PANELS = 10
+_PANELS = 12
 _BANDS = 6
 _INTERVAL_PATHS = {"best": "Objective", "picp": "PICP", "pinaw": "PINAW", "pird": "PIRD"}
 
@@ -68,13 +68,15 @@ def pareto_fronts(results: Results, group: Group, figure: "Figure") -> None:
 
 
 def _by_component(table: pd.DataFrame, figure: "Figure") -> list[tuple["Axes", pd.DataFrame]]:
-    """A model of one component has errors on another scale than a model of the whole power."""
+    """Each component has errors on its own scale, and on another one if it looks ahead."""
     split = table.groupby("method")["component"].transform("max") > 1
-    parts = list(table.groupby(table["component"].where(split, 0)))[:_PANELS]
-    grid = panels(figure, len(parts), 2, 3.4 if len(parts) <= 2 else 2.4)
-    for axes, (component, _) in zip(grid, parts, strict=True):
+    keys = [table["component"].where(split, 0), split & (table["look_ahead"] != "")]
+    parts = list(table.groupby(keys))[:_PANELS]
+    grid = panels(figure, len(parts), 2, 3.4 if len(parts) <= 2 else 2.0)
+    for axes, ((component, ahead), _) in zip(grid, parts, strict=True):
         if split.any():
-            axes.set_title(f"Component {component}" if component else "Whole power")
+            mark = f" {MARK}" if ahead else ""
+            axes.set_title(f"Component {component}{mark}" if component else "Whole power")
     return [(axes, own) for axes, (_, own) in zip(grid, parts, strict=True)]
 
 
