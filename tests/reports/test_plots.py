@@ -72,6 +72,12 @@ def test_the_plots_show_the_stored_numbers(results, figures):
     assert list(dots.get_ydata()) == list(stopped["power"])
 
 
+def test_methods_that_look_ahead_do_not_crowd_out_the_true_forecasts(simulate):
+    sizes = {"leak 1": 5, "leak 2": 6, "leak 3": 7, "poor": 300, "poorer": 400}
+    results = simulate(sizes, ahead=["leak 1", "leak 2", "leak 3"])
+    assert common.leading(results, 4) == ["leak 1", "poor", "poorer", "persistence"]
+
+
 def test_thirty_methods_all_look_different():
     styles = looks(map(str, range(30))).values()
     assert len({(look.color, look.linestyle) for look in styles}) == 30

@@ -1,6 +1,7 @@
 """What the figures of a run share: whom they show, how they name them, and their time axis."""
 
 from collections.abc import Callable, Iterable
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -59,8 +60,9 @@ def leading(results: Results, most: int, among: Iterable[str] | None = None) -> 
     known = set(outline.methods if among is None else among)
     errors = overall_error(averages(results, outline.groups))
     sides = ranking(results, errors[errors.index.isin(known)])
-    places = {method: place for side in sides for place, method in enumerate(side)}
-    ranked = sorted(places, key=lambda method: (method in outline.baselines, places[method]))
+    rivals = [[method for method in side if method not in outline.baselines] for side in sides]
+    ranked = [method for pair in zip_longest(*rivals) for method in pair if method]
+    ranked += [method for method in outline.baselines if method in known]
     mains = [method for method in ranked if outline.methods[method]["role"] == "main"]
     first = [PERSISTENCE] * (PERSISTENCE in known)
     first += [side[0] for side in outline.apart(mains) if side]
@@ -102,7 +104,7 @@ def list_methods(axes: "Axes", outline: Outline, sides: list[list[str]]) -> dict
     true, ahead = sides
     gap = 0.6 if true and ahead else 0
     places = {m: i + gap * (m in ahead) for i, m in enumerate([*true, *ahead])}
-    axes.set_yticks(list(places.values()), [name(outline, method, 44) for method in places])
+    axes.set_yticks(list(places.values()), [name(outline, method) for method in places])
     axes.set_ylim(len(places) + gap - 0.4, -0.6)
     axes.grid(False, axis="y")
     if gap:
