@@ -57,7 +57,7 @@ class _Spelling:
     @property
     def open(self) -> Mask:
         """Texts such as 1,234, which both marks read, and differently."""
-        return np.abs(self.readings["."] - self.readings[","]) > 0
+        return np.fmax(*self.readings.values()) > np.fmin(*self.readings.values())
 
     @property
     def marks(self) -> set[str]:

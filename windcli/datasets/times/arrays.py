@@ -33,7 +33,8 @@ class Stamps:
 
 def to_numbers(texts: Any) -> Floats:
     plain = pd.Series(texts, dtype="str").str.replace(",", ".")
-    return pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    numbers = pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return np.where(np.isinf(numbers), np.nan, numbers)
 
 
 def column_numbers(column: Column) -> Floats:

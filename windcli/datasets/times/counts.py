@@ -40,7 +40,7 @@ def number_form(sample: list[str], day: bool = False) -> str | None:
 def from_count(numbers: Floats, form: str, findings: Findings) -> Stamps:
     if form == "unix":
         # Seconds, milliseconds, microseconds or nanoseconds.
-        thousands = int(np.log10(max(np.nanmedian(numbers), 1e8) / 1e8) // 3)
+        thousands = int(np.log10(np.median(np.fmax(numbers, 1e8)) / 1e8) // 3)
         return from_microseconds(np.round(numbers / 1000.0 ** (thousands - 1)) * 1000, in_utc=True)
     if form == "day_number":
         findings.note("there are day numbers but no dates, so day 1 is shown as 2000-01-01.")
