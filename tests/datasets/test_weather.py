@@ -77,6 +77,14 @@ def test_coarser_weather_is_joined_by_time_and_interpolated(read, save, table):
     np.testing.assert_allclose(record.at_target("wd", rows, rows), [330, 350, 10, 30])
     assert record.held("nwp")[:4].tolist() == [0, 0, 0, 1]
     assert (record.power_rows, len(record)) == (72, 88)
+    assert not record.notes
+
+
+def test_weather_without_offsets_shares_the_zone_and_says_so(read, save, table):
+    weather = save(table[["time"]].assign(nwp=table["power"]))
+    record = read(table, weather=weather, timezone="UTC+8")
+    np.testing.assert_array_equal(record.values("nwp"), record.values("power"))
+    assert "taken as UTC+08:00" in record.notes[0]
 
 
 @pytest.mark.parametrize(

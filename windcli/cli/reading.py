@@ -71,9 +71,9 @@ def settling(command: str, section: dict[str, Any]) -> Iterator[None]:
         error = explain(invalid)
         raise InputError(f"{_flag(error.key[0])}: {error}" if error.key else str(error)) from None
     except InputError as error:
-        if error.key[:1] == ("weather",):
+        if error.key[:1] == ("weather",) and error.key[-1] not in ("path", "timezone"):
             raise InputError(f"{error} These keys go under dataset.weather in a config.") from error
-        if not isinstance(error, UnsettledError) or not error.choices:
+        if not isinstance(error, UnsettledError) or not error.choices or len(error.key) > 1:
             raise
         lines = [
             _command_line(command, section | {str(error.key[0]): choice})

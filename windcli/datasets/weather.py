@@ -16,6 +16,7 @@ from windcli.datasets.panel import Grid, Panel, average_onto
 from windcli.datasets.repeats import in_order, without_repeats
 from windcli.datasets.settings import WeatherSettings
 from windcli.datasets.times.spelling import DAY, HOUR
+from windcli.datasets.times.zones import LOCAL_CLOCK
 
 FARTHEST_AHEAD = 62 * DAY
 """How far the grid follows the forecasts past the last row of the power file."""
@@ -51,7 +52,7 @@ def read_weather(settings: WeatherSettings, power: Panel, zone: str | None, ahea
     """`zone` is the dataset's own setting, which the weather file shares unless it has one."""
     rows, findings = observe(settings.model_copy(update={"timezone": settings.timezone or zone}))
     _check_fit(rows, power)
-    if zone and not settings.timezone:
+    if zone and not settings.timezone and LOCAL_CLOCK in findings.reasons:
         findings.note(f"times without an offset are taken as {zone}, like the power file's.")
     rows, grid = without_repeats(in_order(rows, findings), findings), power.grid
     useful = (rows.times > grid.start - DAY) & (rows.times <= grid.end + ahead)
@@ -83,7 +84,7 @@ def _check_fit(rows: Observations, power: Panel) -> None:
     if not rows.timed or not rows.values:
         raise InputError(f"{name} needs a time and a column of numbers. Check it.", ("path",))
     if bool(rows.zone) != bool(power.grid.zone):
-        lacking = "dataset.timezone" if rows.zone else "dataset.weather.timezone"
+        lacking = "dataset.timezone (--timezone)" if rows.zone else "dataset.weather.timezone"
         raise InputError(
             f"only one of {name} and the power file says which zone its times are in. "
             f"Set {lacking} for the other.",

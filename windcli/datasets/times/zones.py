@@ -9,6 +9,9 @@ from windcli.datasets.findings import Findings, UnsettledError
 from windcli.datasets.times.arrays import NO_TIME, Stamps
 from windcli.datasets.times.spelling import DAY, SECOND
 
+LOCAL_CLOCK = "clock"
+"""Among the findings' reasons, if a zone was applied."""
+
 
 def to_utc(
     stamps: Stamps, groups: Indexes | None, zone: str | None, places: Places, findings: Findings
@@ -34,6 +37,7 @@ def to_utc(
     if not (stamps.times % DAY).any() and np.ptp(stamps.times):
         findings.note("the rows are whole days, so their dates stay as written.")
         return stamps.times, None
+    findings.reasons[LOCAL_CLOCK] = f"times without an offset are in {zone}, and become UTC"
     times, unsure = _localize(stamps.times, groups, zone)
     if (times == NO_TIME).any() or unsure.any():
         # A stamp that ends its period keeps the old clock at the change: 02:00 comes, 03:00 not.
