@@ -2,15 +2,18 @@
 
 import atexit
 import gc
-import pkgutil
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from windcli.cli import commands
 from windcli.cli.guard import guarded
 from windcli.core.version import __version__
+
+_COMMANDS = (
+    "run", "init", "inspect", "audit", "fit", "predict", "score", "report",
+    "benchmark-optimizers", "list",
+)  # fmt: skip
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -34,9 +37,9 @@ def _options(
     """
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    _command = import_module(f"{commands.__name__}.{_module.name}").command
-    app.command(_module.name.replace("_", "-"))(guarded(_command))
+for _name in _COMMANDS:
+    _module = import_module(f"windcli.cli.commands.{_name.replace('-', '_')}")
+    app.command(_name)(guarded(_module.command))
 
 
 def main() -> None:
