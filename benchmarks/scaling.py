@@ -1,5 +1,6 @@
 """How a study scales with cores, tasks and rows. Wall times need an idle machine."""
 
+import gc
 import multiprocessing
 import os
 import subprocess
@@ -101,6 +102,7 @@ def small_tasks(folder: Path) -> Row:
         return result
 
     results, execution = ResultsFolder(folder / "small"), Execution(2, isolate=True)
+    gc.set_threshold(100_000)  # As the command line does.
     start = _cpu_seconds()
     plan = make_plan(load_study(SMALL_STUDY | {"repeats": SMALL_TASKS}))
     with patch.object(ForecastTask, "run", timed), Executor(execution, results) as executor:

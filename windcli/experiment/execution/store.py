@@ -59,15 +59,17 @@ class TaskStore:
         return content if seal == _seal(key, content) else None
 
     def save(self, key: str, content: bytes) -> None:
-        name, part = f"{key}.task", self._path / f"{key}.part"
+        # Path objects would add half to the time that a small task takes to store.
+        name, part = f"{key}.task", f"{self._path}/{key}.part"
         try:
             if not self._stored:
                 self._path.mkdir(exist_ok=True)
-            part.write_bytes(_seal(key, content) + content)
-            part.replace(self._path / name)
+            with open(part, "wb") as file:  # noqa: PTH123
+                file.writelines((_seal(key, content), content))
+            os.replace(part, f"{self._path}/{name}")  # noqa: PTH105
         except OSError as error:
             with suppress(OSError):
-                part.unlink()
+                Path(part).unlink()
             raise write_error(self._path, error) from error
         self._stored.add(name)
 

@@ -150,7 +150,8 @@ def _serve(connection: Connection, parent: int, work: Work | None) -> None:
         ready = work or connection.recv().unpack()
         while True:
             for index in connection.recv():
-                connection.send(ready.perform(index) if isinstance(ready, Work) else ready)
+                reply = ready.perform(index) if isinstance(ready, Work) else ready
+                connection.send_bytes(pickle.dumps(reply))
 
 
 def _die_with(parent: int) -> None:
