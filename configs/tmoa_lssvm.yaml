@@ -6,7 +6,8 @@
 # - The dates, the 6 lags and VMD's alpha are ours. Of the paper's weather inputs, this farm has
 #   wind speed, direction and temperature.
 # - Z-scores come from the training rows alone, and gaps are skipped, not filled with zeros.
-# - Candidates are scored on the last quarter of the training rows.
+# - Candidates are scored on the last quarter of the training rows, by a fit on 200 centres.
+# Autumn trains on a calm month and tests on a windy one, so there the models must extrapolate.
 seed: 1
 
 dataset: la_haute_borne
