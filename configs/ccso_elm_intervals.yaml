@@ -15,7 +15,8 @@ horizons: [1]
 inputs:
   lags: 4
   concurrent: [wind_speed, wind_direction, temperature]
-model: {name: elm, hidden: 20}
+# The hidden layer is not searched. Its range was chosen on the last 15% of the training period.
+model: {name: elm, hidden: 20, weight_range: 0.25}
 optimizer: {name: ccso, population: 100, evaluations: 30000}
 intervals: {name: lube, level: 0.9}
 label: CCSO-LUBE

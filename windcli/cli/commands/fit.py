@@ -26,7 +26,7 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Train a config's main method and save it for 'predict'."""
+    """Train a config's main method and save it."""
     from windcli.experiment.live.fitting import fit_model, plan_fit
     from windcli.experiment.live.model_file import check_destination, save_model
     from windcli.experiment.study import load_study
