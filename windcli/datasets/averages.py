@@ -28,7 +28,8 @@ def mean_of_rows(rows: list[Floats], circular: bool) -> Floats:
     totals, counts = np.zeros((1 + circular, len(rows[0]))), np.zeros(len(rows[0]))
     for row in rows:
         known = ~np.isnan(row)
-        np.add(totals, _components(row) if circular else row, out=totals, where=known)
+        for total, part in zip(totals, _components(row) if circular else [row], strict=True):
+            np.add(total, part, out=total, where=known)
         counts += known
     means = totals / np.where(counts, counts, np.nan)
     return _degrees(*means) if circular else means[0]

@@ -73,4 +73,4 @@ def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Datas
         with at_key("weather"):
             weather = read_weather(settings.weather, panel, settings.timezone, ahead)
         panel = panel.lengthened(weather.grid)
-    return Dataset(rows.places.name, panel, findings, weather)
+    return Dataset(rows.name, panel, findings, weather)

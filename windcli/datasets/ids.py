@@ -18,8 +18,9 @@ _SAMPLE_ROWS = 20_000
 
 def splitting_columns(cells: Cells, candidates: list[str], keys: Indexes) -> list[str]:
     """The columns that tell apart most rows with equal keys, the best first."""
-    last = min(len(keys) - 1, _SAMPLE_ROWS)
-    early = keys <= np.partition(keys, last)[last]
+    stride = 1 + len(keys) // (10 * _SAMPLE_ROWS)
+    spread = np.sort(keys[::stride])
+    early = keys <= spread[min(len(spread) - 1, _SAMPLE_ROWS // stride)]
     keys = keys[early]
     repeats = len(keys) - len(np.unique(keys))
     if repeats <= 0.1 * len(keys):

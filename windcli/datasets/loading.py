@@ -77,7 +77,7 @@ def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
         strides = strides | (weather.panel.strides if weather.panel else {})
     if weather and not given.name:
         counts |= {f"weather: {what}": n for what, n in weather.findings.counts.items()}
-        notes += weather.findings.sentences(weather.rows.places.name + scope)
+        notes += weather.findings.sentences(weather.rows.name + scope)
     return Record(
         frame,
         timedelta(microseconds=panel.grid.step) if panel.grid.timed else None,
@@ -115,7 +115,10 @@ def _count_partial_rows(record: Record, ids: list[str], name: str) -> Record:
         )
     if not (partial := int((known.any(axis=0) & ~known.all(axis=0)).sum())):
         return record
-    note = f"The sum is missing at {partial:,} of {len(record):,} times: a series has no power."
+    note = (
+        f"At {partial:,} of {len(record):,} times only some series have power, "
+        "so their sum is missing there too."
+    )
     counts = {**record.counts, "times at which a series has no power": partial}
     return replace(record, notes=(*record.notes, note), counts=counts)
 

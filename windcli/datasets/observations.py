@@ -1,9 +1,11 @@
 """A file's rows with their meaning: a time, a series and numbers. They lie on no grid yet."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.errors import InputError
@@ -33,9 +35,14 @@ class Observations:
     """Each row's position in `ids`."""
 
     issued: Indexes | None
-    values: dict[str, Floats]
+    columns: dict[str, Floats]
+    """In the order of the file. Sorting and dropping rows changes only `sources`."""
+
+    sources: NDArray[np.integer]
+    """Each row's position in `columns` and `origins`."""
+
     directions: frozenset[str]
-    places: Places
+    origins: Places
     possible_ids: list[str]
     """Columns that were not taken as the id, but would tell repeated stamps apart."""
 
@@ -50,9 +57,19 @@ class Observations:
             times=self.times[rows],
             series=self.series[rows],
             issued=None if self.issued is None else self.issued[rows],
-            values={name: values[rows] for name, values in self.values.items()},
-            places=self.places[rows],
+            sources=self.sources[rows],
         )
+
+    @cached_property
+    def values(self) -> dict[str, Floats]:
+        return {name: column[self.sources] for name, column in self.columns.items()}
+
+    @property
+    def name(self) -> str:
+        return self.origins.name
+
+    def place(self, row: Any) -> str:
+        return self.origins.of(self.sources[row])
 
 
 def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observations, Findings]:
@@ -64,7 +81,9 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     cells, found = _timed_rows(cells, columns, settings.time_format, findings)
     stamps, issued = (*found, None, None)[:2]
     others = [name for name in cells.columns if name not in (*time, issue)]
-    keys = stamps.times + (issued.times // MINUTE if issued else 0) if stamps else None
+    keys = stamps.times if stamps else None
+    if stamps and issued:
+        keys = stamps.times + issued.times // MINUTE
     id_column = _id_column(cells, others, keys, settings, needs_id, findings)
     ids, series = read_ids(cells, id_column)
     values, directions = read_values(
@@ -89,9 +108,10 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     else:
         times = _row_numbers(series)
         findings.note("there are no times, so the rows are taken as evenly spaced, in file order.")
+    sources = np.arange(len(cells), dtype=np.int32)
     rows = Observations(
-        times, bool(time), zone, ids, series, issue_times, values, directions, cells.places,
-        possible_ids,
+        times, bool(time), zone, ids, series, issue_times,
+        values, sources, directions, cells.places, possible_ids,
     )  # fmt: skip
     return _existing(rows, findings), findings
 
@@ -157,7 +177,7 @@ def _existing(rows: Observations, findings: Findings) -> Observations:
     if rows.issued is not None:
         skipped |= rows.issued == NO_TIME
     if skipped.any():
-        first = rows.places.of(skipped.argmax())
+        first = rows.place(skipped.argmax())
         findings.count("rows in the hour that the clocks skip", skipped.sum(), f"dropped; {first}")
         if skipped.all():
             raise InputError(f"{first}: {rows.zone} has no such time. Check it.", ("timezone",))

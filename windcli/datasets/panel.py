@@ -83,16 +83,18 @@ def _place(rows: Observations, step: int) -> Panel:
     steps.check_grid(rows, step)
     start = int(rows.times.min())
     grid = Grid(start, step, int(np.ptp(rows.times)) // step + 1, rows.timed, rows.zone)
-    places = (rows.times - start) // step
-    places += np.multiply(rows.series, grid.length, dtype=np.int64)
+    places = rows.times - start
+    places //= step
+    places += np.multiply(rows.series, grid.length, dtype=np.int32)
+    # Each column is read once, in the order of the file. Dropped rows go to a spare last cell.
+    size = len(rows.ids) * grid.length
+    targets = np.full(len(rows.origins.lines), size)
+    targets[rows.sources] = places
     values = {}
-    for name, column in rows.values.items():
-        if len(rows) == len(rows.ids) * grid.length and rows.timed:
-            # In order and without a gap, the rows are the grid already.
-            values[name] = column.reshape(len(rows.ids), grid.length)
-            continue
-        values[name] = np.full((len(rows.ids), grid.length), np.nan)
-        values[name].ravel()[places] = column
+    for name, column in rows.columns.items():
+        cells = np.full(size + 1, np.nan)
+        cells[targets] = column
+        values[name] = cells[:size].reshape(len(rows.ids), grid.length)
     return Panel(grid, rows.ids, values, rows.directions, _strides(values))
 
 
@@ -130,7 +132,7 @@ def _resample(rows: Observations, settings: DatasetSettings, findings: Findings)
     end = (int(rows.times.max()) + (step or 1) - 1) // period * period
     if end < start:
         raise InputError(
-            f"{rows.places.name} has too few rows to finish a period of {settings.resample}.",
+            f"{rows.name} has too few rows to finish a period of {settings.resample}.",
             ("resample",),
         )
     late = (rows.times > end).sum()

@@ -25,7 +25,7 @@ def in_order(rows: Observations, findings: Findings) -> Observations:
     elif (rows.series[1:] < rows.series[:-1]).any():
         rows = rows[np.argsort(rows.series, kind="stable")]
     same = same_run(rows)
-    if backward := ((np.diff(rows.times) < 0) & same).sum():
+    if backward := ((rows.times[1:] < rows.times[:-1]) & same).sum():
         findings.count("rows earlier than the row before", backward, "sorted")
         rows = rows[np.lexsort((rows.times, np.cumsum(np.append(False, ~same))))]
     return rows
@@ -33,13 +33,14 @@ def in_order(rows: Observations, findings: Findings) -> Observations:
 
 def without_repeats(rows: Observations, findings: Findings) -> Observations:
     """The first row of each stamp. `rows` are in order."""
-    repeated = np.append(False, (np.diff(rows.times) == 0) & same_run(rows))
+    repeated = np.append(False, (rows.times[1:] == rows.times[:-1]) & same_run(rows))
     if not repeated.any():
         return rows
     later = np.flatnonzero(repeated)
     first = np.maximum.accumulate(np.where(repeated, 0, np.arange(len(rows))))[later]
-    judged = [rows.values["power"]] if "power" in rows.values else rows.values.values()
-    differing = np.any([_differ(values[first], values[later]) for values in judged], axis=0)
+    judged = [rows.columns["power"]] if "power" in rows.columns else rows.columns.values()
+    kept, dropped = rows.sources[first], rows.sources[later]
+    differing = np.any([_differ(values[kept], values[dropped]) for values in judged], axis=0)
     disputed = np.unique(first[differing])
     if len(disputed) > MAX_ODD_SHARE * (len(rows) - len(later)):
         raise _dispute(rows, disputed, later[differing][0])
@@ -66,11 +67,11 @@ def _at_clock_change(times: Indexes) -> bool:
 def _dispute(rows: Observations, disputed: Indexes, example: int) -> InputError:
     stamp = pd.Timestamp(rows.times[example], unit="us")
     problem = (
-        f"{rows.places.of(example)}: {stamp} comes again with another value, as do "
+        f"{rows.place(example)}: {stamp} comes again with another value, as do "
         f"{len(disputed):,} stamps in all."
     )
     hours = rows.times % DAY // HOUR
-    files = rows.places.file_numbers
+    files = rows.origins.file_numbers[rows.sources]
     if rows.possible_ids:
         return UnsettledError(
             f"{problem} If the file stacks several series, set 'id' to the column that tells "

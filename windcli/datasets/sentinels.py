@@ -14,8 +14,7 @@ _HIGH_SENTINELS = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535)
 def without_sentinels(values: Floats, name: str, stated: list[float], findings: Findings) -> Floats:
     """The values, with NaN for the usual sentinels and for those `stated`."""
     weather = is_weather(name)
-    suspects = np.flatnonzero((values <= -99) | (values >= 999))
-    suspects = suspects[(np.abs(values[suspects]) >= 9999) | (values[suspects] < 1000)]
+    suspects = np.flatnonzero((values <= -99) | (values >= (999 if weather else 9999)))
     odd = values[suspects]
     marked = np.isin(odd, _SENTINELS + _WEATHER_SENTINELS * weather) | (np.abs(odd) > 1e30)
     # 9999 may be a farm's true power, unless it stands far above all else.

@@ -71,7 +71,7 @@ def snap(rows: Observations, stated: str | None, findings: Findings) -> tuple[Ob
         times = _nearest(rows.times - phase, step) + phase
         shifts = np.abs(times - rows.times)
         astray = shifts > jitter_limit(step)
-        first = rows.places.of(astray.argmax())
+        first = rows.place(astray.argmax())
         if astray.sum() > max(1, limits.MAX_ODD_SHARE * len(rows)):
             raise UnsettledError(
                 f"{first}: this time is off the grid of {spell(step)} steps, as are "
@@ -89,7 +89,7 @@ def snap(rows: Observations, stated: str | None, findings: Findings) -> tuple[Ob
 
 
 def _step(rows: Observations, stated: str | None) -> int:
-    spans, name = intervals(rows), rows.places.name
+    spans, name = intervals(rows), rows.name
     if not len(spans):
         if stated:
             return microseconds(stated)
@@ -122,13 +122,13 @@ def note_lone_stamps(rows: Observations, findings: Findings) -> None:
     low, high = sample[len(sample) // 30], sample[-1 - len(sample) // 30]
     far = (rows.times < low - (high - low)) | (rows.times > high + (high - low))
     if high > low and far.any():
-        place = rows.places.of(far.argmax())
+        place = rows.place(far.argmax())
         findings.count("stamps far from the others", far.sum(), f"kept; check {place}")
 
 
 def check_grid(rows: Observations, step: int) -> None:
     """Refuse a grid that is too large, or that one wrong stamp stretches, before it is made."""
-    name, span = rows.places.name, int(np.ptp(rows.times))
+    name, span = rows.name, int(np.ptp(rows.times))
     length = span // step + 1
     room = max(limits.FREE_GRID_ROWS, limits.MAX_ROWS_PER_STAMP * len(rows))
     longest = limits.MAX_GAP_YEARS * 365 * DAY
@@ -140,11 +140,11 @@ def check_grid(rows: Observations, step: int) -> None:
             stray = times[before + (2 * (before + 1) >= len(times))]
             limit = f"{limits.MAX_GAP_YEARS} years" if gap > longest else f"{room:,} grid rows"
             raise InputError(
-                f"{rows.places.of((rows.times == stray).argmax())}: "
+                f"{rows.place((rows.times == stray).argmax())}: "
                 f"{pd.Timestamp(stray, unit='us')} is {gap // DAY:,} days from the other rows, "
                 f"which is over the limit of {limit}. Correct or remove the stamp.",
                 ("time",),
             )
     limits.check_limit(name, length, limits.MAX_GRID_ROWS, "rows on the regular grid")
-    size = length * len(rows.ids) * len(rows.values)
+    size = length * len(rows.ids) * len(rows.columns)
     limits.check_limit(name, size, limits.MAX_VALUES, "values on the regular grid")

@@ -59,7 +59,7 @@ def read_weather(settings: WeatherSettings, power: Panel, zone: str | None, ahea
     if not (useful & (rows.times <= grid.end + DAY)).any():
         first, last = (pd.Timestamp(t, unit="us") for t in (rows.times.min(), rows.times.max()))
         raise InputError(
-            f"{rows.places.name} runs from {first} to {last}, and shares no time with the power. "
+            f"{rows.name} runs from {first} to {last}, and shares no time with the power. "
             "Use forecasts for the same period.",
             ("path",),
         )
@@ -67,7 +67,7 @@ def read_weather(settings: WeatherSettings, power: Panel, zone: str | None, ahea
     rows = rows[useful]
     grid = replace(grid, length=max(grid.length, (rows.times.max() - grid.start) // grid.step + 1))
     size = grid.length * len(rows.ids) * len(rows.values)
-    limits.check_limit(rows.places.name, size, limits.MAX_VALUES, "values on the regular grid")
+    limits.check_limit(rows.name, size, limits.MAX_VALUES, "values on the regular grid")
     if rows.issued is not None:
         return Weather(rows, grid, None, findings)
     between = np.count_nonzero((rows.times - grid.start) % grid.step)
@@ -80,7 +80,7 @@ def read_weather(settings: WeatherSettings, power: Panel, zone: str | None, ahea
 
 
 def _check_fit(rows: Observations, power: Panel) -> None:
-    name = rows.places.name
+    name = rows.name
     if not rows.timed or not rows.values:
         raise InputError(f"{name} needs a time and a column of numbers. Check it.", ("path",))
     if bool(rows.zone) != bool(power.grid.zone):
@@ -115,7 +115,7 @@ def _mean_over_sites(rows: Observations) -> Observations:
         name: mean_by(groups.ravel(), len(first), column, name in rows.directions)
         for name, column in rows.values.items()
     }
-    return replace(rows[first], values=values)
+    return replace(rows[first], columns=values, sources=np.arange(len(first)))
 
 
 def _issues(rows: Observations, grid: Grid) -> dict[str, Issues]:
@@ -126,9 +126,7 @@ def _issues(rows: Observations, grid: Grid) -> dict[str, Issues]:
     spans = np.append(np.where(same & (spans <= longest), spans, 1), 1)
     first, after = (-((grid.start - at) // grid.step) for at in (rows.times, rows.times + spans))
     counts = after - first
-    limits.check_limit(
-        rows.places.name, counts.sum(), limits.MAX_GRID_ROWS, "forecasts on the grid"
-    )
+    limits.check_limit(rows.name, counts.sum(), limits.MAX_GRID_ROWS, "forecasts on the grid")
     source = np.repeat(np.arange(len(rows)), counts)
     places = np.arange(len(source)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
     valid = grid.start + places * grid.step

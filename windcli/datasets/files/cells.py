@@ -29,7 +29,7 @@ class Places:
 
     @classmethod
     def in_file(cls, name: str, lines: Indexes) -> Self:
-        return cls((name,), np.zeros(len(lines), dtype=np.int8), lines.astype(np.int32))
+        return cls((name,), np.zeros(len(lines), dtype=np.int8), lines.astype(np.int32, copy=False))
 
     @property
     def name(self) -> str:

@@ -56,13 +56,13 @@ def read_delimited(
     width = max(named, len(body_of(rows)[0]))
     if layout.header and max(layout.kinds) >= len(layout.header):
         raise _too_wide(name, skipped + 1, len(layout.header))
-    body = pa.py_buffer(content)[sum(len(line.encode()) + 1 for line in lines[:skipped]) :]
-    quotes = b'"' in content
-    columns, odd = _read_columns(body, separator, width, quotes, name)
+    start = sum(len(line.encode()) + 1 for line in lines[:skipped])
+    quotes = content.find(b'"', start) >= 0
+    columns, odd = _read_columns(pa.py_buffer(content)[start:], separator, width, quotes, name)
     if quotes and skipped + len(columns[0]) < content.count(b"\n") + (content[-1:] != b"\n"):
         _check_quotes(columns, separator, name, skipped)
     _check_odd_rows(odd, width, layout, name, skipped, spaced, findings)
-    numbers = np.arange(skipped + 1, skipped + 1 + len(columns[0]))
+    numbers: Any = np.arange(skipped + 1, skipped + 1 + len(columns[0]), dtype=np.int32)
     return assemble(columns, numbers, layout, name, findings)
 
 
