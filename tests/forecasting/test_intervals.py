@@ -86,7 +86,7 @@ def test_the_model_is_not_fitted_to_the_calibration_rows(forecasts, farm):
 
 
 def test_too_few_calibration_rows_are_refused_with_the_number_needed(run):
-    with pytest.raises(InputError, match="95% interval needs at least 19 .* has 18"):
+    with pytest.raises(InputError, match=r"95% interval needs at least 19 .* has 18"):
         run(intervals={"name": "conformal", "level": 0.95, "calibration": 18})
     assert len(run(intervals={"name": "conformal", "level": 0.95, "calibration": 19}).metrics)
 
