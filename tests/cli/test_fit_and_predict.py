@@ -12,7 +12,6 @@ import pytest
 import windcli
 from windcli.core.state import dump_state, load_state
 
-SAMPLES = Path(__file__).parent / "saved_models"
 SEARCH = {"name": "itsa", "population": 10, "evaluations": 40}
 WEATHER = {"past": "wind_direction", "future": "forecast_wind_speed"}
 ORIGIN = "2020-01-09 20:00"
