@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 
@@ -193,3 +195,25 @@ def test_wind_columns_are_known_in_five_languages():
     others = ["Ws_std", "Rotor speed", "Wind direction, Standard deviation", "wind_u (m/s)"]
     assert list(filter(names.is_wind_speed, speeds + directions + others)) == speeds
     assert list(filter(names.is_direction, speeds + directions + others)) == directions
+
+
+def as_one_cell(line):
+    return '"' + line.replace('"', '""') + '"'
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda t: map(as_one_cell, lines_of(t)),
+        lambda t: map(as_one_cell, lines_of(t, sep=";", decimal=",", quoting=csv.QUOTE_ALL)),
+        lambda t: (",".join(f'="{cell}"' for cell in line.split(",")) for line in lines_of(t)),
+        lambda t: t.set_axis(t.index + 1).to_csv(index_label=False, sep="\t").splitlines(),
+    ],
+    ids=["whole lines", "whole lines with quotes inside", "cells kept as text", "R's row names"],
+)
+def test_what_other_tools_put_around_the_cells(read, table, assert_same, write):
+    assert_same(read("\n".join(write(table)) + "\n"))
+
+
+def test_one_quoted_column_of_decimal_commas_stays_one_column(read):
+    assert read('"1,5"\n"2,25"\n"3,5"\n').values("power").tolist() == [1.5, 2.25, 3.5]

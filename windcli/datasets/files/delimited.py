@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,9 @@ from windcli.datasets.files.layout import (
     kind_of,
 )
 from windcli.datasets.files.separators import SEPARATORS, find_separator, space_pattern, split_lines
+from windcli.datasets.files.wrapping import first_lines, unwrap
 from windcli.datasets.findings import Findings
 from windcli.datasets.limits import MAX_COLUMNS, check_limit
-
-_SAMPLE_BYTES = 4_000_000
 
 
 def read_delimited(
@@ -39,8 +39,9 @@ def read_delimited(
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     content = content.rstrip(b"\x00\x1a")
-    lines = content[:_SAMPLE_BYTES].decode(errors="ignore").split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
-    _check_text(lines, name)
+    _check_text(first_lines(content), name)
+    content = unwrap(content, findings)
+    lines = first_lines(content)
     reason = "given" if separator else "it gives even columns of values"
     separator = {"tab": "\t", "space": " "}.get(separator or "", separator) or find_separator(lines)
     findings.decide("separator", {"\t": "tab", " ": "space"}.get(separator, separator), reason)
@@ -54,6 +55,8 @@ def read_delimited(
     skipped = starts[layout.first]
     named = max((at + 1 for at, cell in enumerate(layout.header) if cell), default=0)
     width = max(named, len(body_of(rows)[0]))
+    if _has_row_names(rows, layout):
+        layout = replace(layout, header=["", *layout.header])
     if layout.header and max(layout.kinds) >= len(layout.header):
         raise _too_wide(name, skipped + 1, len(layout.header))
     start = sum(len(line.encode()) + 1 for line in lines[:skipped])
@@ -78,6 +81,15 @@ def _check_text(lines: list[str], name: str) -> None:
         )
     widest = max(line.count(mark) for line in lines for mark in SEPARATORS)
     check_limit(name, widest // 2, MAX_COLUMNS, "columns")
+
+
+def _has_row_names(rows: list[Row], layout: Layout) -> bool:
+    """R's `write.table` puts each row's number first, and no name above it."""
+    body = [row for row in rows[layout.first :] if row]
+    return bool(layout.header) and all(
+        len(row) == len(layout.header) + 1 and row[0] == str(number)
+        for number, row in enumerate(body[:-1] or body, 1)
+    )
 
 
 def _read_columns(
