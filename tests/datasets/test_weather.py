@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from windcli.core.errors import InputError
+from windcli.datasets.loading import load_records
 
 HOUR = pd.Timedelta(hours=1)
 
@@ -101,3 +102,30 @@ def test_weather_that_does_not_fit_is_refused(read, save, table, runs, change, c
     with pytest.raises(InputError, match=cause) as raised:
         read(table, weather=save(change(runs)))
     assert raised.value.key[0] == "weather"
+
+
+@pytest.mark.parametrize(
+    ("issued", "lead", "unit", "keys"),
+    [
+        ("issue_time", "lead_time", HOUR, {}),
+        ("run", "Horizon (min)", HOUR / 60, {}),
+        ("date", "hors", HOUR, {"issued": "date"}),
+        ("date", "h", HOUR, {"issued": "date", "lead": "h"}),
+    ],
+)
+def test_a_lead_stands_in_for_the_valid_time(read, save, table, runs, issued, lead, unit, keys):
+    leads = (runs["valid_time"] - runs["issue_time"]) / unit
+    path = save(pd.DataFrame({issued: runs["issue_time"], lead: leads, "nwp": runs["nwp"]}))
+    expected = read(table, weather=save(runs), timezone="UTC+2")
+    record = read(table, weather={"path": path, **keys}, timezone="UTC+2")
+    assert record.checksum == expected.checksum
+    assert load_records(record.read_with)[""].checksum == expected.checksum
+
+
+def test_a_lead_beside_an_unnamed_time_or_without_a_number_is_refused(read, save, table):
+    ahead = pd.DataFrame({"date": table["time"], "lead": "24", "nwp": table["power"]})
+    with pytest.raises(InputError, match="'date' may be the time of issue or the valid time"):
+        read(table, weather=save(ahead))
+    ahead.loc[3, "lead"] = "-1"
+    with pytest.raises(InputError, match="line 5: '-1' in 'lead' is no number of hours"):
+        read(table, weather={"path": save(ahead), "issued": "date"})

@@ -63,6 +63,10 @@ _ISSUE = (
     r"issue|\b(run|init\w*|ref|reference|base|origin|analysis)\b|creat|publi|ausgabe|erstell"
     r"|emiss?ion|发布|起报"
 )
+_LEAD = (
+    r"\b(lead|leadtime|horizon|horizonte?|hors|fhour|fxx|echeance)\b|^step\b|forecast hours?"
+    r"|hours ahead|vorlauf|时效"
+)
 
 
 def fold(name: str) -> str:
@@ -143,6 +147,18 @@ def is_period_end(name: str) -> bool:
 
 def is_issue_time(name: str) -> bool:
     return _says(_ISSUE, name)
+
+
+def is_valid_time(name: str) -> bool:
+    return _says(r"valid|target|gultig|有效", name)
+
+
+def is_lead(name: str) -> bool:
+    return _says(_LEAD, name)
+
+
+def says_minutes(name: str) -> bool:
+    return _says(r"\b(min|mins|minutes?|minuten|minutos)\b|分钟", name)
 
 
 def time_part(name: str) -> str | None:

@@ -15,7 +15,8 @@ from windcli.datasets.findings import Findings
 from windcli.datasets.ids import find_id, read_ids, splitting_columns
 from windcli.datasets.settings import NONE, FileSettings, WeatherSettings
 from windcli.datasets.times.arrays import NO_TIME, Stamps
-from windcli.datasets.times.finding import find_issue_time, find_time, time_kinds
+from windcli.datasets.times.finding import find_time, time_kinds
+from windcli.datasets.times.issuing import find_issue_columns, read_leads
 from windcli.datasets.times.spelling import MINUTE
 from windcli.datasets.times.stamps import read_stamps, require_times
 from windcli.datasets.times.wide import lengthen
@@ -76,14 +77,17 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     """`needs_id` says that a series is asked for, so that even a single id counts."""
     cells, findings = read_cells(settings)
     cells = lengthen(cells, findings)
-    time, issue = _time_columns(cells, settings, findings)
-    columns = [time, *([[issue]] if issue else [])] if time else []
+    time, issue, lead = _time_columns(cells, settings, findings)
+    columns = [time, *([[issue]] if issue and not lead else [])] if time else []
     cells, found = _timed_rows(cells, columns, settings.time_format, findings)
     stamps, issued = (*found, None, None)[:2]
-    others = [name for name in cells.columns if name not in (*time, issue)]
+    others = [name for name in cells.columns if name not in (*time, issue, lead)]
     keys = stamps.times if stamps else None
     if stamps and issued:
         keys = stamps.times + issued.times // MINUTE
+    elif stamps and lead:
+        leads = read_leads(cells, lead, findings)
+        keys = stamps.times + leads + stamps.times // MINUTE
     id_column = _id_column(cells, others, keys, settings, needs_id, findings)
     ids, series = read_ids(cells, id_column)
     values, directions = read_values(
@@ -97,7 +101,10 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     if issued:
         issue_times, _ = to_utc(issued, None, settings.timezone, cells.places, findings)
         groups = np.unique(issue_times, return_inverse=True)[1] * len(ids) + series
-    if stamps:
+    if stamps and lead:
+        issue_times, zone = to_utc(stamps, None, settings.timezone, cells.places, findings)
+        times = issue_times + leads
+    elif stamps:
         times, zone = to_utc(stamps, groups, settings.timezone, cells.places, findings)
         if issued and not settings.timezone and stamps.in_utc.all() != issued.in_utc.all():
             raise InputError(
@@ -118,7 +125,8 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
 
 def _time_columns(
     cells: Cells, settings: FileSettings, findings: Findings
-) -> tuple[list[str], str | None]:
+) -> tuple[list[str], str | None, str | None]:
+    """The columns with the time, the time of issue and the lead. A lead counts from the time."""
     time = None
     if settings.time:
         wanted = () if settings.time == (NONE,) else settings.time
@@ -126,13 +134,15 @@ def _time_columns(
             wanted = tuple(wanted[0].split(","))
         time = [cells.find(name, "time") for name in wanted]
         findings.decide("time", tuple(time) or (NONE,), "given")
-    issue = None
+    issue = lead = None
     if isinstance(settings, WeatherSettings):
-        issue = find_issue_time(cells, settings.issued, time, findings)
+        issue, lead = find_issue_columns(cells, settings, time, findings)
+    if issue and lead:
+        time = [issue]
     if time is None:
         kinds = {name: kind for name, kind in time_kinds(cells).items() if name != issue}
         time = find_time(cells, kinds, findings, "%" in (settings.time_format or ""))
-    return time, issue
+    return time, issue, lead
 
 
 def _timed_rows(

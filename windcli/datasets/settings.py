@@ -105,6 +105,9 @@ class WeatherSettings(FileSettings):
     issued: str | None = Field(
         None, description="The column with the time at which each forecast was issued, or `none`."
     )
+    lead: str | None = Field(
+        None, description="In place of `time`: the column with the hours from the time of issue."
+    )
 
     @model_validator(mode="after")
     def _has_path(self) -> Self:

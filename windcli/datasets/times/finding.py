@@ -4,7 +4,7 @@ import pyarrow as pa
 
 from windcli.datasets import names
 from windcli.datasets.files.cells import Cells
-from windcli.datasets.findings import Findings, UnsettledError, quoted
+from windcli.datasets.findings import Findings, UnsettledError
 from windcli.datasets.numbers import is_missing, looks_like_number
 from windcli.datasets.settings import NONE
 from windcli.datasets.times.counts import number_form
@@ -117,32 +117,3 @@ def _check_timeless(cells: Cells, kinds: dict[str, str]) -> None:
                 "time",
                 [NONE],
             )
-
-
-def find_issue_time(
-    cells: Cells, stated: str | None, time: list[str] | None, findings: Findings
-) -> str | None:
-    """The column of a weather file that says when each forecast was issued."""
-    if stated:
-        column = None if stated == NONE else cells.find(stated, "issued")
-        findings.decide("issued", column or NONE, "given")
-        return column
-    kinds = time_kinds(cells)
-    spare = [name for name in kinds if kinds[name] != "clock" and name not in (time or ())]
-    named = [name for name in spare if names.is_issue_time(name)]
-    rivals = [name for name in spare if not names.is_period_end(name)]
-    several = len(rivals) > (0 if time else 1)
-    if several and len(named) != 1:
-        raise UnsettledError(
-            f"{cells.places.name} has more than one time: {quoted([*(time or ()), *rivals])}. Set "
-            "'time' to the valid time, and 'issued' to the time of issue or to none.",
-            "issued",
-        )
-    if named and not several:
-        raise UnsettledError(
-            f"{cells.places.name}: '{named[0]}' is named like a time of issue, and no column has "
-            "the valid time. Add one, or name it in 'time'.",
-            "time",
-        )
-    findings.decide("issued", named[0] if named else NONE, "its name" if named else "no such time")
-    return named[0] if named else None
