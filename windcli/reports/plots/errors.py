@@ -1,5 +1,6 @@
 """Forecasts and their errors, in one case and horizon. Each shows a method's first repeat."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,7 +41,8 @@ def forecast_and_actual(results: Results, group: Group, figure: "Figure") -> Non
         cloud.plot(actual[dots], forecast[dots], ".", color=look.color, ms=3, mew=0, alpha=alpha)
         cloud.plot(*[[actual.min(), actual.max()]] * 2, color=INK, linewidth=0.7)
         cloud.locator_params(nbins=4)
-        cloud.set_title(common.name(outline, method, 24), fontsize=8)
+        title = textwrap.fill(common.name(outline, method), 24, break_long_words=False)
+        cloud.set_title(title, fontsize=8)
         cloud.set_xlabel(common.axis(outline, "Actual", group.case))
         cloud.tick_params(labelleft=not index)
     figure.axes[1].set_ylabel(common.axis(outline, "Forecast", group.case))
