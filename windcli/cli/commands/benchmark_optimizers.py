@@ -65,7 +65,7 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Compare optimizers on test functions, plain and shifted.
+    """Compare optimizers on plain and shifted functions.
 
     All get the same seeds and the same number of evaluations. Tables, plots and a page go to
     results/optimizers.

@@ -19,7 +19,7 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """List the components with their settings, and the shipped configs and datasets."""
+    """List the components, shipped configs and datasets."""
     from windcli.experiment.catalogue import catalogue, select
 
     options.load_plugins(plugin)

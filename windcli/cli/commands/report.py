@@ -26,7 +26,7 @@ def command(
     require: options.Require = None,
     as_json: options.Json = False,
 ) -> None:
-    """Build tables, plots and the page again, or compare runs."""
+    """Build a run's report again, or compare runs."""
     from windcli.cli.presenting import conclude, publish
     from windcli.experiment.folder import ResultsFolder
     from windcli.experiment.requirements import Requirement

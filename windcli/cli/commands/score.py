@@ -53,7 +53,7 @@ def command(
     require: options.Require = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score forecasts made by any tool, beside the baselines."""
+    """Score any tool's forecasts beside the baselines."""
     given = {name: value for name, value in locals().items() if value is not None}
     from windcli.cli.presenting import conclude, publish
     from windcli.datasets.settings import FileSettings
