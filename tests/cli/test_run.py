@@ -89,3 +89,21 @@ def test_a_runs_own_config_repeats_it(cli, write_config):
     cli("run", write_config(model="elm", repeats=2), *QUICK, "--out", "first")
     cli("run", "first/config.yaml", *QUICK, "--out", "second")
     assert Path("first/metrics.csv").read_bytes() == Path("second/metrics.csv").read_bytes()
+
+
+def test_an_input_is_found_whatever_its_case_and_spaces(cli, write_config, farm):
+    inputs = {"past": "wind_direction", "future": "forecast_wind_speed"}
+    cli("run", write_config(inputs=inputs), *QUICK, "--out", "first")
+    shouted = farm.rename(columns=lambda name: f" {name.upper()}")
+    cli("run", write_config(shouted, inputs=inputs), *QUICK, "--out", "second")
+    assert Path("first/metrics.csv").read_bytes() == Path("second/metrics.csv").read_bytes()
+
+
+def test_a_horizon_beyond_the_data_is_named(cli, write_config):
+    result = cli("run", write_config(horizons=["30d"]))
+    assert result.exit_code == 2
+    assert "horizons: 4,320 steps ahead is beyond the 1,152 rows" in result.stderr
+
+
+def test_the_help_cuts_no_summary_short(cli):
+    assert "..." not in cli("--help").stdout.partition("Commands:")[2]

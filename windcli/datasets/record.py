@@ -1,7 +1,7 @@
 """The regular table that every forecast is made from."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
@@ -15,6 +15,7 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError, suggest
 from windcli.datasets.issues import Issues
 from windcli.datasets.moments import parse_moment
+from windcli.datasets.names import fold
 
 if TYPE_CHECKING:
     from windcli.datasets.settings import DatasetSettings
@@ -76,6 +77,32 @@ class Record:
     def require(self, column: str) -> None:
         if column not in self.columns:
             raise InputError(f"the data has no column '{column}'. {suggest(column, self.columns)}")
+
+    def respelled(self, wanted: Iterable[str]) -> Self:
+        """With these names for the columns that differ from them only in case and spaces."""
+        own = {fold(name): name for name in self.columns if name != "power"}
+        new = {own[fold(name)]: name for name in wanted if fold(name) in own}
+        if all(old == name for old, name in new.items()):
+            return self
+
+        def renamed(mapping: Mapping[str, Any]) -> dict[str, Any]:
+            return {new.get(name, name): value for name, value in mapping.items()}
+
+        marks = {
+            key: frozenset(renamed(dict.fromkeys(getattr(self, key))))
+            for key in ("directions", "measured", "hindsight")
+        }
+        return replace(
+            self,
+            frame=self.frame.rename(columns=new),
+            strides=renamed(self.strides),
+            sites={site: frame.rename(columns=new) for site, frame in self.sites.items()},
+            issues=renamed(self.issues),
+            site_issues={site: renamed(issues) for site, issues in self.site_issues.items()},
+            directions=marks["directions"],
+            measured=marks["measured"],
+            hindsight=marks["hindsight"],
+        )
 
     def values(self, column: str) -> Floats:
         self.require(column)

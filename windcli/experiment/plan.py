@@ -11,7 +11,7 @@ from windcli.datasets.record import Record
 from windcli.experiment.study import DEFAULT_CASE, CaseSettings, Study, Variant
 from windcli.experiment.tasks import DecompositionTask, ForecastTask, decomposition_key
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.training import capacity_at
+from windcli.forecasting.training import MIN_TRAINING_ROWS, capacity_at
 
 _WINDOWS_PER_TASK = 20_000
 
@@ -108,8 +108,9 @@ def _load_cases(study: Study, settings: CaseSettings) -> Iterator[Case]:
     subject = f"case '{settings.label}'" if settings.scope else ""
     with study.document.locating(settings.scope, subject), at_key("dataset"):
         records = load_records(settings.data.dataset)
-    for series, record in records.items():
-        label = settings.label
+    inputs = [column for variant in study.variants for column in variant.method.inputs.columns]
+    for series, as_read in records.items():
+        record, label = as_read.respelled(inputs), settings.label
         if series:
             label = series if label == DEFAULT_CASE else f"{label}/{series}"
         with study.document.locating(settings.scope, f"case '{label}'" if series else subject):
@@ -129,10 +130,17 @@ def _horizons(study: Study, settings: CaseSettings, record: Record) -> list[int 
 
 
 def _check_case(case: Case) -> None:
-    data = case.settings.data
+    data, farthest = case.settings.data, case.horizons[-1]
     with at_key("dataset", "clean"):
         data.dataset.clean.speed_column(case.record)
     with at_key("split"):
-        first = data.split.periods(case.record, case.horizons[-1])[0]
+        first = data.split.periods(case.record, farthest)[0]
+        before = data.split.first_test_row(case.record)
+    if farthest and farthest >= before >= MIN_TRAINING_ROWS:
+        raise InputError(
+            f"{farthest:,} steps ahead is beyond the {before:,} rows before the test. "
+            "Choose a shorter horizon.",
+            ("horizons",),
+        )
     with at_key("dataset"):
         capacity_at(case.record, first.training)

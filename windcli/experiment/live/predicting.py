@@ -29,7 +29,7 @@ class Prediction:
 def predict(model: SavedModel, file: str, weather: str | None, origin: str | None) -> Prediction:
     """From the time `origin`, or from each series' newest row with a power value."""
     method = model.load_method()
-    records = [_read(series, file, weather) for series in model.series]
+    records = [_read(each, file, weather).respelled(method.inputs.columns) for each in model.series]
     parts: list[Part] = []
     notes = [note for record in records for note in record.notes]
     for series, record in zip(model.series, records, strict=True):
