@@ -163,3 +163,8 @@ def test_a_model_names_its_plugin_and_never_loads_it(cli, fit):
     assert cli("predict", model, "farm.csv", "--plugin", "mine.py").exit_code == 0
     windcli.models.MODELS.remove("saved_plugin")
     assert "Add --plugin mine.py" in refusal(cli, "predict", model, "farm.csv")
+
+
+def test_auto_from_few_rows_needs_no_longer_history_than_it_had(cli, fit, farm):
+    model = fit("--all", table=farm[:100], model="auto", split={"test": 20})
+    assert len(predicted(cli, model, "farm.csv")) == 1

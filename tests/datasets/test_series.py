@@ -82,3 +82,10 @@ def test_the_bundled_farm(save, farm):
     assert record.measured == set(record.columns)
     new = load_new(record.read_with, [save(farm[:9])])
     assert (len(new), new.capacity, new.timezone) == (9, 8200, "UTC")
+
+
+@pytest.mark.parametrize("columns", [["time", "power"], ["power"]])
+def test_a_last_series_with_a_name_among_numbers_is_no_footer(read, table, columns):
+    sites = [table.assign(turbine=name) for name in (*range(1, 7), "spare")]
+    record = read(pd.concat(sites)[["turbine", *columns]], series="spare")
+    np.testing.assert_array_equal(record.values("power"), table["power"])

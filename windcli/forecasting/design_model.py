@@ -27,3 +27,7 @@ class DesignModel(Model):
     def predict_quantiles(self, state: State, design: Design) -> Floats:
         """The levels that it was fitted for, as (rows, levels)."""
         raise NotImplementedError
+
+    def reads_features(self, state: State) -> bool:
+        """Whether this fit uses the features that it was offered."""
+        return True

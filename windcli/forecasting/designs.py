@@ -1,8 +1,10 @@
 """A method's designs and targets: one of each, or one for each component."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from windcli.core.arrays import Floats
+from windcli.core.state import State
 from windcli.datasets.record import Record
 from windcli.forecasting.design_model import DesignModel
 from windcli.forecasting.features import Features, recent, weather
@@ -62,17 +64,20 @@ def uses_features(method: Method) -> bool:
     return method.inputs.features and model.reads == "inputs"
 
 
-def history_rows(method: Method, record: Record) -> int:
-    """The rows up to and including an origin that can change its forecast."""
-    inputs, decomposition = method.inputs, method.used_decomposition
+def history_rows(method: Method, record: Record, learners: Sequence[State] = ()) -> int:
+    """The rows up to and including an origin that can change its forecast, given any fits."""
+    inputs, decomposition, model = method.inputs, method.used_decomposition, method.model
+    featured = uses_features(method)
+    if learners and isinstance(model, DesignModel):
+        featured &= any(model.reads_features(learner["model"]) for learner in learners)
     rows = 1
     if method.model.reads == "inputs":
         window = decomposition.window if decomposition else 1
         rows = max(window, inputs.lags, inputs.past_lags if inputs.past else 1)
-    if uses_features(method) and (inputs.lags or inputs.past):
+    if featured and (inputs.lags or inputs.past):
         rows = max(rows, recent.LONGEST_WINDOW)
-    if uses_features(method) and inputs.future:
+    if featured and inputs.future:
         rows = max(rows, weather.FARTHEST_HOUR * weather.rows_per_hour(record))
-    columns = record.columns if uses_features(method) else ["power", *method.used_columns]
+    columns = record.columns if featured else ["power", *method.used_columns]
     stride = max(record.strides.get(column, 1) for column in columns)
     return rows + stride - 1 + record.max_gap

@@ -44,7 +44,7 @@ class Fitted:
     def history_rows(self, record: Record) -> int:
         """The rows up to and including an origin that its forecast reads, if none is missing."""
         method = self.point.method
-        rows = history_rows(method, record) - record.max_gap
+        rows = history_rows(method, record, self.point.learners) - record.max_gap
         if method.correction:
             rows += self.point.reach.shortest
         shaped = any(state and state.get("shape") for state in (self.band, self.quantiles))

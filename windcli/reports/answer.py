@@ -60,10 +60,11 @@ def _significance(tests: pd.DataFrame) -> str:
             f"The difference is {word} ({p_phrase(test['p_holm'])}; 95% interval of the skill "
             f"{test['skill_low']:z.1f}% to {test['skill_high']:z.1f}%)."
         )
-    words = {0: "neither", 2: "both"} if len(tests) == 2 else {0: "none", len(tests): "all"}
-    better = words.get(verdicts["better"], verdicts["better"])
+    count = len(tests)
+    words = {0: f"none of the {count}", count: "both" if count == 2 else f"all {count}"}
+    better = words.get(verdicts["better"], f"{verdicts['better']} of the {count}")
     worse = f", and it is significantly worse in {verdicts['worse']}" if verdicts["worse"] else ""
-    return f"The gain is significant in {better} of the {len(tests)} comparisons{worse}."
+    return f"The gain is significant in {better} comparisons{worse}."
 
 
 def _best_bands(means: pd.DataFrame, outline: Outline) -> list[str]:

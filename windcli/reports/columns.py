@@ -19,9 +19,10 @@ class Shown:
     narrow_wins: bool = False
     """Whether a band could win here by missing."""
 
-    def spec(self, rmse: pd.Series) -> str:
+    def spec(self, rmse: pd.Series, value: float) -> str:
         if self.decimals is not None:
-            return f".{self.decimals}f"
+            # CWC grows exponentially with the coverage that is missed.
+            return ".1e" if abs(value) >= 1e4 else f".{self.decimals}f"
         size = rmse.median()
         digits = math.floor(math.log10(size)) if 0 < size < math.inf else 0
         return f".{min(max(3 - digits, 1), 8)}f"

@@ -33,7 +33,7 @@ def assemble(
     end = len(lines)
     for row in range(end - 1, max(0, end - _FOOTER_ROWS), -1):
         cells = [column[row].as_py() or "" for column in columns]
-        if not (blank[row] or _is_footer(cells, layout.kinds)):
+        if not (blank[row] or _is_footer(cells, columns, layout.kinds)):
             break
         end = row
     trailing = lines > lines[end - 1]
@@ -46,9 +46,14 @@ def assemble(
     return table[~(dropped | remark | trailing)]
 
 
-def _is_footer(row: Row, kinds: dict[int, Kind]) -> bool:
+def _is_footer(row: Row, columns: list[Column], kinds: dict[int, Kind]) -> bool:
     filled = [at for at, cell in enumerate(row) if cell.strip()]
     if not filled:
         return True
-    alone = len(filled) == 1
-    return kind_of(row[filled[0]]) == "text" and (alone or kinds.get(filled[0]) != "text")
+    first = filled[0]
+    if kind_of(row[first]) != "text":
+        return False
+    if len(filled) == 1 or kinds.get(first) not in ("text", "number"):
+        return True
+    # Among numbers, a text that comes again is an id, as in 1, 2, spare, 1, 2, spare.
+    return kinds[first] == "number" and pc.sum(pc.equal(columns[first], row[first])).as_py() == 1

@@ -85,6 +85,9 @@ class Auto(DesignModel):
             },
         }
 
+    def reads_features(self, state: State) -> bool:
+        return state["preparation"]["features"] is not None
+
     def predict_design(self, state: State, design: Design) -> Floats:
         return _forecast(state, design)[0]
 
