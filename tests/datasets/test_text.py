@@ -165,6 +165,8 @@ def test_columns_are_found_loosely_and_never_overwritten(read, table):
         ("Puissance active", "Prévision de puissance"),
         ("Potencia activa", "Potencia teórica"),
         ("Wind Onshore [MW]", "Biomass [MW]"),
+        ("Leistung Ø [kW]", "Leistung verfügb. Wind Ø [kW]"),
+        ("Grd_Prod_Pwr_Avg", "Grd_Prod_PsblePwr_Avg"),
     ],
 )
 def test_the_power_is_told_from_its_decoys(read, table, assert_same, power, decoy):
@@ -217,3 +219,10 @@ def test_what_other_tools_put_around_the_cells(read, table, assert_same, write):
 
 def test_one_quoted_column_of_decimal_commas_stays_one_column(read):
     assert read('"1,5"\n"2,25"\n"3,5"\n').values("power").tolist() == [1.5, 2.25, 3.5]
+
+
+def test_a_short_closing_record_under_a_column_of_text_is_a_footer(read, table, assert_same):
+    marked = table.assign(type="D")[["type", "time", "power", "wind_speed"]]
+    record = read("\n".join([*lines_of(marked), "END,72"]))
+    assert_same(record)
+    assert record.counts["comment and footer rows"] == 1

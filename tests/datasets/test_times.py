@@ -65,6 +65,8 @@ def test_spellings(read, table, assert_same, pattern):
         lambda t: {"date": np.where(t.hour == 0, t.date, None), "time": t.strftime("%R")},
         lambda t: {"date": (t - HOUR).date, "until": t.strftime("%R")},
         lambda t: {"x": t.as_unit("s").asi8},
+        lambda t: {"datenum": (719_529 + t.as_unit("s").asi8 / 86_400).round(8)},
+        lambda t: {"exported": "2022-01-01 10:11", "stamp": t},
         lambda t: {"日": t.day, "月": t.month, "年": t.year, "时": t.hour},
         lambda t: {"Time": ((t - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)).round(6)},
         lambda t: {"Date": (t - pd.Timestamp("1899-12-30")).days, "Time": t.hour / 24},
@@ -223,3 +225,11 @@ def test_irregular_times_need_resampling(read, table):
     with pytest.raises(InputError, match=r"off the grid.*Set 'resample'"):
         read(table)
     np.testing.assert_array_equal(read(table, resample="1h").values("power"), table["power"][:-1])
+
+
+def test_the_hour_that_comes_twice_may_be_2a_and_2b(read, table):
+    times = pd.date_range("2021-10-30", periods=72, freq="h", tz="Europe/Berlin")
+    texts = list(times.strftime("%d.%m.%Y %H:%M"))
+    texts[26:28] = "31.10.2021 2A:00", "31.10.2021 2B:00"
+    record = read(timed(table, time=texts), timezone="Europe/Berlin")
+    np.testing.assert_array_equal(record.values("power"), table["power"])

@@ -11,9 +11,10 @@ _FORECAST = (
     r"|预测|预报"
 )
 _NOT_POWER = (
-    rf"{_SPREAD}|{_FORECAST}|theor|teoric|expect|possible|potential\b|availab|disponib|verfugbar"
-    r"|set ?point|\bsoll|consign|reactiv|blind|appa?rent|aparente|schein|fa[ck]t[oe]u?r|curve|kurve"
-    r"|courbe|curva|\brated|nominal|\bnenn|capacit|install|limit|\blos[st]|curtail|consum|verbrauch"
+    rf"{_SPREAD}|{_FORECAST}|theor|teoric|expect|possible|potential\b|avail|dispo|verfug|\bpsble"
+    r"|set ?point|\bsoll|consign|\breact|reactiv|blind|appa?rent|aparente|schein"
+    r"|fa[ck]t[oe]u?r|curve|kurve|courbe|curva|\brated|nominal|\bnenn|capacit|install"
+    r"|limit|\blos[st]|curtail|consum|verbrauch"
     r"|\b(kvar?|mvar?|ref|reference|budget|price|speed|status|temp\w*|density|counter)\b"
     r"|rpm|drehzahl|pitch|voltage|\bcurrent|torque|cumul|理论|无功|视在|因数|额定|容量|可用|限|设定|累计"
 )
@@ -22,7 +23,7 @@ _POWER = (
 )
 _PLAIN_POWER = (
     r"^((avg|mean|average) )?(active |real )?(power|(wirk)?leistung|puissance|potencia|(有功)?功率)"
-    r"( (active|activa|avg|mean|average|[kmg]?w))*$"
+    r"( (active|activa|avg|mean|average|ø|mittel\w*|moy\w*|media|promedio|[kmg]?w))*$"
 )
 _YIELD = (
     r"generat(ion|ed)|produ[ck]|output|energ|^electricity$|erzeug|einspeis|ertrag|generacion|发电|电量"

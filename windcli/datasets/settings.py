@@ -12,7 +12,7 @@ from windcli.core.errors import InputError, suggest
 from windcli.core.settings import OneOrMore, Settings
 from windcli.datasets.cleaning import Cleaning
 
-TIME_FORMATS = ("day_first", "month_first", "year_first", "excel", "unix", "day_number")
+TIME_FORMATS = ("day_first", "month_first", "year_first", "excel", "matlab", "unix", "day_number")
 NONE = "none"
 """As `time`, `id` or `issued`: the file has no such column."""
 

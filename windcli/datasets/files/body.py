@@ -55,5 +55,7 @@ def _is_footer(row: Row, columns: list[Column], kinds: dict[int, Kind]) -> bool:
         return False
     if len(filled) == 1 or kinds.get(first) not in ("text", "number"):
         return True
-    # Among numbers, a text that comes again is an id, as in 1, 2, spare, 1, 2, spare.
-    return kinds[first] == "number" and pc.sum(pc.equal(columns[first], row[first])).as_py() == 1
+    if kinds[first] == "text" and 2 * len(filled) > len(kinds):
+        return False
+    # A text that comes again is an id, as in 1, 2, spare, 1, 2, spare.
+    return bool(pc.sum(pc.equal(columns[first], row[first])).as_py() == 1)

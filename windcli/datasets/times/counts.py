@@ -1,4 +1,4 @@
-"""Times that are bare numbers: Unix times, Excel serials and day numbers."""
+"""Times that are bare numbers: Unix times, Excel and MATLAB serials, and day numbers."""
 
 from datetime import date
 
@@ -13,7 +13,12 @@ from windcli.datasets.times.arrays import (
 )
 from windcli.datasets.times.spelling import SECOND
 
-DAY_ZERO = {"excel": date(1899, 12, 30), "day_number": date(1999, 12, 31)}
+DAY_ZERO = {
+    "excel": date(1899, 12, 30).toordinal(),
+    "matlab": -366,
+    "day_number": date(1999, 12, 31).toordinal(),
+}
+_SERIALS = {"excel": (20_000, 80_000), "matlab": (720_000, 750_000)}
 
 
 def number_form(sample: list[str], day: bool = False) -> str | None:
@@ -34,7 +39,10 @@ def number_form(sample: list[str], day: bool = False) -> str | None:
     middle = numbers[len(numbers) // 2]
     if middle > 1e8:
         return "unix"
-    return "excel" if 20_000 < numbers[0] <= numbers[-1] < 80_000 else "day_number" if day else None
+    for form, (least, most) in _SERIALS.items():
+        if least < numbers[0] and numbers[-1] < most:
+            return form
+    return "day_number" if day else None
 
 
 def from_count(numbers: Floats, form: str, findings: Findings) -> Stamps:
@@ -44,5 +52,5 @@ def from_count(numbers: Floats, form: str, findings: Findings) -> Stamps:
         return from_microseconds(np.round(numbers / 1000.0 ** (thousands - 1)) * 1000, in_utc=True)
     if form == "day_number":
         findings.note("there are day numbers but no dates, so day 1 is shown as 2000-01-01.")
-    days = numbers + (DAY_ZERO[form].toordinal() - EPOCH)
+    days = numbers + (DAY_ZERO[form] - EPOCH)
     return from_microseconds(np.round(days * 86_400) * SECOND)

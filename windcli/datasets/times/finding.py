@@ -14,7 +14,7 @@ from windcli.datasets.times.spelling import looks_like_time, split_time
 def time_kinds(cells: Cells) -> dict[str, str]:
     """The columns that hold a `moment`, a `date` or a `clock`."""
     kinds = {name: kind for name in cells.columns if (kind := _kind(cells, name))}
-    counted = {name for name in kinds if number_form(cells.sample(name)) in ("excel", "unix")}
+    counted = {name for name in kinds if number_form(cells.sample(name)) not in (None, "digits")}
     # Beside written dates, a large number under a name like `Uptime` is a counter.
     if any(kind != "clock" for name, kind in kinds.items() if name not in counted):
         counted = {name for name in counted if not names.is_issue_time(name)}
@@ -59,7 +59,9 @@ def find_time(
     if not chosen:
         _check_timeless(cells, kinds)
         for name in filter(names.is_time, cells.columns):
-            findings.note(f"the numbers in '{name}' are no Unix or Excel times, and are not used.")
+            findings.note(
+                f"the numbers in '{name}' are no times that windcli knows, and are not used."
+            )
     findings.decide("time", tuple(chosen) or (NONE,), reason)
     return chosen
 
@@ -71,6 +73,7 @@ def _choose(cells: Cells, kinds: dict[str, str]) -> tuple[list[str], str]:
             found,
             key=lambda name: (
                 2 * cells.columns[name].null_count > len(cells),
+                len(set(cells.sample(name))) == 1,
                 names.is_issue_time(name),
                 names.is_period_end(name),
                 not _has_offset(cells, name),

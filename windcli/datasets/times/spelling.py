@@ -56,6 +56,8 @@ _WITHOUT_COLONS = tuple(
         (r"(?<![\d:])(\d\d?)(\s*[ap]m)$", r"\1:00\2"),
     )
 )
+# Energy markets write the hour that comes twice as 2A and 2B.
+_TWICE_HOUR = re.compile(r"\b(0?[123])[ab](?=:)")
 _OFFSET = re.compile(r"\s*\(?(?:utc|gmt)?([+-])(?:(\d\d?):?(\d\d)|(\d\d?)(?![./-]))(?![\d:])\)?")
 _ZONE_WORD = re.compile(r"\s*\(?([a-z]{1,4})\b\)?")
 _RANGE_END = re.compile(r"\s*([-–—~/至]|to\b|bis\b)")  # noqa: RUF001
@@ -71,6 +73,8 @@ class Parts(NamedTuple):
 
 def split_time(text: str) -> Parts:
     """`text` is in lower case. Of a range, the start counts."""
+    if "a:" in text or "b:" in text:
+        text = _TWICE_HOUR.sub(r"\1", text)
     found = _CLOCK.search(text) or _CLOCK.search(text := _with_colons(text))
     if not found:
         return Parts(text.split(" - ")[0], None, None)
