@@ -31,14 +31,16 @@ def hardware() -> str:
 def measure(part: str) -> None:
     rows = import_module(f"benchmarks.{part}").measure()
     print_rows(rows)
+    methods = list(dict.fromkeys(row.method for row in rows))
     figures = table(
-        ("Work", "windcli", "Peer", "Ratio", "Agreement"), [astuple(row)[:5] for row in rows]
+        ("Work", "windcli", "Peer", "Ratio", "Agreement", "Method"),
+        [(*astuple(row)[:5], str(methods.index(row.method) + 1)) for row in rows],
     )
-    works: dict[str, list[str]] = {}
-    for row in rows:
-        works.setdefault(row.method, []).append(row.work)
-    methods = [f"- **{'; '.join(names)}.** {method}" for method, names in works.items() if method]
-    text = "\n\n".join([figures, "\n".join(methods), hardware()])
+    notes = [
+        f"{number}. {method[0].upper()}{method[1:].rstrip('.')}."
+        for number, method in enumerate(methods, 1)
+    ]
+    text = "\n\n".join([figures, "\n".join(notes), hardware()])
     PAGE.write_text(fill(PAGE.read_text("utf-8"), part, text), "utf-8")
 
 
