@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/windcli run configs/itsa_elm.yaml
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

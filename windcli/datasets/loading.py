@@ -104,11 +104,11 @@ def _count_partial_rows(record: Record, ids: list[str], name: str) -> Record:
         return record
     known = np.array([record.sites[series]["power"].notna() for series in ids])
     if not known.all(axis=0).any():
-        counts = known.sum(axis=1)
-        fullest, emptiest = ids[counts.argmax()], ids[counts.argmin()]
+        sizes = known.sum(axis=1)
+        fullest, emptiest = ids[sizes.argmax()], ids[sizes.argmin()]
         raise UnsettledError(
             f"{name}: at no time do all {len(ids)} series have power, so they have no "
-            f"sum; {emptiest!r} has {counts.min():,} values. Set 'series' to one id, to a list, "
+            f"sum; {emptiest!r} has {sizes.min():,} values. Set 'series' to one id, to a list, "
             "or to each.",
             "series",
             [fullest, "each"],

@@ -104,7 +104,7 @@ def average_onto(rows: Observations, grid: Grid) -> Panel:
     inside = (places >= 0) & (places < grid.length)
     places = (rows.series.astype(np.int64) * grid.length + places)[inside]
     size = len(rows.ids) * grid.length
-    shared = len(places) > 0 and np.bincount(places).max() > 1
+    shared = bool(len(places) and np.bincount(places).max() > 1)
     values = {
         name: mean_by(places, size, column[inside], shared and name in rows.directions).reshape(
             len(rows.ids), grid.length

@@ -65,7 +65,8 @@ def read_weather(settings: WeatherSettings, power: Panel, zone: str | None, ahea
         )
     findings.count("rows outside the period of the power", (~useful).sum(), "not used")
     rows = rows[useful]
-    grid = replace(grid, length=max(grid.length, (rows.times.max() - grid.start) // grid.step + 1))
+    last_row = (int(rows.times.max()) - grid.start) // grid.step
+    grid = replace(grid, length=max(grid.length, last_row + 1))
     size = grid.length * len(rows.ids) * len(rows.values)
     limits.check_limit(rows.name, size, limits.MAX_VALUES, "values on the regular grid")
     if rows.issued is not None:

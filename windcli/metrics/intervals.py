@@ -22,7 +22,7 @@ def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[float,
     """
     spread = np.ptp(actual) or np.nan
     width, distance = upper - lower, outside(actual, lower, upper)
-    misses = np.count_nonzero(distance)
+    misses = int(np.count_nonzero(distance))
     deviation = (distance / np.maximum(width, LEAST_PIRD_WIDTH * spread)).sum()
     picp = (len(actual) - misses) / len(actual)
     return picp, width.mean() / spread, deviation / max(misses, 1)
