@@ -109,3 +109,20 @@ def test_the_schema_takes_the_shipped_configs_and_refuses_slips():
     assert validator.is_valid(good)
     for slip in ({"model": "elk"}, {"model": {"name": "elm", "hiden": 5}}, {"repeats": 0}):
         assert not validator.is_valid(good | slip)
+
+
+@pytest.mark.parametrize(
+    ("changes", "methods"),
+    [(["model=linear"], ["Linear"]), (["model=elm", "optimizer=pso"], ["PSO-ELM", "Linear"])],
+)
+def test_the_starter_takes_another_model(cli, farm, changes, methods):
+    farm.to_csv("farm.csv", index=False)
+    cli("init", "farm.csv")
+    flags = [word for change in changes for word in ("--set", change)]
+    preview = json.loads(cli("run", *flags, "--dry-run", "--json").stdout)
+    assert [method["method"] for method in preview["methods"]][:-2] == methods
+
+
+def test_a_replaced_list_is_blamed_on_its_flag(cli, write_config):
+    result = cli("run", write_config(horizons=[1, 6]), "--set", "horizons=0")
+    assert result.stderr.startswith("Error: --set horizons=0:")

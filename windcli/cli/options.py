@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windcli.cli.output import progress
+from windcli.core.errors import InputError
 from windcli.core.shipped import shipped_configs
 from windcli.experiment.figures import FIGURE_FORMATS
 from windcli.experiment.figures import figure_formats as figure_formats
@@ -23,11 +24,12 @@ def complete_config(incomplete: str) -> list[str]:
     return [name for name in (*files, *shipped_configs()) if name.startswith(incomplete)]
 
 
+DEFAULT_CONFIG = "windcli.yaml"
 ConfigArgument = Annotated[
-    str,
+    str | None,
     typer.Argument(
         metavar="CONFIG",
-        help="A YAML file, or the name of a shipped config.",
+        help=f"A YAML file, or the name of a shipped config. Default: {DEFAULT_CONFIG}.",
         autocompletion=complete_config,
     ),
 ]
@@ -71,6 +73,15 @@ Scheduler = Annotated[
         "--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler's workers."
     ),
 ]
+
+
+def default_config() -> str:
+    if not Path(DEFAULT_CONFIG).is_file():
+        raise InputError(
+            f"no config was named, and this folder has no {DEFAULT_CONFIG}. Name one, such as "
+            "the shipped 'quickstart', or write one with 'windcli init FILE'."
+        )
+    return DEFAULT_CONFIG
 
 
 def load_plugins(paths: list[Path] | None) -> tuple["Plugin", ...]:

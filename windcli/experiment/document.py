@@ -102,7 +102,10 @@ def _override(document: Document, override: str) -> Document:
         value, lines = parse_yaml(text, place)
     else:
         value, lines = text.strip(), {}
-    places = {key: at for key, at in document.places.items() if key != tuple(path)}
+    replaced: list[Key] = [tuple(path)]
+    # Mappings are merged, and their other keys keep their places. A list is replaced whole.
+    replaced += [key for key in document.places if key[:-1] == replaced[0] and type(key[-1]) is int]
+    places = {key: at for key, at in document.places.items() if key not in replaced}
     places = {tuple(path[:length]): place for length in range(1, len(path))} | places
     places |= {(*path, *key): place for key in [(), *lines]}
     changes = _anchor(nest(path, value), Path())

@@ -53,7 +53,7 @@ def starter_config(section: dict[str, Any], folder: Path) -> tuple[str, list[str
         "# intervals: {name: conformal, level: 0.9}",
         "",
         _comment("compare:", "more methods; persistence is always added"),
-        "  Linear: {model: linear}",
+        "  Linear: {model: linear, optimizer: none}",
     ]
     return "\n".join(lines) + "\n", list(record.notes)
 

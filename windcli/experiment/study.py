@@ -55,7 +55,7 @@ def load_study(source: ConfigSource, overrides: Sequence[str] = ()) -> Study:
     with document.locating():
         refuse_misplaced_keys(document.raw, Config)
         config = Config.model_validate(document.raw)
-    variants = list(_variants(document, config))
+    variants = _without_twins(list(_variants(document, config)))
     cases = list(_cases(document, config))
     with document.locating():
         _check_sweep(config, variants, cases)
@@ -100,6 +100,12 @@ def _variants(document: Document, config: Config) -> Iterator[Variant]:
             for method, seed, swept in _swept_methods(raw, sweep, config.seed):
                 label = sweeps.swept_label(entry.label or method.default_label(), swept)
                 yield Variant(label, method, role, seed, family, swept, scope)
+
+
+def _without_twins(variants: list[Variant]) -> list[Variant]:
+    """Setting the main method to one that is compared under its label leaves that method once."""
+    main = {variant.label: variant.method for variant in variants if variant.role == "main"}
+    return [each for each in variants if each.role == "main" or main.get(each.label) != each.method]
 
 
 def _swept_methods(

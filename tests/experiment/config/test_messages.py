@@ -39,7 +39,7 @@ def refusal(cli, farm):
         ("compare:\n  A: {model: linear, optimizer: tsa}", 7, "Set 'optimizer: none'"),
         ("compare:\n  A: {split: {test: 1d}}", 7, "under 'cases'"),
         ("compare:\n  A: {repeats: 3}", 7, "at the top level"),
-        ("compare:\n  ELM: {}", 7, "occurs twice"),
+        ("compare:\n  ELM: {model: kelm}", 7, "occurs twice"),
         ("compare:\n  persistence: {}", 7, "belongs to a baseline"),
         ("cases:\n  a: {model: kelm}", 7, "under 'compare'"),
         ("cases:\n  a: {start: 2020-01-02}", 7, "as in dataset.start"),

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    config: options.ConfigArgument,
+    config: options.ConfigArgument = None,
     overrides: options.Overrides = None,
     origins: Annotated[
         int, typer.Option(min=1, help="Origins to probe for each method, case and horizon.")
@@ -34,7 +34,7 @@ def command(
     from windcli.experiment.study import load_study
 
     plugins = options.load_plugins(plugin)
-    plan = make_plan(load_study(config, overrides or ()))
+    plan = make_plan(load_study(config or options.default_config(), overrides or ()))
     with options.execution(jobs, plugins, scheduler) as execution:
         audit = audit_plan(plan, origins, execution)
     if audit.shortened:

@@ -10,8 +10,8 @@ from windcli.cli.output import note, show_json
 
 
 def command(
-    config: options.ConfigArgument,
     out: Annotated[Path, typer.Option("--out", metavar="MODEL", help="The file to write.")],
+    config: options.ConfigArgument = None,
     every_row: Annotated[
         bool, typer.Option("--all", help="Train on every row, the test period's too.")
     ] = False,
@@ -34,7 +34,8 @@ def command(
 
     plugins = options.load_plugins(plugin)
     check_destination(out)
-    plan, notes = plan_fit(load_study(config, overrides or ()), method, case)
+    study = load_study(config or options.default_config(), overrides or ())
+    plan, notes = plan_fit(study, method, case)
     for text in notes:
         note(f"Note: {text}")
     with options.execution(jobs, plugins) as execution:

@@ -11,8 +11,6 @@ from windcli.cli import options, reading
 from windcli.cli.output import note
 from windcli.core.errors import InputError
 
-_DEFAULT_CONFIG = Path("windcli.yaml")
-
 
 def command(
     path: Annotated[
@@ -38,7 +36,7 @@ def command(
     ] = None,
     out: Annotated[
         Path, typer.Option("--out", metavar="CONFIG", help="The config to write.")
-    ] = _DEFAULT_CONFIG,
+    ] = Path(options.DEFAULT_CONFIG),
     plugin: options.Plugins = None,
 ) -> None:
     """Write a commented config that runs."""
@@ -64,5 +62,9 @@ def command(
         notes.append(f"It will not run yet: {error}")
     for text in notes:
         note(f"Note: {printable(text)}")
-    run = "windcli run" if out == _DEFAULT_CONFIG else shlex.join(["windcli", "run", str(out)])
+    run = (
+        "windcli run"
+        if out == Path(options.DEFAULT_CONFIG)
+        else shlex.join(["windcli", "run", str(out)])
+    )
     print(f"Wrote {out}. Next: {run}")

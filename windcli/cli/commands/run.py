@@ -14,15 +14,13 @@ if TYPE_CHECKING:
     from windcli.experiment.folder import ResultsFolder
     from windcli.experiment.plan import Plan
 
-_DEFAULT_CONFIG = "windcli.yaml"
-
 
 def command(
     configs: Annotated[
         list[str] | None,
         typer.Argument(
             metavar="CONFIG",
-            help=f"YAML files, or names of shipped configs. Default: {_DEFAULT_CONFIG}.",
+            help=f"YAML files, or names of shipped configs. Default: {options.DEFAULT_CONFIG}.",
             autocompletion=options.complete_config,
         ),
     ] = None,
@@ -51,7 +49,7 @@ def command(
     formats = options.figure_formats(figures, no_plots)
     plugins = options.load_plugins(plugin)
     requirements = [Requirement.parse(text) for text in require or ()]
-    configs = configs or [_default_config()]
+    configs = configs or [options.default_config()]
     plans = [make_plan(load_study(config, overrides or ())) for config in configs]
     documents, code = [], ExitCode.DONE
     for plan, folder in zip(plans, _folders(plans, out), strict=True):
@@ -70,15 +68,6 @@ def command(
     if as_json:
         show_json(documents[0] if len(documents) == 1 else documents)
     raise typer.Exit(code)
-
-
-def _default_config() -> str:
-    if not Path(_DEFAULT_CONFIG).is_file():
-        raise InputError(
-            f"no config was named, and this folder has no {_DEFAULT_CONFIG}. Name one, as in "
-            "'windcli run quickstart', or write one with 'windcli init FILE'."
-        )
-    return _DEFAULT_CONFIG
 
 
 def _folders(plans: list["Plan"], out: Path | None) -> list["ResultsFolder"]:
