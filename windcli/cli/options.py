@@ -24,7 +24,7 @@ def complete_config(incomplete: str) -> list[str]:
     return [name for name in (*files, *shipped_configs()) if name.startswith(incomplete)]
 
 
-DEFAULT_CONFIG = "windcli.yaml"
+DEFAULT_CONFIG = Path("windcli.yaml")
 ConfigArgument = Annotated[
     str | None,
     typer.Argument(
@@ -76,12 +76,12 @@ Scheduler = Annotated[
 
 
 def default_config() -> str:
-    if not Path(DEFAULT_CONFIG).is_file():
+    if not DEFAULT_CONFIG.is_file():
         raise InputError(
             f"no config was named, and this folder has no {DEFAULT_CONFIG}. Name one, such as "
             "the shipped 'quickstart', or write one with 'windcli init FILE'."
         )
-    return DEFAULT_CONFIG
+    return str(DEFAULT_CONFIG)
 
 
 def load_plugins(paths: list[Path] | None) -> tuple["Plugin", ...]:

@@ -88,10 +88,9 @@ class Record:
         def renamed(mapping: Mapping[str, Any]) -> dict[str, Any]:
             return {new.get(name, name): value for name, value in mapping.items()}
 
-        marks = {
-            key: frozenset(renamed(dict.fromkeys(getattr(self, key))))
-            for key in ("directions", "measured", "hindsight")
-        }
+        def renamed_set(names: frozenset[str]) -> frozenset[str]:
+            return frozenset(new.get(name, name) for name in names)
+
         return replace(
             self,
             frame=self.frame.rename(columns=new),
@@ -99,9 +98,9 @@ class Record:
             sites={site: frame.rename(columns=new) for site, frame in self.sites.items()},
             issues=renamed(self.issues),
             site_issues={site: renamed(issues) for site, issues in self.site_issues.items()},
-            directions=marks["directions"],
-            measured=marks["measured"],
-            hindsight=marks["hindsight"],
+            directions=renamed_set(self.directions),
+            measured=renamed_set(self.measured),
+            hindsight=renamed_set(self.hindsight),
         )
 
     def values(self, column: str) -> Floats:

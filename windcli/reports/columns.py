@@ -19,13 +19,14 @@ class Shown:
     narrow_wins: bool = False
     """Whether a band could win here by missing."""
 
-    def spec(self, rmse: pd.Series, value: float) -> str:
+    def specs(self, values: pd.Series, rmse: pd.Series) -> dict[str, str]:
+        """The format of each method's value."""
         if self.decimals is not None:
             # CWC grows exponentially with the coverage that is missed.
-            return ".1e" if abs(value) >= 1e4 else f".{self.decimals}f"
+            return {m: ".1e" if abs(v) >= 1e4 else f".{self.decimals}f" for m, v in values.items()}
         size = rmse.median()
         digits = math.floor(math.log10(size)) if 0 < size < math.inf else 0
-        return f".{min(max(3 - digits, 1), 8)}f"
+        return dict.fromkeys(values.index, f".{min(max(3 - digits, 1), 8)}f")
 
 
 _HIGH = pd.Series.__neg__

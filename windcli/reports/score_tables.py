@@ -120,7 +120,7 @@ def _cells(column: Column, methods: pd.Index, true: list[str], short: list[str])
     if shown.badness:
         badness = shown.badness(values[[m for m in true if m not in short]])
         best = list(badness.index[badness == badness.min()])
-    specs = {m: shown.spec(means["rmse"], values[m]) for m in methods}
+    specs = shown.specs(values, means["rmse"])
     return {
         m: number(values[m], specs[m], spreads[m] if column.spread else np.nan, m in best)
         for m in methods

@@ -36,7 +36,7 @@ def command(
     ] = None,
     out: Annotated[
         Path, typer.Option("--out", metavar="CONFIG", help="The config to write.")
-    ] = Path(options.DEFAULT_CONFIG),
+    ] = options.DEFAULT_CONFIG,
     plugin: options.Plugins = None,
 ) -> None:
     """Write a commented config that runs."""
@@ -63,8 +63,6 @@ def command(
     for text in notes:
         note(f"Note: {printable(text)}")
     run = (
-        "windcli run"
-        if out == Path(options.DEFAULT_CONFIG)
-        else shlex.join(["windcli", "run", str(out)])
+        "windcli run" if out == options.DEFAULT_CONFIG else shlex.join(["windcli", "run", str(out)])
     )
     print(f"Wrote {out}. Next: {run}")

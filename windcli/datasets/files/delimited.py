@@ -39,9 +39,9 @@ def read_delimited(
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     content = content.rstrip(b"\x00\x1a")
-    _check_text(first_lines(content), name)
-    content = unwrap(content, findings)
     lines = first_lines(content)
+    _check_text(lines, name)
+    content, lines = unwrap(content, lines, findings)
     reason = "given" if separator else "it gives even columns of values"
     separator = {"tab": "\t", "space": " "}.get(separator or "", separator) or find_separator(lines)
     findings.decide("separator", {"\t": "tab", " ": "space"}.get(separator, separator), reason)

@@ -15,9 +15,10 @@ def first_lines(content: bytes) -> list[str]:
     return content[:_SAMPLE_BYTES].decode(errors="ignore").split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
 
 
-def unwrap(content: bytes, findings: Findings) -> bytes:
-    """Undo `"a,b,c"` around whole lines, and `="010"` around cells."""
-    if _has_wrapped_lines(first_lines(content)):
+def unwrap(content: bytes, lines: list[str], findings: Findings) -> tuple[bytes, list[str]]:
+    """Undo `"a,b,c"` around whole lines, and `="010"` around cells, and in the first `lines`."""
+    original = content
+    if _has_wrapped_lines(lines):
         findings.note("each line is one quoted cell, and the table inside them is read.")
         content = re.sub(
             f"(?m)^{_WHOLE_LINE}$".encode(), lambda line: line[1].replace(b'""', b'"'), content
@@ -25,7 +26,7 @@ def unwrap(content: bytes, findings: Findings) -> bytes:
     head = content[:_SAMPLE_BYTES]
     if b'="' in head and re.search(_KEPT_AS_TEXT, head):
         content = re.sub(_KEPT_AS_TEXT, b"", content)
-    return content
+    return content, lines if content is original else first_lines(content)
 
 
 def _has_wrapped_lines(lines: list[str]) -> bool:
