@@ -1,4 +1,4 @@
-"""What commit f7994e1 offered, listed in `public_names.json`, is still there."""
+"""What each release offered, listed in its `public_names_*.json`, is still there."""
 
 import inspect
 import json
@@ -16,10 +16,14 @@ from windcli.config.schema import config_schema
 from windcli.config.study import load_study
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "public_names.json").read_text("utf-8"))
+RELEASES = [json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("public_names_*"))]
 
 
-@pytest.mark.parametrize(("place", "members"), RELEASED["names"].items())
+def released(section):
+    return [entry for release in RELEASES for entry in release[section].items()]
+
+
+@pytest.mark.parametrize(("place", "members"), released("names"))
 def test_a_name_keeps_its_parameters_and_members(place, members):
     module, name = place.split(":")
     value = getattr(import_module(module), name)
@@ -34,7 +38,7 @@ def test_a_name_keeps_its_parameters_and_members(place, members):
         assert set(members) <= declared | set(dir(value))
 
 
-@pytest.mark.parametrize(("command", "flags"), RELEASED["flags"].items())
+@pytest.mark.parametrize(("command", "flags"), released("flags"))
 def test_a_command_keeps_its_flags(command, flags):
     parameters = typer.main.get_command(app).commands[command].params
     assert set(flags) <= {flag for parameter in parameters for flag in parameter.opts}
@@ -46,7 +50,7 @@ def test_the_components_keep_their_settings():
         for kind, entries in catalogue().items()
         for entry in entries
     }
-    assert [name for name, keys in RELEASED["components"].items() if set(keys) - found[name]] == []
+    assert [name for name, keys in released("components") if set(keys) - found[name]] == []
 
 
 def test_the_config_keeps_its_keys():
@@ -56,10 +60,11 @@ def test_the_config_keeps_its_keys():
             for choice in [value, *value.get("anyOf", [])]:
                 yield from keys(choice, f"{prefix}{key}.")
 
-    assert set(RELEASED["keys"]["config"]) <= set(keys(config_schema()))
+    for _, old in released("keys"):
+        assert set(old) <= set(keys(config_schema()))
 
 
-@pytest.mark.parametrize(("name", "labels"), RELEASED["labels"].items())
+@pytest.mark.parametrize(("name", "labels"), released("labels"))
 def test_a_shipped_config_keeps_its_labels(name, labels):
     found = [variant.label for variant in load_study(name).variants]
     assert found[0] == labels[0]

@@ -1,5 +1,6 @@
 """What a release stored opens whole, and gives what it gave then."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -36,3 +37,21 @@ def test_a_saved_model_gives_its_stored_forecast(cli, model):
     result = cli("predict", model, farm, "--weather", weather, "--out", "again.csv")
     assert result.exit_code == 0, result.output
     assert_holds(pd.read_csv("again.csv"), pd.read_csv(model.with_suffix(".csv")), atol=2e-3)
+
+
+def test_a_released_log_is_scored_and_goes_on(cli):
+    samples = Path(__file__).parent / "format_2_release"
+    shutil.copy(samples / "log.csv", "log.csv")
+    stored = Path("log.csv").read_text("utf-8").splitlines()
+    files = (samples / "farm.csv", "--weather", samples / "weather.csv")
+    model, origin = samples / "models" / "linear_next_day.model", "2021-04-02 09:00"
+    result = cli("score", "log.csv", "--out", "out", "--no-plots", "-j", 1)
+    assert result.exit_code == 0, result.output
+    measured = pd.read_csv("log.csv").dropna(subset="actual")
+    rmse = ((measured["actual"] - measured["forecast"]) ** 2).mean() ** 0.5
+    assert pd.read_csv("out/metrics.csv")["rmse"][0] == pytest.approx(rmse)
+    result = cli("predict", model, *files, "--origin", origin, "--log", "log.csv")
+    assert result.exit_code == 0, result.output
+    log = pd.read_csv("log.csv")
+    assert len(log) == len(stored) - 1 + 24
+    assert_holds(log[: len(stored) - 1], pd.read_csv(samples / "log.csv"))

@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 import threading
@@ -162,3 +163,11 @@ def test_the_address_follows_the_key_and_the_server(monkeypatch):
     assert service.choose_address(None, "") == f"https://{usual}"
     assert service.choose_address(None, "key") == f"https://customer-{usual}"
     assert service.choose_address("http://127.0.0.1/own/path", "").path == "/own/path"
+
+
+def test_a_released_archive_goes_on(fetch, server):
+    samples = Path(__file__).parents[2] / "compatibility" / "format_2_release" / "weather_archive"
+    shutil.copytree(samples, ".", dirs_exist_ok=True)
+    assert fetch(out="archive.csv", run_hour=0, end="2025-03-03").exit_code == 0
+    assert server.asked() == ["2025-03-03T00:00"]
+    assert Path("archive.csv").read_bytes().startswith((samples / "archive.csv").read_bytes())
