@@ -7,10 +7,10 @@ import numpy as np
 from benchmarks.harness import Row, call_peer, cpu_seconds, print_rows
 from windcli.datasets.cleaning import Cleaning
 from windcli.datasets.loading import load_records
+from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
 from windcli.datasets.settings import DatasetSettings
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.inputs.source import Source
 from windcli.forecasting.method import Method
 from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.split import Split
@@ -44,9 +44,15 @@ def compare(record: Record, split: Split, leads: int, settings: dict) -> Row:
     peer = call_peer(
         "neuralforecast_lstm", request | {"validation": OURS.model.validation, "settings": settings}
     )
-    backtest = Backtest(OURS, Schedule(split, range(1, leads + 1)), Cleaning(), 1, 1)
-    seconds, result = cpu_seconds(lambda: backtest.run(Source(record)), repeats=1)
-    table, made = result["forecasts"], np.array(peer["forecasts"])
+    backtest = Backtest(
+        OURS,
+        Schedule(tuple(range(1, leads + 1)), "joint" if leads > 1 else "direct", split),
+        Cleaning(),
+        1,
+        1,
+    )
+    seconds, result = cpu_seconds(lambda: backtest.run(Panel.of(record)), repeats=1)
+    table, made = result.forecasts, np.array(peer["forecasts"])
     origin, lead = table["origin"] - first + 1, table["time"] - table["origin"]
     shared = (origin >= 0) & (origin < len(made)) & np.isfinite(table["actual"])
     floor = min(0.0, np.nanmin(record.values("power")[:first]))

@@ -14,11 +14,10 @@ import pandas as pd
 import windcli
 from benchmarks.harness import ROOT, Row, call_peer, cpu_seconds, print_rows
 from windcli.datasets.cleaning import Cleaning
-from windcli.datasets.loading import load_records
-from windcli.datasets.record import Record
+from windcli.datasets.loading import load_panel
+from windcli.datasets.panel import Panel
 from windcli.datasets.settings import DatasetSettings
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.inputs.source import Source
 from windcli.forecasting.method import Method
 from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.split import Split
@@ -33,17 +32,20 @@ METHOD = (
 )
 
 
-def run_ours(record: Record, leads: Sequence[int]) -> dict:
+def run_ours(panel: Panel, leads: Sequence[int]) -> dict:
     method = Method.model_validate({"model": "auto"})
-    backtest = Backtest(method, Schedule(SPLIT, leads), Cleaning(), 1, 1)
-    return backtest.run(Source(record))["forecasts"]
+    backtest = Backtest(
+        method, Schedule(tuple(leads), "joint" if leads[1:] else "direct", SPLIT), Cleaning(), 1, 1
+    )
+    return backtest.run(panel).forecasts
 
 
-def run_peer(record: Record) -> dict:
+def run_peer(panel: Panel) -> dict:
+    record = panel.target()
     angle = np.radians(record.values("wind_direction"))
     columns = {name: record.values(name) for name in ("power", "wind_speed", "temperature")}
     columns |= {"east": np.sin(angle), "north": np.cos(angle)}
-    columns |= {name: len(record.sites) * site["power"] for name, site in record.sites.items()}
+    columns |= dict(zip(panel.sites, len(panel.sites) * panel.site_power, strict=True))
     request = {
         "columns": {name: values.tolist() for name, values in columns.items()},
         "start": str(record.frame.index[0]),
@@ -60,8 +62,8 @@ def skill(table: dict, forecast: np.ndarray) -> float:
     return float(100 * (1 - np.sqrt(errors[0] / errors[1])))
 
 
-def beside_peer(record: Record, seconds: float, tables: list[dict]) -> Row:
-    peer = run_peer(record)
+def beside_peer(panel: Panel, seconds: float, tables: list[dict]) -> Row:
+    peer, record = run_peer(panel), panel.target()
     first = SPLIT.first_test_row(record)
     floor = min(0.0, np.nanmin(record.values("power")[:first]))
     ours, theirs = [], []
@@ -85,8 +87,8 @@ def _listed(skills: list[float]) -> str:
     return ", ".join(f"{value:.2f}" for value in skills) + "%"
 
 
-def all_leads(record: Record, direct_seconds: float, direct: list[dict]) -> Row:
-    seconds, table = cpu_seconds(partial(run_ours, record, JOINT_LEADS), repeats=1)
+def all_leads(panel: Panel, direct_seconds: float, direct: list[dict]) -> Row:
+    seconds, table = cpu_seconds(partial(run_ours, panel, JOINT_LEADS), repeats=1)
     at_lead = (table["time"] - table["origin"] == horizon for horizon in HORIZONS)
     joint = [{name: values[rows] for name, values in table.items()} for rows in at_lead]
     skills = [_listed([skill(each, each["forecast"]) for each in own]) for own in (joint, direct)]
@@ -133,12 +135,12 @@ def _wall_seconds(*arguments: object) -> float:
 
 
 def measure() -> list[Row]:
-    (record,) = load_records(DatasetSettings(name="la_haute_borne")).values()
-    run_ours(record, [2])  # Loads the libraries and the kernels, as the peer has before its clock.
-    seconds, tables = cpu_seconds(lambda: [run_ours(record, [h]) for h in HORIZONS], repeats=1)
+    panel = load_panel(DatasetSettings(name="la_haute_borne"))
+    run_ours(panel, [2])  # Loads the libraries and the kernels, as the peer has before its clock.
+    seconds, tables = cpu_seconds(lambda: [run_ours(panel, [h]) for h in HORIZONS], repeats=1)
     return [
-        beside_peer(record, seconds, tables),
-        all_leads(record, seconds, tables),
+        beside_peer(panel, seconds, tables),
+        all_leads(panel, seconds, tables),
         live_forecast(),
     ]
 

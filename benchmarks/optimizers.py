@@ -15,7 +15,7 @@ from windcli.optimizers import OPTIMIZERS, Proposals, Run
 from windcli.optimizers.driver import search
 from windcli.optimizers.pareto_driver import search_front
 from windcli.problems import make_front_problem, make_problem
-from windcli.workflows.optimizer_benchmark.tasks import SearchTask, Target
+from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, Target
 
 RUNS, PEER_RUNS, FRONT_RUNS, ROUNDS = 30, 7, 5, 7
 SIZES = {"population": 50, "evaluations": 25_000}
@@ -58,7 +58,7 @@ def beside_pygmo(name: str, form: str, settings: dict[str, Any]) -> Row:
     # In turns, so that a change in the machine's speed meets both.
     rounds = []
     for _ in range(ROUNDS):
-        results = [SearchTask(optimizer, target, run + 1).run({}) for run in range(RUNS)]
+        results = [OptimizerRun(optimizer, target, run + 1).perform() for run in range(RUNS)]
         peer = call_peer("pygmo_rastrigin", request)
         ours = np.median([result["seconds"] for result in results])
         rounds.append((ours, np.median(peer["seconds"])))

@@ -17,9 +17,10 @@ from benchmarks.harness import ROOT, Row, print_rows
 from windcli.config.study import load_study
 from windcli.execution import Execution, Executor
 from windcli.execution.folder import ResultsFolder
+from windcli.forecasting.backtest import Backtest
 from windcli.workflows.run.plan import make_plan
 from windcli.workflows.run.runner import run_plan
-from windcli.workflows.run.tasks import ForecastTask
+from windcli.workflows.run.tasks import forecast_task
 
 LONG_STUDY_REPEATS = 80
 SMALL_TASKS = 10_000
@@ -99,11 +100,11 @@ def _cpu_seconds() -> float:
 
 
 def small_tasks(folder: Path) -> Row:
-    inside, run_task = multiprocessing.Value("d", 0), ForecastTask.run
+    inside, run_task = multiprocessing.Value("d", 0), Backtest.run
 
-    def timed(task: ForecastTask, shared: dict[str, object]) -> object:
+    def timed(backtest: Backtest, panel: object) -> object:
         start = time.process_time()
-        result = run_task(task, shared)
+        result = run_task(backtest, panel)
         with inside.get_lock():
             inside.value += time.process_time() - start
         return result
@@ -112,9 +113,8 @@ def small_tasks(folder: Path) -> Row:
     gc.set_threshold(100_000)  # As the command line does.
     start = _cpu_seconds()
     plan = make_plan(load_study(SMALL_STUDY | {"repeats": SMALL_TASKS}))
-    with patch.object(ForecastTask, "run", timed), Executor(execution, results) as executor:
-        shared = {case.record.checksum: case.record for case in plan.cases}
-        executor.attempt("", plan.forecast_tasks, shared)
+    with patch.object(Backtest, "run", timed), Executor(execution, results) as executor:
+        executor.attempt("", [forecast_task(plan, own) for own in plan.backtests], plan.panels)
     total, start = _cpu_seconds() - start, _cpu_seconds()
     _, tally = run_plan(plan, execution, results)
     rerun, outside = _cpu_seconds() - start, total - inside.value

@@ -10,10 +10,12 @@ from pathlib import Path
 import pytest
 import typer
 
+import windcli
 from windcli.cli.app import app
 from windcli.config.catalogue import catalogue
 from windcli.config.schema import config_schema
 from windcli.config.study import load_study
+from windcli.models import MODELS, Model
 
 HERE = Path(__file__).parent
 RELEASES = [json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("public_names_*"))]
@@ -82,3 +84,27 @@ def test_a_script_for_the_release_gets_its_numbers():
         json.loads(done.stdout),
     )
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["lstm", "climatology", "persistence"])
+def test_a_users_model_takes_the_place_of_a_built_in_one(write_config, name):
+    @MODELS.register(name)
+    class Mine(Model):
+        reads = "origin_power"
+
+        def fit(self, inputs, target, rng):
+            return {}
+
+        def predict(self, state, inputs):
+            return inputs[:, 0] / 2
+
+    try:
+        results = windcli.run(write_config(model=name, label="mine", horizons="12h"), jobs=1)
+    finally:
+        MODELS.remove(name)
+    forecasts = results.forecasts.pivot(index="time", columns="method", values="forecast")
+    assert list(forecasts["mine"]) == list(forecasts["persistence"] / 2)
+    assert forecasts["climatology"].nunique() > 1
+    assert not forecasts["climatology"].equals(forecasts["mine"])
+    assert any(f"'{name}' is your own" in note for note in results.notes)
+    assert MODELS.get(name) is not Mine

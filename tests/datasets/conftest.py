@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windcli.datasets.loading import load_records
+from windcli.datasets.loading import load_panel, load_records
 from windcli.datasets.settings import DatasetSettings
 
 
@@ -27,6 +27,11 @@ def save(tmp_path):
 def read(save):
     """The record of a file with this content."""
     return lambda content, **keys: load_records(DatasetSettings(path=save(content), **keys))[""]
+
+
+@pytest.fixture
+def read_panel(save):
+    return lambda content, **keys: load_panel(DatasetSettings(path=save(content), **keys))
 
 
 @pytest.fixture

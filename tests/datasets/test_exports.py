@@ -301,7 +301,7 @@ def test_json_weather_states_its_zone(read, save, table):
     assert read(table, weather=weather, timezone="UTC-2").values("ws")[0] == 2
 
 
-def test_status_logs_in_an_archive_are_passed_over(read, table, assert_same):
+def test_status_logs_in_an_archive_are_passed_over(read, read_panel, table, assert_same):
     log = "# Log\nTimestamp start,Timestamp end,Status,Code,Message\n"
     stops = "2021-03-04 00:12:00,2021-03-04 00:40:11,Stop,100,Low wind\n" * 200
     content = io.BytesIO()
@@ -313,7 +313,7 @@ def test_status_logs_in_an_archive_are_passed_over(read, table, assert_same):
             archive.writestr(f"Status_{number}.csv", log + stops * (number - 1))
     record = read(content.getvalue(), series="1")
     assert_same(record)
-    assert list(record.sites) == ["Hill 1", "Hill 2"]
+    assert list(read_panel(content.getvalue(), series="1").sites) == ["Hill 1", "Hill 2"]
     assert any("passed over" in note and "Status_2.csv" in note for note in record.notes)
     assert_same(read(content.getvalue(), id="file", series="Turbine_Data_1"))
 

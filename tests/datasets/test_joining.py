@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from windcli.core.errors import InputError
-from windcli.datasets.loading import load_records
+from windcli.datasets.loading import load_panel, load_records
 from windcli.datasets.settings import DatasetSettings
 
 
@@ -17,7 +17,8 @@ def test_joined_days_are_those_days_rows_in_order():
         expected = np.concatenate([part.values(column) for part in parts])
         np.testing.assert_array_equal(joined.values(column), expected)
     assert joined.label(len(joined) - 1) == "row 432"
-    assert all(len(site) == 432 for site in joined.sites.values())
+    panel = load_panel(DatasetSettings(name="la_haute_borne", days="2014-01-05"))
+    assert {len(record) for record in panel.records.values()} == {144}
 
 
 @pytest.mark.parametrize(

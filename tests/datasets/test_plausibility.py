@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from windcli.core.errors import InputError
-from windcli.datasets.loading import load_new, load_records
+from windcli.datasets.loading import load_new, load_panel
 from windcli.datasets.plausibility import doubts
 from windcli.datasets.settings import DatasetSettings
 
@@ -48,12 +50,13 @@ def test_a_sum_does_not_hide_its_series(read, month):
 
 
 def test_real_turbines_raise_no_doubt_in_any_fortnight(read):
-    farm = load_records(DatasetSettings(name="la_haute_borne"))[""]
-    assert not list(doubts(farm, list(farm.sites)))
-    for start in range(0, len(farm), 2016):
-        sites = {name: frame[start : start + 2016] for name, frame in farm.sites.items()}
-        part = type(farm)(farm.frame[start : start + 2016], farm.step, sites=sites)
-        assert not list(doubts(part, list(sites))), start
+    panel = load_panel(DatasetSettings(name="la_haute_borne"))
+    turbines = {name: panel.records[name] for name in panel.sites}
+    assert not list(doubts(turbines))
+    for start in range(0, len(panel.target()), 2016):
+        rows = slice(start, start + 2016)
+        part = {name: replace(own, frame=own.frame[rows]) for name, own in turbines.items()}
+        assert not list(doubts(part)), start
 
 
 @pytest.mark.parametrize(("capacity", "written"), [(2, "2"), (2e6, "2,000,000")])
@@ -70,4 +73,4 @@ def test_a_capacity_far_from_the_data_is_named(read, month, capacity, doubted):
 
 def test_new_data_for_a_model_may_be_calm(read, save, month):
     settings = read(month, capacity=2000).read_with
-    assert not load_new(settings, [save(month.assign(power=month["power"] / 1000))]).doubts
+    assert not load_new(settings, [save(month.assign(power=month["power"] / 1000))]).target().doubts

@@ -25,16 +25,20 @@ cluster.CONNECT_SECONDS = 0.3
 main()
 """
 WATCHED_LSTM = """
-from windcli.forecasting.deep.models import Lstm
+from windcli.forecasting.deep.models import DeepLeaf, Lstm
+
+
+class WatchedLeaf(DeepLeaf):
+    def learn(self, training, rng):
+        Probe(folder=self.model.folder).fit(training.design.values, training.target, rng)
+        return super().learn(training, rng)
 
 
 @MODELS.register("watched")
 class Watched(Lstm):
     folder: str = Field(description="Where the marks go.")
 
-    def learn(self, lesson):
-        Probe(folder=self.folder).fit(lesson.design.values, lesson.target, lesson.rng)
-        return super().learn(lesson)
+    leaf = WatchedLeaf
 """
 
 

@@ -1,37 +1,30 @@
 import json
 import os
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import pytest
 
 from windcli.core.failures import TasksFailedError
-from windcli.execution import Execution, Executor, call_all, execute
+from windcli.execution import Execution, Executor, Task, call_all, execute
 from windcli.execution.agenda import Agenda
 from windcli.execution.calls import meanwhile
 from windcli.execution.worker import can_fork
 
 SCRIPT = """
 import json, sys, threading
-from dataclasses import dataclass
 
 import windcli
-from windcli.execution import Execution, execute
+from windcli.execution import Execution, Task, execute
 
 print("the script starts")
 
-@dataclass
-class Threads:
-    name = "threads"
-    needs = ()
-
-    def run(self, shared):
-        import scipy.linalg, threadpoolctl
-        return {"threads": [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]}
+def pools():
+    import scipy.linalg, threadpoolctl
+    return {"threads": [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]}
 
 def threads(jobs):
-    outcomes = execute("", [Threads()] * 2, {}, Execution(jobs))
+    outcomes = execute("", [Task("threads", pools)] * 2, {}, Execution(jobs))
     return [count for outcome in outcomes for count in outcome.result["threads"]]
 
 counts = threads(2) + threads(1)
@@ -42,19 +35,14 @@ print(json.dumps(counts + threads(2)))
 """
 
 
-@dataclass
-class Half:
-    number: int
-    needs: tuple = ()
+def halve(number):
+    if number == 13:
+        os._exit(1)
+    return {"half": number / 2}
 
-    @property
-    def name(self):
-        return f"task {self.number}"
 
-    def run(self, shared):
-        if self.number == 13:
-            os._exit(1)
-        return {"half": self.number / 2}
+def half(number, needs=()):
+    return Task(f"task {number}", partial(halve, number), needs=needs)
 
 
 def test_one_worker_and_two_give_the_same_bytes(cli, write_config):
@@ -84,7 +72,7 @@ def test_tasks_that_were_sent_ahead_survive_their_worker():
     if not can_fork():
         pytest.skip("without a fork, one job runs in this process, which the task would end")
     with Executor(Execution(1, isolate=True)) as executor:
-        outcomes = executor.attempt("", [Half(number) for number in range(40)], {})
+        outcomes = executor.attempt("", [*map(half, range(40))], {})
     assert [failure.task for failure in executor.tally.failures] == ["task 13"]
     halves = [outcome and outcome.result["half"] for outcome in outcomes]
     assert halves == [None if number == 13 else number / 2 for number in range(40)]
@@ -92,7 +80,7 @@ def test_tasks_that_were_sent_ahead_survive_their_worker():
 
 def test_a_task_whose_input_failed_is_a_failure_too():
     with pytest.raises(TasksFailedError, match="depends on failed\n    in task 2"):
-        execute("", [Half(1), Half(2, ("missing",))], {}, Execution(1))
+        execute("", [half(1), half(2, ("missing",))], {}, Execution(1))
 
 
 def test_every_kind_is_timed_and_then_the_slowest_goes_first():

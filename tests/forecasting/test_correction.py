@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from windcli.forecasting.correction import CORRECTIONS
+from windcli.forecasting.wrappers.corrected import CORRECTIONS
 
 CURVE = {"inputs": {"lags": 0, "future": "forecast_wind_speed"}, "horizons": [4]}
 

@@ -4,7 +4,7 @@ import pytest
 
 from windcli.core.errors import InputError
 from windcli.forecasting.intervals import INTERVALS
-from windcli.forecasting.intervals.lube_scores import band_shapes
+from windcli.forecasting.leaves.lube_scores import band_shapes
 from windcli.metrics.intervals import interval_shape
 
 SEARCH = {"name": "ccso", "population": 20, "evaluations": 600}
@@ -132,3 +132,12 @@ def test_a_batch_of_bands_is_scored_like_each_alone():
 def test_lube_says_what_it_needs(run, keys, message):
     with pytest.raises(InputError, match=message):
         run(intervals="lube", **keys)
+
+
+@pytest.mark.parametrize("model", ["linear", {"name": "auto", "folds": 2}])
+def test_no_quantile_lies_on_the_wrong_side_of_a_bound(forecasts, farm, model):
+    calm = farm.assign(power=np.where(farm["power"] < 400, -8 - farm["wind_speed"], farm["power"]))
+    rows = forecasts(calm, model=model, intervals="conformal", quantiles=[0.01, 0.05, 0.1, 0.9])
+    assert (rows["lower"] < 0).any()
+    assert rows["q0.05"].equals(rows["lower"])
+    assert (np.diff(rows[["q0.01", "lower", "q0.1", "q0.9", "upper"]]) >= 0).all()

@@ -2,8 +2,6 @@ import numpy as np
 import pytest
 
 from windcli.forecasting.intervals import INTERVALS
-from windcli.forecasting.learners.base import Lesson
-from windcli.forecasting.tuning import Trace
 from windcli.models import MODELS
 from windcli.optimizers import OPTIMIZERS
 
@@ -13,9 +11,9 @@ TARGET = INPUTS[:, 0] + np.random.default_rng(1).normal(0, 0.01, 400)
 
 def searched(evaluations=20, **settings):
     optimizer = OPTIMIZERS.create("pso", population=20, evaluations=evaluations)
-    lesson = Lesson(None, TARGET, np.random.default_rng(2), Trace(), optimizer=optimizer)
+    lube, rng = INTERVALS.create("lube", **settings), np.random.default_rng(2)
     model = MODELS.create("elm", hidden=8, weight_range=0.5)
-    return INTERVALS.create("lube", **settings).search(model, INPUTS, TARGET, lesson)
+    return lube.search(model, optimizer, INPUTS, TARGET, rng)[0]
 
 
 def test_a_random_start_knows_no_fitted_band():

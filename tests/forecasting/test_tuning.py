@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from windcli.forecasting.tuning import Trace, tune
+from windcli.forecasting.leaves.tuning import tune
 from windcli.models import Search
 from windcli.optimizers import OPTIMIZERS
 
@@ -17,9 +17,8 @@ def test_a_front_holds_the_mae_and_ds_of_its_points():
     target, origin_value = np.array([9.0, 1, 1, 1, 4]), np.array([9.0, 0, 0, 0, 3])
     search = Offset(np.zeros(1), np.full(1, 5.0), target, rows=slice(1, None))
     optimizer = OPTIMIZERS.create("tmoavoa", population=20, evaluations=600)
-    trace = Trace()
-    (chosen,) = tune(search, optimizer, origin_value, 10, np.random.default_rng(0), trace)
-    (front,) = trace.fronts
+    (chosen,), report = tune(search, optimizer, origin_value, 10, np.random.default_rng(0))
+    front = report.fronts
     # The median, 1, has the least error; only a value above 3 gets every direction right.
     assert sorted(front["mae"]) == pytest.approx([7.5, 17.5], rel=0.02)
     assert sorted(front["ds"]) == [0.75, 1]
@@ -49,5 +48,5 @@ def test_the_point_of_a_front_follows_the_weights(point, error_weight, expected)
     search = Offset(np.zeros(1), np.full(1, 5.0), np.array([1.0, 1, 1, 4]))
     settings = {"point": point, "error_weight": error_weight}
     optimizer = OPTIMIZERS.create("tmoavoa", population=20, evaluations=600, **settings)
-    chosen = tune(search, optimizer, np.array([0, 0, 0, 3]), 1, np.random.default_rng(0), Trace())
+    chosen, _ = tune(search, optimizer, np.array([0, 0, 0, 3]), 1, np.random.default_rng(0))
     assert chosen == pytest.approx([expected], abs=0.05)

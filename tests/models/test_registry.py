@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from windcli.core.state import dump_state, load_state
-from windcli.forecasting.learners.base import Learner
+from windcli.forecasting.leaves.base import LeafModel
 from windcli.models import MODELS
 
 QUICK = {"bp": {"steps": 200}, "wnn": {"steps": 200}, "lightgbm": {"trees": 40}}
 # The bytes that skops writes differ from call to call, so `sklearn` has tests of its own.
-ON_ARRAYS = [n for n in MODELS if not issubclass(MODELS.get(n), Learner) and n != "sklearn"]
+ON_ARRAYS = [n for n in MODELS if not issubclass(MODELS.get(n), LeafModel) and n != "sklearn"]
 EVERY = {name: MODELS.create(name, **QUICK.get(name, {})) for name in ON_ARRAYS} | {
     "kelm on centres": MODELS.create("kelm", exact_rows=0, centres=40),
     "lssvm on centres": MODELS.create("lssvm", exact_rows=0, centres=40),
@@ -92,7 +92,7 @@ def test_it_is_described(name):
 
 @pytest.mark.parametrize("name", [name for name in MODELS if MODELS.get(name).search_space])
 def test_the_ends_of_its_search_space_are_valid_settings(name):
-    if importlib.util.find_spec("torch") is None and issubclass(MODELS.get(name), Learner):
+    if importlib.util.find_spec("torch") is None and issubclass(MODELS.get(name), LeafModel):
         pytest.skip("needs PyTorch")
     for key, span in MODELS.get(name).search_space.items():
         for value in span if isinstance(span, list) else (span["from"], span["to"]):

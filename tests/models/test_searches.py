@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from windcli.core.state import dump_state, load_state
-from windcli.forecasting.tuning import Trace, tune
+from windcli.forecasting.leaves.tuning import tune
 from windcli.models import MODELS, TunableModel
 from windcli.optimizers import OPTIMIZERS
 
@@ -26,9 +26,9 @@ def draw(search, rng, count=12):
 @pytest.mark.parametrize("name", list(OPTIMIZERS))
 def test_an_optimizer_tunes_it(model, name, problem, rng):
     inputs, target = problem
-    search, trace = model.search(inputs, target, rng), Trace()
+    search = model.search(inputs, target, rng)
     optimizer = OPTIMIZERS.create(name, population=10, evaluations=60)
-    best = tune(search, optimizer, inputs[:, 0], 1.0, rng, trace)
+    best, _ = tune(search, optimizer, inputs[:, 0], 1.0, rng)
     assert np.all((search.lower <= best) & (best <= search.upper))
     assert search.squared_errors(best[None]) < np.median(search.squared_errors(draw(search, rng)))
     assert np.isfinite(model.predict(load_state(dump_state(search.fit(best))), inputs)).all()

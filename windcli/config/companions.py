@@ -11,6 +11,7 @@ from windcli.core.durations import parse_duration
 from windcli.core.errors import InputError
 from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.method import Method
+from windcli.models import MODELS
 
 _FAR_AHEAD = timedelta(hours=12)
 
@@ -39,8 +40,10 @@ def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, M
         label = f"persistence {100 * level:g}%" if number else "persistence"
         specs[label] = {"model": "persistence", "intervals": {"name": "constant", "level": level}}
     quantiles = next((method.quantiles for method in methods if method.quantiles), ())
+    # A user's model may have taken the name of a baseline.
+    models = {label: MODELS.built_in(str(spec["model"]))() for label, spec in specs.items()}
     return {
-        label: Method.model_validate(spec | {"quantiles": quantiles})
+        label: Method.model_validate(spec | {"model": models[label], "quantiles": quantiles})
         for label, spec in specs.items()
     }
 
@@ -54,10 +57,10 @@ def ablations(method: Method) -> Iterator[tuple[str, Method]]:
         if whole.get(part)
     }
     lesser: dict[str, dict[str, object] | None] = {
-        "features": {"features": False} if method.uses_features else None,
+        "features": {"features": False} if method.leaf.uses_features else None,
         "measurements": {"past": ()} if inputs.past else None,
         "weather": {"future": (), "concurrent": ()} if inputs.future + inputs.concurrent else None,
-        "lags": {"lags": 0} if inputs.lags and not method.learner.baseline else None,
+        "lags": {"lags": 0} if inputs.lags and not method.leaf.baseline else None,
     }
     changes |= {part: {"inputs": dict(inputs) | keys} for part, keys in lesser.items() if keys}
     for part, change in changes.items():

@@ -8,8 +8,8 @@ import pandas as pd
 
 from windcli.core.durations import format_duration
 from windcli.core.errors import InputError
+from windcli.datasets.clock import DAY, Clock
 from windcli.datasets.record import Record
-from windcli.forecasting.clock import DAY, Clock
 
 _HOURS_OF_ISSUE = (9, 12, 15, 18, 21)
 _DELAY = timedelta(minutes=30)
@@ -30,9 +30,9 @@ def has_days(record: Record) -> bool:
 
 def day_ahead(record: Record) -> DayAhead:
     """At 09:00, or as soon after it as the weather's runs reach through the next day."""
-    if not (record.step and has_days(record)):
+    if not (record.clock and has_days(record)):
         raise InputError("a day ahead needs times, and a step that divides a day. Check the data.")
-    clock, delay = Clock.of(record), format_duration(max(record.step, _DELAY))
+    clock, delay = record.clock, format_duration(max(record.clock.step, _DELAY))
     days = clock.local(np.linspace(0, record.power_rows, _SAMPLE_DAYS, dtype=int)).normalize()
     days, options = days.unique(), []
     for hour in _HOURS_OF_ISSUE:
@@ -47,7 +47,7 @@ def _covered(record: Record, clock: Clock, days: pd.DatetimeIndex, origins: np.n
     targets = clock.rows(days + DAY)[:, None] + np.arange(DAY // clock.step)
     pairs = np.broadcast_to(origins[:, None], targets.shape).ravel(), targets.ravel()
     known = np.zeros(targets.size, dtype=bool)
-    for column in record.issues:
+    for column in record.runs:
         known |= ~np.isnan(record.at_target(column, *pairs))
     # A day without any run is a hole in the archive, which no other time of issue mends.
     by_day = known.reshape(targets.shape)

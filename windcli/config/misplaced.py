@@ -8,14 +8,14 @@ from windcli.core.errors import InputError
 from windcli.core.settings import Settings
 from windcli.datasets.settings import DatasetSettings
 from windcli.forecasting.inputs.settings import Inputs
-from windcli.forecasting.issuing import Issuing
 from windcli.forecasting.method import COMPONENTS, component_keys
+from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.forecasting.split import Split
 
 _SECTIONS: dict[str, type[Settings]] = {
     "inputs": Inputs,
     "split": Split,
-    "schedule": Issuing,
+    "schedule": ScheduleSettings,
     "dataset": DatasetSettings,
 }
 

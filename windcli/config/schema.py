@@ -13,7 +13,7 @@ from windcli.config.settings import Config, Data, LabelledMethod
 from windcli.core.registry import Registry
 from windcli.core.settings import Settings
 from windcli.forecasting.method import COMPONENTS
-from windcli.forecasting.search_settings import Search
+from windcli.forecasting.search_settings import SearchSettings
 
 Schema = dict[str, Any]
 
@@ -85,5 +85,5 @@ def _annotation(kind: Any) -> Schema:
     if origin is tuple:
         return {"items": _annotation(arguments[0])}
     if isinstance(kind, type) and issubclass(kind, Settings):
-        return _settings(kind, COMPONENTS if kind is Search else ())
+        return _settings(kind, COMPONENTS if kind is SearchSettings else ())
     return {"type": _TYPES[kind]} if kind in _TYPES else {}

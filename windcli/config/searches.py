@@ -54,7 +54,7 @@ def narrowed(raw: Raw, changes: Raw) -> Raw:
 def _lacks(method: Method, key: str, space: Collection[str]) -> bool:
     path = key.split(".")
     known = is_chosen(path[0], space) or sweeps.has_key(method, ".".join(path[:2]))
-    return method.learner.baseline or not known
+    return method.leaf.baseline or not known
 
 
 def _sets(changes: Any, path: list[str]) -> bool:

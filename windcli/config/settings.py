@@ -10,8 +10,8 @@ from windcli.core.errors import InputError
 from windcli.core.registry import is_none
 from windcli.core.settings import OneOrMore, Settings
 from windcli.datasets.settings import DatasetSettings
-from windcli.forecasting.issuing import Issuing
 from windcli.forecasting.method import Method
+from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.forecasting.split import Split
 
 
@@ -32,7 +32,9 @@ class Data(Settings):
 
     dataset: DatasetSettings = Field(description="Which data to use, and how to read it.")
     split: Split = Field(default_factory=Split, description="The test period and the refits.")
-    schedule: Issuing | None = Field(None, description="When forecasts are issued, and for what.")
+    schedule: ScheduleSettings | None = Field(
+        None, description="When forecasts are issued, and for what."
+    )
 
     @field_validator("schedule", mode="before")
     @classmethod

@@ -82,10 +82,10 @@ def starter_config(section: dict[str, Any], folder: Path, tomorrow: bool = False
 
 
 def _schedule(record: Record, asked: bool, notes: list[str]) -> list[str]:
-    if not (asked or (record.issues and has_days(record))):
+    if not (asked or (record.runs and has_days(record))):
         return []
     plan = day_ahead(record)
-    if record.issues and plan.covered < _WELL_COVERED:
+    if record.runs and plan.covered < _WELL_COVERED:
         notes.append(f"The weather's runs reach only {plan.covered:.0%} of the next day.")
         if not (asked or plan.covered):
             return []
@@ -112,14 +112,14 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
         keys["id"] = None if found["id"] == NONE else found["id"]
     else:
         keys["name"] = section["name"]
-    keys["series"] = ["total"] if len(dataset.panel.ids) > 1 else None
+    keys["series"] = ["total"] if len(dataset.gridded.ids) > 1 else None
     keys |= {key: value for key, value in section.items() if not keys.get(key) or key in _AS_GIVEN}
     if "weather" in keys:
         keys["weather"] = _weather(keys["weather"], dataset, folder)
     lines = _nested(keys, "  ")
     if "path" in keys and "capacity" not in keys:
         lines.append(_line("  # capacity", "2000"))
-    if dataset.panel.grid.timed and not dataset.panel.grid.zone:
+    if dataset.gridded.grid.timed and not dataset.gridded.grid.zone:
         lines.append(_line("  # timezone", "UTC"))
     return lines
 

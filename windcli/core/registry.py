@@ -32,14 +32,16 @@ class Registry(Generic[Kind]):
         self._hints = dict(hints or {})
 
     def __iter__(self) -> Iterator[str]:
-        return iter([*self._entries, *(name for kind, name in ADDED if kind == self.kind)])
+        added = [name for kind, name in ADDED if kind == self.kind]
+        return iter(dict.fromkeys([*self._entries, *added]))
 
     def __contains__(self, name: object) -> bool:
         return name in self._entries or (self.kind, name) in ADDED
 
     def add(self, name: str, component: str | type[Kind]) -> None:
-        again = _is_redefinition(ADDED.get((self.kind, name)), component)
-        if (name in self and not again) or name == "none":
+        """A user's component takes the place of a built-in one, since releases add names."""
+        earlier = ADDED.get((self.kind, name))
+        if (earlier and not _is_redefinition(earlier, component)) or name == "none":
             raise InputError(f"the {self.kind} name '{name}' is taken. Choose another.")
         if not isinstance(component, str):
             if not issubclass(component, self.base):
@@ -67,15 +69,17 @@ class Registry(Generic[Kind]):
         if name not in self:
             hint = self._hints.get(name.casefold()) or suggest(name, self)
             raise InputError(f"unknown {self.kind} '{name}'. {hint}", ("name",))
-        entry = self._entries.get(name) or ADDED[self.kind, name]
-        if not isinstance(entry, str):
-            return entry
-        module, class_name = entry.split(":")
-        component: type[Kind] = getattr(import_module(module), class_name)
-        component.name = name
-        if name in self._entries:
-            self._entries[name] = component
-        return component
+        return _loaded(name, ADDED.get((self.kind, name)) or self._entries[name])
+
+    def built_in(self, name: str) -> type[Kind]:
+        """Return windcli's own component, even if a user's has taken its name."""
+        return _loaded(name, self._entries[name])
+
+    def is_users(self, name: str) -> bool:
+        return (self.kind, name) in ADDED
+
+    def is_replaced(self, name: str) -> bool:
+        return self.is_users(name) and name in self._entries
 
     def create(self, spec: Any, **settings: Any) -> Kind:
         """A component from a name, a mapping with `name`, or an instance; `settings` win."""
@@ -96,6 +100,15 @@ class Registry(Generic[Kind]):
 
     def create_optional(self, spec: Any) -> Kind | None:
         return None if is_none(spec) else self.create(spec)
+
+
+def _loaded(name: str, entry: str | type[Kind]) -> type[Kind]:
+    if not isinstance(entry, str):
+        return entry
+    module, class_name = entry.split(":")
+    component: type[Kind] = getattr(import_module(module), class_name)
+    component.name = name
+    return component
 
 
 def _module(component: str | type) -> str:

@@ -1,16 +1,50 @@
 """State: what fitting learns, as nested dicts and lists of arrays and JSON values.
 
 It is stored as a zip file of `state.json` and `.npy` arrays, so loading one never runs code.
+A `Stored` dataclass becomes a dict with the name of its class under `$type`.
 """
 
 import io
 import json
 import zipfile
-from typing import Any
+from dataclasses import fields
+from typing import Any, ClassVar
 
 import numpy as np
 
 State = dict[str, Any]
+
+
+class Stored:
+    """A dataclass of arrays, JSON values and other such classes. Its tuples come back as lists.
+
+    The names of the class and of its fields are part of the format of saved models.
+    """
+
+    classes: ClassVar[dict[str, type]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Stored.classes[cls.__name__] = cls
+
+
+def as_plain(value: Any) -> Any:
+    """Return the value with each `Stored` object in it as a dict."""
+    if isinstance(value, Stored):
+        own = {each.name: getattr(value, each.name) for each in fields(value)}  # type: ignore[arg-type]
+        value = {"$type": type(value).__name__, **own}
+    if isinstance(value, dict):
+        return {key: as_plain(item) for key, item in value.items()}
+    return [*map(as_plain, value)] if isinstance(value, list | tuple) else value
+
+
+def from_plain(value: Any) -> Any:
+    """Undo `as_plain`. The modules of the classes must have been imported."""
+    if isinstance(value, list):
+        return [*map(from_plain, value)]
+    if not isinstance(value, dict):
+        return value
+    own = {key: from_plain(item) for key, item in value.items()}
+    return Stored.classes[own.pop("$type")](**own) if "$type" in own else own
 
 
 class DamagedStateError(Exception):

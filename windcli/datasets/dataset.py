@@ -6,19 +6,20 @@ from typing import Any
 
 import pandas as pd
 
+from windcli.core.arrays import Floats
 from windcli.core.errors import at_key
 from windcli.datasets.bundled import as_files
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
 from windcli.datasets.files.formats import Versions, file_versions
 from windcli.datasets.findings import Findings
-from windcli.datasets.grid.panel import Panel, make_panel
+from windcli.datasets.grid.placing import Gridded, place_on_grid
 from windcli.datasets.grid.weather import FARTHEST_AHEAD, Weather, read_weather
-from windcli.datasets.issues import Issues
 from windcli.datasets.observations import observe, observe_in_stated_zone
 from windcli.datasets.runs import split_runs
 from windcli.datasets.settings import DatasetSettings
+from windcli.datasets.weather_runs import WeatherRuns
 
-Site = tuple[pd.DataFrame, dict[str, Issues]]
+Site = tuple[pd.DataFrame, dict[str, WeatherRuns]]
 
 _CHOSEN_AFTER_READING = {"capacity", "unit", "series", "start", "end", "days", "max_gap", "clean"}
 
@@ -28,36 +29,50 @@ class Dataset:
     """What a file holds, before a series and a period are chosen."""
 
     name: str
-    panel: Panel
+    gridded: Gridded
     findings: Findings
     weather: Weather | None
     _combined: dict[tuple[str, ...], Site] = field(default_factory=dict)
 
+    @property
+    def common(self) -> frozenset[str]:
+        """The weather columns that are the same for every series."""
+        if self.weather is None or self.weather.by_site:
+            return frozenset()
+        return frozenset(self.weather.rows.values)
+
     def combined(self, ids: list[str]) -> Site:
+        """Return the table and the weather runs of one series, or of the sum of several."""
         if tuple(ids) not in self._combined:
-            forecasts, issues = self.weather.of(ids) if self.weather else ({}, {})
-            self._combined[tuple(ids)] = self._frame(self.panel.combined(ids) | forecasts), issues
+            forecasts, runs = self._weather_of(ids)
+            self._combined[tuple(ids)] = self._frame(self.gridded.combined(ids) | forecasts), runs
         return self._combined[tuple(ids)]
+
+    def site(self, name: str) -> Site:
+        """Return one series without the `common` columns."""
+        if self.common:
+            return self._frame(self.gridded.combined([name])), {}
+        return self.combined([name])
+
+    def _weather_of(self, ids: list[str]) -> tuple[dict[str, Floats], dict[str, WeatherRuns]]:
+        return self.weather.of(ids) if self.weather and not self.common else self._common_weather
+
+    @cached_property
+    def _common_weather(self) -> tuple[dict[str, Floats], dict[str, WeatherRuns]]:
+        return self.weather.of([""]) if self.weather else ({}, {})
 
     def service(self, ids: list[str]) -> tuple[pd.Series | None, pd.Series | None]:
         """The capacity in service, and the times at which any of the series is excluded."""
-        own = {name: v for name, v in self.panel.values.items() if name in (AVAILABLE, EXCLUDED)}
-        found = replace(self.panel, values=own).combined(ids)
+        own = {name: v for name, v in self.gridded.values.items() if name in (AVAILABLE, EXCLUDED)}
+        found = replace(self.gridded, values=own).combined(ids)
         return (
             pd.Series(found[AVAILABLE], self._index) if AVAILABLE in found else None,
             pd.Series(found[EXCLUDED] > 0, self._index) if EXCLUDED in found else None,
         )
 
     @cached_property
-    def sites(self) -> dict[str, Site]:
-        ids = self.panel.ids if len(self.panel.ids) > 1 else []
-        if self.weather and self.weather.by_site:
-            return {name: self.combined([name]) for name in ids}
-        return {name: (self._frame(self.panel.combined([name])), {}) for name in ids}
-
-    @cached_property
     def _index(self) -> pd.Index:
-        return self.panel.grid.index()
+        return self.gridded.grid.index()
 
     def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
         columns = {name: v for name, v in columns.items() if name not in (AVAILABLE, EXCLUDED)}
@@ -86,9 +101,9 @@ def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Datas
         if forecasts.zone or forecasts.stated_zone not in (None, rows.stated_zone):
             rows, findings = observe_in_stated_zone(settings, rows, needs_id)
     rows, source, runs = split_runs(rows, settings, findings)
-    panel, weather = make_panel(rows, settings, findings), None
+    gridded, weather = place_on_grid(rows, settings, findings), None
     if source:
         with at_key("weather"):
-            weather = read_weather(source, panel, settings.timezone, ahead, runs)
-        panel = panel.lengthened(weather.grid)
-    return Dataset(rows.name, panel, findings, weather)
+            weather = read_weather(source, gridded, settings.timezone, ahead, runs)
+        gridded = gridded.lengthened(weather.grid)
+    return Dataset(rows.name, gridded, findings, weather)

@@ -36,7 +36,7 @@ def join_days(record: Record, days: tuple[str, ...]) -> Record:
         return record
     if record.step is None:
         raise InputError("the data has no times, and so no days. Use 'start' and 'end'.")
-    if record.issues or record.available is not None or record.excluded is not None:
+    if record.runs or record.available is not None or record.excluded is not None:
         raise InputError(
             "joined days have no times, which weather with issue times, 'available' and "
             "'exclude' need. Make each period one of the 'cases'."
@@ -52,16 +52,6 @@ def join_days(record: Record, days: tuple[str, ...]) -> Record:
             )
         parts.append(np.arange(start, stop))
     rows = np.concatenate(parts)
-
-    def joined(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.iloc[rows].set_axis(pd.RangeIndex(1, len(rows) + 1))
-
     note = f"{len(parts)} periods are joined end to end, and their {len(rows):,} rows numbered."
-    return replace(
-        record,
-        frame=joined(record.frame),
-        sites={name: joined(frame) for name, frame in record.sites.items()},
-        step=None,
-        timezone=None,
-        notes=(*record.notes, note),
-    )
+    frame = record.frame.iloc[rows].set_axis(pd.RangeIndex(1, len(rows) + 1))
+    return replace(record, frame=frame, step=None, timezone=None, notes=(*record.notes, note))

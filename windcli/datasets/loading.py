@@ -1,7 +1,7 @@
-"""From dataset settings to records."""
+"""From dataset settings to a panel of series."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any, TypeVar
@@ -12,11 +12,12 @@ from windcli.core.errors import InputError, at_key, suggest
 from windcli.datasets.bundled import BUNDLED as BUNDLED
 from windcli.datasets.bundled import as_files
 from windcli.datasets.columns.stacking import is_mixed, wind_labels
-from windcli.datasets.dataset import Dataset, read_dataset
+from windcli.datasets.dataset import Dataset, Site, read_dataset
 from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted
 from windcli.datasets.grid.weather import UNUSED_WEATHER
 from windcli.datasets.joining import join_days
 from windcli.datasets.names import fold, is_total
+from windcli.datasets.panel import SUM, Panel
 from windcli.datasets.plausibility import check_capacity, doubts
 from windcli.datasets.record import Record
 from windcli.datasets.settings import DatasetSettings, FileSettings, as_tuple
@@ -24,53 +25,62 @@ from windcli.datasets.settings import DatasetSettings, FileSettings, as_tuple
 Pinned = TypeVar("Pinned", bound=FileSettings)
 
 
-def load_records(settings: DatasetSettings, new: bool = False) -> dict[str, Record]:
-    """The records by id under `series: each`, else one record under the key ''.
+def load_records(settings: DatasetSettings) -> dict[str, Record]:
+    """Return the series to forecast: by id under `series: each`, else one under the key ''."""
+    panel = load_panel(settings)
+    return {label: panel.target(label) for label in panel.targets}
 
-    `new` data for a fitted model may be a calm hour, so it is not held against the capacity.
-    """
+
+def load_panel(settings: DatasetSettings, new: bool = False) -> Panel:
+    """`new` data for a fitted model may be a calm hour, so it is not held against the capacity."""
     dataset = read_dataset(settings)
+    every = dataset.gridded.ids
     if settings.series == ("each",):
-        groups = {name: [name] for name in dataset.panel.ids}
+        groups = {name: [name] for name in every}
     else:
         groups = {"": _find_series(dataset, settings.series)}
     warnings = _check_sum(dataset, settings) + dataset.findings.doubts
     if settings.series == ("total",):
         _check_no_total(dataset)
-    records = {}
-    for label, ids in groups.items():
-        record = _crop(_record(dataset, ids, settings), settings)
+    targets = {label: SUM if ids[1:] else ids[0] for label, ids in groups.items()}
+    records = {targets[label]: _target(dataset, ids, settings) for label, ids in groups.items()}
+    for name in (name for name in every if name not in records):
+        records[name] = _record(dataset, dataset.site(name), settings)
+    for name, record in records.items():
+        record = _crop(record, settings)
         with at_key("days"):
-            record = join_days(record, settings.days)
-        record = _count_partial_rows(record, ids, dataset.name)
+            records[name] = join_days(record, settings.days)
+    for label, ids in groups.items():
+        members = {name: records[name] for name in ids}
+        record = _count_partial_rows(records[targets[label]], members, dataset.name)
         signs = [] if new or not settings.capacity else list(check_capacity(record, len(ids)))
         if not settings.name:
-            signs += [*(f"Check the power: {text}" for text in warnings), *doubts(record, ids)]
-        records[label] = replace(record, notes=(*record.notes, *signs), doubts=tuple(signs))
-    return records
+            signs += [*(f"Check the power: {text}" for text in warnings), *doubts(members)]
+        notes = (*record.notes, *signs)
+        records[targets[label]] = replace(record, notes=notes, doubts=tuple(signs))
+    return Panel(records, targets, tuple(every) if every[1:] else (), dataset.common)
 
 
-def load_new(
-    read_with: DatasetSettings, path: Sequence[str], weather: Sequence[str] = ()
-) -> Record:
+def load_new(read_with: DatasetSettings, path: Sequence[str], weather: Sequence[str] = ()) -> Panel:
     """Read other files as the data of `Record.read_with` was read."""
     changes: dict[str, Any] = {"name": None, "path": tuple(path), "weather": None}
     if weather:
         known = read_with.weather.model_dump() if read_with.weather else {}
         changes["weather"] = known | {"path": tuple(weather)}
     settings = DatasetSettings.model_validate(read_with.model_dump() | changes)
-    if read_with.name and read_dataset(settings).panel.ids == [""]:
+    if read_with.name and read_dataset(settings).gridded.ids == [""]:
         # In place of the bundled turbines, a file may hold just the series that was forecast.
         capacity = settings.capacity and settings.capacity * len(settings.series)
         settings = settings.model_copy(update={"series": ("total",), "capacity": capacity})
-    record = load_records(settings, new=True)[""]
     # An archive of weather is usually longer than the recent power.
-    return replace(record, notes=tuple(note for note in record.notes if UNUSED_WEATHER not in note))
+    return load_panel(settings, new=True).changed(
+        lambda own: replace(own, notes=tuple(n for n in own.notes if UNUSED_WEATHER not in n))
+    )
 
 
 def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
     """Different fuels or signals are summed only on request."""
-    ids, columns = dataset.panel.ids, as_tuple(dataset.findings.settings["id"])
+    ids, columns = dataset.gridded.ids, as_tuple(dataset.findings.settings["id"])
     if settings.series != ("total",) or not is_mixed(columns, ids):
         return []
     problem = f"the series {quoted(ids, 4)} seem to be different things"
@@ -87,10 +97,10 @@ def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
 
 def _check_no_total(dataset: Dataset) -> None:
     """A sum of areas and their total would count the power twice."""
-    ids = dataset.panel.ids
+    ids = dataset.gridded.ids
     if len(ids) < 3 or not 0 < sum(map(is_total, ids)) < len(ids) / 2:
         return
-    largest = max(ids, key=lambda name: dataset.sites[name][0]["power"].sum())
+    largest = max(ids, key=lambda name: dataset.site(name)[0]["power"].sum())
     if is_total(largest):
         raise UnsettledError(
             f"{dataset.name}: the series {largest!r} seems to be the total of the others. "
@@ -101,7 +111,7 @@ def _check_no_total(dataset: Dataset) -> None:
 
 
 def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
-    ids = dataset.panel.ids
+    ids = dataset.gridded.ids
     if wanted == ("total",):
         return ids
     if ids == [""]:
@@ -121,36 +131,42 @@ def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
     return list(dict.fromkeys(spellings[fold(name)] for name in wanted))
 
 
-def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
-    settings, panel, weather = as_files(given), dataset.panel, dataset.weather
-    if weather:
-        with at_key("weather"):
-            weather.require(ids)
-    frame, issues = dataset.combined(ids)
-    scope = ", whole file" if given.start or given.end or given.days else ""
-    counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name + scope)
-    directions, strides = panel.directions, panel.strides
+def _record(dataset: Dataset, site: Site, given: DatasetSettings) -> Record:
+    settings, gridded, weather = as_files(given), dataset.gridded, dataset.weather
+    frame, runs = site
+    directions, strides = gridded.directions, gridded.strides
     if weather:
         directions |= weather.rows.directions
-        strides = strides | (weather.panel.strides if weather.panel else {})
-    if weather and not given.name:
-        counts |= {f"weather: {what}": n for what, n in weather.findings.counts.items()}
-        notes += weather.findings.sentences(weather.rows.name + scope)
-    available, excluded = dataset.service(ids)
+        strides = strides | (weather.gridded.strides if weather.gridded else {})
     return Record(
         frame,
-        timedelta(microseconds=panel.grid.step) if panel.grid.timed else None,
-        timezone=panel.grid.zone,
-        capacity=settings.capacity and settings.capacity * len(ids),
+        timedelta(microseconds=gridded.grid.step) if gridded.grid.timed else None,
+        timezone=gridded.grid.zone,
+        capacity=settings.capacity,
         unit=settings.unit or dataset.findings.settings["unit"] or "",
         max_gap=settings.max_gap,
         directions=directions,
         strides=strides,
         measured=frozenset(frame.columns if given.name else ["power"]),
         hindsight=frozenset(weather.rows.values if weather and given.name else ()),
-        sites={name: site[0] for name, site in dataset.sites.items()},
-        issues=issues,
-        site_issues={name: site[1] for name, site in dataset.sites.items() if site[1]},
+        runs=runs,
+    )
+
+
+def _target(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
+    """Return a series to forecast, with its plan of service and with what reading it found."""
+    scope = ", whole file" if given.start or given.end or given.days else ""
+    counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name + scope)
+    if (weather := dataset.weather) and not given.name:
+        with at_key("weather"):
+            weather.require(ids)
+        counts |= {f"weather: {what}": n for what, n in weather.findings.counts.items()}
+        notes += weather.findings.sentences(weather.rows.name + scope)
+    record = _record(dataset, dataset.combined(ids), given)
+    available, excluded = dataset.service(ids)
+    return replace(
+        record,
+        capacity=record.capacity and record.capacity * len(ids),
         available=available,
         excluded=excluded,
         notes=tuple(notes),
@@ -159,11 +175,11 @@ def _record(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
     )
 
 
-def _count_partial_rows(record: Record, ids: list[str], name: str) -> Record:
+def _count_partial_rows(record: Record, members: Mapping[str, Record], name: str) -> Record:
     """Count the rows at which a sum is missing although some of its series are not."""
-    if len(ids) == 1:
+    if len(ids := list(members)) == 1:
         return record
-    known = np.array([record.sites[series]["power"].notna() for series in ids])
+    known = np.array([member.frame["power"].notna() for member in members.values()])
     if not known.all(axis=0).any():
         sizes = known.sum(axis=1)
         fullest, emptiest = ids[sizes.argmax()], ids[sizes.argmin()]
@@ -190,7 +206,10 @@ def _read_with(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Data
     if given.name:
         bundled = as_files(given)
         changes |= {"capacity": bundled.capacity, "unit": bundled.unit}
-        changes |= {"timezone": dataset.panel.grid.zone, "step": dataset.findings.settings["step"]}
+        changes |= {
+            "timezone": dataset.gridded.grid.zone,
+            "step": dataset.findings.settings["step"],
+        }
         return given.model_copy(update=changes)
     if given.weather and dataset.weather:
         changes["weather"] = _pin(given.weather, dataset.weather.findings)
@@ -215,5 +234,4 @@ def _crop(record: Record, settings: DatasetSettings) -> Record:
             f"{record.label(len(record) - 1)}. Choose a period inside it.",
             ("start" if settings.start else "end",),
         )
-    sites = {name: frame.iloc[start:stop] for name, frame in record.sites.items()}
-    return replace(record, frame=record.frame.iloc[start:stop], sites=sites)
+    return replace(record, frame=record.frame.iloc[start:stop])

@@ -1,6 +1,6 @@
 """Signs that the power was misread, which need no knowledge of the file's format."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import timedelta
 
 import numpy as np
@@ -21,16 +21,16 @@ _FAR_BELOW_CAPACITY, _BELOW_CAPACITY = 500, 20
 Check = Callable[[Record, Floats, float], str | None]
 
 
-def doubts(record: Record, ids: list[str]) -> Iterator[str]:
+def doubts(series: Mapping[str, Record]) -> Iterator[str]:
     """One sentence for each sign. A sum would hide them, so its series are looked at."""
     checks: list[Check] = [_no_power, _flat_negative, _jump, _spike, _regular_gaps]
-    for name in ids:
-        power = (record.site(name) if ids[1:] else record).values("power")
+    for name, record in series.items():
+        power = record.values("power")
         high = _high(power)
         for check in list(checks) if np.isfinite(high) else []:
             if text := check(record, power, high):
                 checks.remove(check)
-                yield f"Check the power{f' of {name!r}' if ids[1:] else ''}: {text}"
+                yield f"Check the power{f' of {name!r}' if len(series) > 1 else ''}: {text}"
 
 
 def _high(power: Floats) -> float:

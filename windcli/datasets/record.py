@@ -1,4 +1,4 @@
-"""The regular table that every forecast is made from."""
+"""One series as a regular table."""
 
 import hashlib
 import re
@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError, suggest
 from windcli.core.settings import Settings
-from windcli.datasets.issues import NO_TIME, Issues
+from windcli.datasets.clock import Clock
 from windcli.datasets.names import fold
+from windcli.datasets.weather_runs import NO_TIME, WeatherRuns
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +46,9 @@ class Record:
     hindsight: frozenset[str] = frozenset()
     """Columns, such as a reanalysis, that did not exist yet at their own time."""
 
-    sites: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    """Every series of a stacked file, by id, on the grid of `frame`."""
-
-    issues: Mapping[str, Issues] = field(default_factory=dict)
+    runs: Mapping[str, WeatherRuns] = field(default_factory=dict)
     """Weather columns with issue times. `frame` has what was known of each row at that row."""
 
-    site_issues: Mapping[str, Mapping[str, Issues]] = field(default_factory=dict)
     available: pd.Series | None = None
     """The capacity in service, in the power's unit, by time. The plan may reach beyond `frame`."""
 
@@ -81,6 +78,12 @@ class Record:
         known = np.flatnonzero(~np.isnan(self.values("power")))
         return int(known[-1]) + 1 if len(known) else 0
 
+    @cached_property
+    def clock(self) -> Clock | None:
+        """None if the rows have no times."""
+        start = self.frame.index[0]
+        return Clock(pd.Timestamp(start), self.step, self.timezone) if self.step else None
+
     def require(self, column: str) -> None:
         if column not in self.columns:
             raise InputError(f"the data has no column '{column}'. {suggest(column, self.columns)}")
@@ -102,9 +105,7 @@ class Record:
             self,
             frame=self.frame.rename(columns=new),
             strides=renamed(self.strides),
-            sites={site: frame.rename(columns=new) for site, frame in self.sites.items()},
-            issues=renamed(self.issues),
-            site_issues={site: renamed(issues) for site, issues in self.site_issues.items()},
+            runs=renamed(self.runs),
             directions=renamed_set(self.directions),
             measured=renamed_set(self.measured),
             hindsight=renamed_set(self.hindsight),
@@ -120,18 +121,24 @@ class Record:
 
     def at_target(self, column: str, origins: Indexes, targets: Indexes) -> Floats:
         """A column's value at each target row, as known at its origin. NaN where there is none."""
-        if column in self.issues:
+        if column in self.runs:
             times = (self.microseconds(rows) for rows in np.broadcast_arrays(origins, targets))
-            return self.issues[column].newest(*times)
-        values = self.values(column)
-        if column in self.strides:
-            values = _interpolate(values, self.strides[column], column in self.directions)
-        return take(hold(values, self.max_gap), targets)
+            return self.runs[column].newest(*times)
+        if column not in self._filled:
+            values = self.values(column)
+            if column in self.strides:
+                values = _interpolate(values, self.strides[column], column in self.directions)
+            self._filled[column] = hold(values, self.max_gap)
+        return take(self._filled[column], targets)
+
+    @cached_property
+    def _filled(self) -> dict[str, Floats]:
+        return {}
 
     def issued(self, columns: Iterable[str], origins: Indexes, targets: Indexes) -> NDArray[Any]:
         """When the oldest of these columns' values at each target was issued. NaT if none was."""
         times = self.microseconds(origins), self.microseconds(targets)
-        found = [self.issues[name].issued(*times) for name in columns if name in self.issues]
+        found = [self.runs[name].issued(*times) for name in columns if name in self.runs]
         return np.min(found or [np.full(len(targets), NO_TIME)], axis=0).view("datetime64[us]")
 
     def extended(self, rows: int) -> Self:
@@ -139,35 +146,23 @@ class Record:
         if rows <= len(self):
             return self
         index = pd.Index(self.stamps(np.arange(rows)), name=self.frame.index.name)
-        sites = {name: frame.reindex(index) for name, frame in self.sites.items()}
-        return replace(self, frame=self.frame.reindex(index), sites=sites)
+        return replace(self, frame=self.frame.reindex(index))
 
-    def site(self, name: str) -> Self:
-        """Another series of the same file."""
-        issues = self.site_issues.get(name, {})
-        return replace(self, frame=self.sites[name], issues=issues, available=None, excluded=None)
+    def before(self, row: int) -> Self:
+        """Return the record without the rows from `row` on, and without their weather."""
+        end = int(self.microseconds(np.array([row]))[0])
+        runs = {name: own.valid_before(end) for name, own in self.runs.items()}
+        return replace(self, frame=self.frame.iloc[:row], runs=runs)
 
-    def with_later_issues_changed(self, origin: int, change: Callable[[Floats], Floats]) -> Self:
-        """The record with `change` applied to the forecasts issued after the row `origin`."""
-        if not self.issues:
+    def with_later_runs_changed(self, origin: int, change: Callable[[Floats], Floats]) -> Self:
+        """Return the record with `change` applied to the runs issued after the row `origin`."""
+        if not self.runs:
             return self
         times = self.microseconds(np.arange(len(self)))
         moment = int(self.microseconds(np.array([origin]))[0])
-
-        def changed(site: Record) -> tuple[pd.DataFrame, dict[str, Issues]]:
-            issues = {n: own.with_later_changed(moment, change) for n, own in site.issues.items()}
-            known = {name: own.newest(times, times) for name, own in issues.items()}
-            return site.frame.assign(**known), issues
-
-        frame, issues = changed(self)
-        others = {name: changed(self.site(name)) for name in self.site_issues}
-        return replace(
-            self,
-            frame=frame,
-            issues=issues,
-            sites={**self.sites, **{name: site[0] for name, site in others.items()}},
-            site_issues={name: site[1] for name, site in others.items()},
-        )
+        runs = {name: own.with_later_changed(moment, change) for name, own in self.runs.items()}
+        known = {name: own.newest(times, times) for name, own in runs.items()}
+        return replace(self, frame=self.frame.assign(**known), runs=runs)
 
     def microseconds(self, rows: Indexes) -> Indexes:
         return self.stamps(rows).view(np.int64)
@@ -205,13 +200,10 @@ class Record:
         marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
         facts = (self.label(0), self.step, self.timezone, self.capacity, self.max_gap)
         digest = hashlib.sha256(repr((facts, marks, sorted(self.strides.items()))).encode())
-        for name, frame in [("", self.frame), *self.sites.items()]:
-            digest.update(repr((name, list(frame.columns))).encode())
-            digest.update(frame.to_numpy(dtype=float).tobytes())
-        for issues in (self.issues, *self.site_issues.values()):
-            for own in issues.values():
-                for array in (own.valid_times, own.issue_times, own.keys, own.values):
-                    digest.update(array.tobytes())
+        digest.update(repr(self.columns).encode())
+        digest.update(self.frame.to_numpy(dtype=float).tobytes())
+        for own in self.runs.values():
+            digest.update(own.checksum)
         for name, series in (("available", self.available), ("excluded", self.excluded)):
             if series is not None:
                 digest.update(repr((name, series.index[:1].tolist())).encode())

@@ -1,30 +1,22 @@
 """Spreading plain calls, such as drawing plots, over the cores."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from typing import Any
 
 from windcli.core.state import State
 from windcli.execution.agenda import Agenda
 from windcli.execution.local import perform_locally
 from windcli.execution.threads import usable_cores
-from windcli.execution.work import Computed, Work
+from windcli.execution.work import Computed, Task, Work
 from windcli.execution.worker import Worker, can_fork
 
 
-@dataclass(frozen=True)
-class _Call:
-    function: Callable[[], object]
-    name: str = "a call"
-    needs: tuple[str, ...] = ()
-
-    def identity(self) -> Mapping[str, Any]:
+def _task(call: Callable[[], object]) -> Task:
+    def work() -> State:
+        call()
         return {}
 
-    def run(self, shared: Mapping[str, Any]) -> State:
-        self.function()
-        return {}
+    return Task("a call", work)
 
 
 def call_all(calls: Sequence[Callable[[], object]], jobs: int | None = None) -> None:
@@ -35,7 +27,7 @@ def call_all(calls: Sequence[Callable[[], object]], jobs: int | None = None) -> 
     left = dict(enumerate(calls))
     jobs = jobs or usable_cores()
     if min(jobs, len(calls)) > 1 and can_fork():
-        work, agenda = Work([_Call(call) for call in calls], {}), Agenda({i: str(i) for i in left})
+        work, agenda = Work([_task(call) for call in calls], {}), Agenda({i: str(i) for i in left})
         with closing(perform_locally(work, agenda, jobs, isolate=True)) as replies:
             for index, reply in filter(None, replies):
                 if isinstance(reply, Computed):
@@ -49,7 +41,7 @@ def meanwhile(call: Callable[[], object], jobs: int | None = None) -> Iterator[N
     """Make the call in a forked worker while the block runs, or else here when it has ended."""
     done = False
     if (jobs or usable_cores()) > 1 and can_fork():
-        task = _Call(call)
+        task = _task(call)
         worker = Worker(Work([task], {}))
         try:
             worker.send([0])

@@ -137,7 +137,7 @@ class Executor:
                 contents[index] = content
                 self.tally.reused += 1
             elif all(key in shared for key in task.needs):
-                kinds[index] = getattr(task, "kind", "")
+                kinds[index] = task.kind
             else:
                 failures[index] = Failure(task.name, "a task that it depends on failed")
         needed = {key: shared[key] for index in kinds for key in tasks[index].needs}
@@ -147,7 +147,7 @@ class Executor:
                 if isinstance(reply, InputError):
                     if strict:
                         raise reply
-                    reply = Failure(tasks[index].name, str(reply))
+                    reply = Failure(name := tasks[index].name, str(reply).removeprefix(f"{name}: "))
                 if isinstance(reply, Failure):
                     failures[index] = reply
                     continue

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from windcli.core.state import State
+from windcli.core.state import State, Stored, as_plain
 
 
 def pack(state: State) -> bytes:
@@ -19,6 +19,8 @@ def pack(state: State) -> bytes:
 
     def describe(value: Any) -> Any:
         nonlocal size
+        if isinstance(value, Stored):
+            return as_plain(value)
         if isinstance(value, np.generic):
             return value.item()
         if not isinstance(value, np.ndarray):
@@ -37,6 +39,8 @@ def unpack(content: bytes) -> State:
     end = content.index(b"\n")
 
     def restore(mapping: dict[str, Any]) -> Any:
+        if "$type" in mapping:
+            return Stored.classes[mapping.pop("$type")](**mapping)
         if len(mapping) != 1 or "$array" not in mapping:
             return mapping
         dtype, shape, start = mapping["$array"]

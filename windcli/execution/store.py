@@ -37,10 +37,8 @@ class TaskStore:
         self._used: set[str] = set()
 
     def key(self, task: Task) -> str:
-        identity = json.dumps(task.identity())
-        text = "".join(
-            [self._code, *self._plugins.digests(identity), type(task).__name__, identity]
-        )
+        identity = json.dumps(task.identity)
+        text = "".join([self._code, *self._plugins.digests(identity), identity])
         return hashlib.sha256(text.encode()).hexdigest()[:40]
 
     def holds(self, task: Task) -> bool:

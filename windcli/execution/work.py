@@ -2,9 +2,9 @@
 
 import time
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure
@@ -13,24 +13,24 @@ from windcli.core.state import State
 from windcli.execution.packing import pack
 
 
-class Task(Protocol):
-    """A piece of work whose result depends on its identity and the code alone.
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A piece of work whose result depends on its identity and the code alone."""
 
-    It may also have a `kind`, a text shared by tasks that take about equally long.
-    """
+    name: str
+    """It names the task in messages, also in those of an `InputError` that it raises."""
 
-    @property
-    def name(self) -> str:
-        """For messages."""
+    work: Callable[..., State]
+    """It gets the shared objects in the order of `needs`. Workers may receive it by pickle."""
 
-    @property
-    def needs(self) -> tuple[str, ...]:
-        """Keys of the shared objects that `run` reads. A key is a digest of its object."""
+    identity: Mapping[str, Any] = field(default_factory=dict)
+    """The settings, checksums and seed that decide the result, as JSON values."""
 
-    def identity(self) -> Mapping[str, Any]:
-        """The settings, checksums and seed that decide the result, as JSON values."""
+    needs: tuple[str, ...] = ()
+    """The keys of the shared objects that it reads. A key is a digest of its object."""
 
-    def run(self, shared: Mapping[str, Any]) -> State: ...
+    kind: str = ""
+    """Tasks of one kind take about equally long."""
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,11 @@ class Work:
     def perform(self, index: int) -> Reply:
         task, start = self.tasks[index], time.perf_counter()
         try:
-            result = task.run({key: self.shared[key] for key in task.needs})
+            result = task.work(*(self.shared[key] for key in task.needs))
             seconds = time.perf_counter() - start
             return Computed(pack({"result": result, "seconds": seconds}), seconds)
         except InputError as error:
-            return error
+            return InputError(f"{task.name}: {error}", error.key)
         except (Exception, SystemExit) as error:
             text = f"{type(error).__name__}: {error}".removesuffix(": ")
             return Failure(task.name, text, traceback.format_exc())

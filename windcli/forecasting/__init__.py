@@ -1,4 +1,4 @@
-"""One method from end to end: inputs, tuning, correction, intervals; fit and predict."""
+"""Forecasters, and what fits and tests them. `tree.py` builds one from a config's method."""
 
 from windcli.models import MODELS
 
@@ -8,4 +8,4 @@ MODELS.add("gru", "windcli.forecasting.deep.models:Gru")
 MODELS.add("tcn", "windcli.forecasting.deep.models:Tcn")
 MODELS.add("transformer", "windcli.forecasting.deep.models:Transformer")
 MODELS.add("dlinear", "windcli.forecasting.deep.models:DLinear")
-MODELS.add("climatology", "windcli.forecasting.learners.climatology:Climatology")
+MODELS.add("climatology", "windcli.forecasting.leaves.climatology:Climatology")

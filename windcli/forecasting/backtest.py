@@ -1,18 +1,39 @@
 """One method over a test period, fitted again as its schedule asks."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from windcli.core.state import State
+from windcli.core.state import State, Stored
 from windcli.datasets.cleaning import Cleaning
-from windcli.forecasting.fitted import Fitted, fit
-from windcli.forecasting.inputs.source import Source
+from windcli.datasets.panel import Panel
+from windcli.forecasting.fitted import Fitted
+from windcli.forecasting.forecaster import FitReport, Forecast, Forecaster, TooFewRowsError
+from windcli.forecasting.known import KnownPanel
 from windcli.forecasting.lacks import without_weather
 from windcli.forecasting.method import Method
-from windcli.forecasting.schedule import Period, Rows, Schedule
-from windcli.forecasting.training import TooFewRowsError, select_training
-from windcli.forecasting.tuning import Trace
+from windcli.forecasting.rows import Rows
+from windcli.forecasting.schedule import Fold, Schedule
+from windcli.forecasting.tree import build_tree
+
+
+@dataclass(frozen=True)
+class BacktestResult(Stored):
+    forecasts: State
+    """The forecast table's columns, for the rows that got a forecast."""
+
+    skipped: int
+    """The count of the other rows."""
+
+    without_weather: State | None
+    """How many measured `rows` were skipped for lack of weather, and the `cause` for the first."""
+
+    reports: list[list[FitReport]]
+    """For each fit, those of its leaves."""
+
+    kept: list[int]
+    """The rows at which a refit lacked data, so that the last fit was kept."""
 
 
 @dataclass(frozen=True)
@@ -24,48 +45,47 @@ class Backtest:
     cleaning: Cleaning
     seed: int
     repeat: int
+    series: str = ""
+    """The label of the panel's target."""
 
-    def run(self, source: Source) -> State:
-        """`forecasts` as columns, the count of `skipped` rows, and each fit's trace in `fits`.
+    @property
+    def forecaster(self) -> Forecaster[Any]:
+        return build_tree(self.method, self.schedule, self.cleaning)
 
-        `kept` lists the rows at which a refit lacked data, so that the last fit was kept.
-        `without_weather` counts the measured rows that were skipped for lack of weather.
-        """
-        parts, fits, kept = [], [], []
-        last: dict[int, Fitted] = {}
-        for period in self.schedule.periods(source.record):
-            trace, lead = Trace(), period.reach.first
+    def folds(self, panel: Panel) -> list[Fold]:
+        return self.schedule.folds(panel.target(self.series))
+
+    def fit(self, panel: Panel, fold: Fold, forecaster: Forecaster[Any] | None = None) -> Fitted:
+        series = (self.series,)
+        known = KnownPanel.of(panel, series, fold.schedule, fold.training)
+        forecaster = forecaster or self.forecaster
+        return Fitted.fit(self.method, forecaster, known, self.seed, self.repeat, series)
+
+    def columns(self, panel: Panel, fold: Fold, fitted: Fitted, forecast: Forecast) -> State:
+        """Return the forecast table's columns for the fold's test rows."""
+        columns = fitted.columns(panel, fold.test, forecast)
+        if self.cleaning.test:
+            record = panel.target(self.series)
+            for mask in self.cleaning.flags(record, fold.training, fitted.policy.capacity).values():
+                columns["actual"][mask[fold.test.targets]] = np.nan
+        return columns
+
+    def run(self, panel: Panel) -> BacktestResult:
+        parts, reports, kept, fitted = [], [], [], None
+        for fold in self.folds(panel):
             try:
-                last[lead] = self.fit(source, period, trace)
-                facts = [learner["model"].get("facts") for learner in last[lead].point.learners]
-                fits.append({**vars(trace), "facts": [fact for fact in facts if fact]})
+                fitted = self.fit(panel, fold)
+                reports.append(fitted.reports())
             except TooFewRowsError:
-                if lead not in last:
+                if fitted is None:
                     raise
-                kept.append(period.training.stop)
-            parts.append(self.forecast(source, period, last[lead]))
+                kept.append(fold.training.stop)
+            parts.append(self.columns(panel, fold, fitted, fitted.predict(panel, fold.test)))
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         order = np.lexsort((columns["origin"], columns["time"]))
         made = order[np.isfinite(columns["forecast"][order])]
         lost = order[np.isnan(columns["forecast"][order]) & np.isfinite(columns["actual"][order])]
-        skipped = Rows(columns["origin"][lost], columns["time"][lost])
-        return {
-            "without_weather": without_weather(source.record, self.method, skipped),
-            "forecasts": {name: values[made] for name, values in columns.items()},
-            "skipped": len(order) - len(made),
-            "fits": fits,
-            "kept": sorted(set(kept)),
-        }
-
-    def forecast(self, source: Source, period: Period, fitted: Fitted) -> State:
-        """The columns for every row of the period."""
-        columns = fitted.columns(source, period.test)
-        if self.cleaning.test:
-            masks = self.cleaning.flags(source.record, period.training, fitted.point.capacity)
-            for mask in masks.values():
-                columns["actual"][mask[period.test.targets]] = np.nan
-        return columns
-
-    def fit(self, source: Source, period: Period, trace: Trace) -> Fitted:
-        training = select_training(source, self.cleaning, period.training, period.reach)
-        return fit(source, self.method, training, self.seed, self.repeat, trace)
+        skipped = Rows.of(columns["origin"][lost], columns["time"][lost])
+        lack = without_weather(panel.target(self.series), self.method.leaf.weather_columns, skipped)
+        forecasts = {name: values[made] for name, values in columns.items()}
+        return BacktestResult(forecasts, len(order) - len(made), lack, reports, kept)

@@ -1,16 +1,17 @@
 """Why a forecast could not be made."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from windcli.core.state import State
 from windcli.datasets.record import Record
-from windcli.forecasting.method import Method
-from windcli.forecasting.schedule import Rows
+from windcli.forecasting.rows import Rows
 
 
-def lacking_weather(record: Record, method: Method, rows: Rows) -> str | None:
+def lacking_weather(record: Record, columns: Sequence[str], rows: Rows) -> str | None:
     """A sentence on the first weather value that these forecasts lack, if one lacks."""
-    for column in _at_target(method):
+    for column in columns:
         lacking = rows[np.isnan(record.at_target(column, rows.origins, rows.targets))]
         if len(lacking):
             origin, target = int(lacking.origins[0]), int(lacking.targets[0])
@@ -19,22 +20,17 @@ def lacking_weather(record: Record, method: Method, rows: Rows) -> str | None:
     return None
 
 
-def without_weather(record: Record, method: Method, rows: Rows) -> State | None:
+def without_weather(record: Record, columns: Sequence[str], rows: Rows) -> State | None:
     """How many `rows` lack a weather value, and the `cause` for the first."""
-    if not len(rows) or not (cause := lacking_weather(record, method, rows)):
+    if not len(rows) or not (cause := lacking_weather(record, columns, rows)):
         return None
-    values = [record.at_target(name, rows.origins, rows.targets) for name in _at_target(method)]
+    values = [record.at_target(name, rows.origins, rows.targets) for name in columns]
     return {"rows": int(np.isnan(values).any(axis=0).sum()), "cause": cause}
-
-
-def _at_target(method: Method) -> list[str]:
-    names = method.inputs.future + method.inputs.concurrent
-    return [name for name in names if name in method.used_columns]
 
 
 def _cause(record: Record, column: str, origin: int, target: int) -> str:
     known = np.isfinite(record.values(column))
-    if column in record.issues:
+    if column in record.runs:
         every = np.arange(max(len(record), target + 1))
         known = np.isfinite(record.at_target(column, np.full_like(every, origin), every))
         ever = np.isfinite(record.at_target(column, every + len(every), every))

@@ -17,13 +17,16 @@ from windcli.core.registry import Registry, is_none
 from windcli.core.settings import Component, Settings
 from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
-from windcli.forecasting.correction import CORRECTIONS, Correction
 from windcli.forecasting.inputs.settings import Inputs
 from windcli.forecasting.intervals import INTERVALS, Intervals
-from windcli.forecasting.learners.adapters import as_learner
-from windcli.forecasting.learners.base import Learner
-from windcli.forecasting.search_settings import Search, create_optimizer, default_space
+from windcli.forecasting.leaves.base import Leaf, LeafModel
+from windcli.forecasting.leaves.baselines import OnOriginPower, OnWindSpeed
+from windcli.forecasting.leaves.lube import Lube, LubeLeaf
+from windcli.forecasting.leaves.tabular import Sequences, Tabular
+from windcli.forecasting.search_settings import SearchSettings, create_optimizer, default_space
+from windcli.forecasting.wrappers.corrected import CORRECTIONS, Correction
 from windcli.models import MODELS, Model, TunableModel
+from windcli.models.elm import Elm
 from windcli.optimizers import OPTIMIZERS, Optimizer
 
 COMPONENTS: dict[str, Registry[Any]] = {
@@ -34,6 +37,14 @@ COMPONENTS: dict[str, Registry[Any]] = {
     "intervals": INTERVALS,
 }
 """The config keys that name a component."""
+
+_LEAVES: dict[str, type[Leaf[Any, Any]]] = {
+    "inputs": Tabular,
+    "sequences": Sequences,
+    "origin_power": OnOriginPower,
+    "wind_speed": OnWindSpeed,
+}
+"""The leaf for each value of `Model.reads`."""
 
 
 def component_keys(kind: str, spec: Any) -> Collection[str]:
@@ -72,7 +83,7 @@ class Method(Settings):
         "Default: `joint` under a `schedule`, else `direct`.",
     )
 
-    search: Search | None = Field(
+    search: SearchSettings | None = Field(
         None, description="Tunes any of these settings on validation rows."
     )
 
@@ -107,10 +118,10 @@ class Method(Settings):
 
     @model_validator(mode="after")
     def _check_lube(self) -> Self:
-        if self.intervals is None or self.intervals.name != "lube":
+        if not isinstance(self.intervals, Lube):
             return self
         other = "or use 'intervals: conformal'."
-        if self.model.name != "elm":
+        if not isinstance(self.model, Elm):
             raise InputError(f"lube is an ELM. Set 'model: elm', {other}", ("intervals",))
         if self.optimizer is None or self.optimizer.multi_objective:
             raise InputError(
@@ -145,7 +156,7 @@ class Method(Settings):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if not (self.used_columns or self.inputs.lags or self.learner.baseline):
+        if not (self.used_columns or self.inputs.lags or self.leaf.baseline):
             raise InputError("the model has no inputs. Set lags, or list columns.", ("inputs",))
         if used := self.used_decomposition:
             if not self.inputs.lags:
@@ -169,49 +180,46 @@ class Method(Settings):
         return self.optimizer is not None and not isinstance(self.model, TunableModel)
 
     @property
-    def used_search(self) -> Search | None:
+    def used_search(self) -> SearchSettings | None:
         search = self.search
         if search is None and self._optimizer_searches:
-            search = Search.model_validate({"optimizer": self.optimizer})
+            search = SearchSettings.model_validate({"optimizer": self.optimizer})
         if search is None or search.space:
             return search
-        return Search.model_validate(dict(search) | {"space": default_space(self.model)})
+        return SearchSettings.model_validate(dict(search) | {"space": default_space(self.model)})
 
     def without_search(self) -> Self:
         own = None if self._optimizer_searches else self.optimizer
         return self.model_copy(update={"search": None, "optimizer": own})
 
     @property
-    def learner(self) -> Learner:
-        own = self.intervals.learner(self.model) if self.intervals else None
-        return own or as_learner(self.model)
-
-    @property
-    def uses_features(self) -> bool:
-        if self.inputs.features is None:
-            return self.learner.wants_features
-        return self.inputs.features and not self.learner.baseline
+    def leaf(self) -> Leaf[Any, Any]:
+        """The model with its inputs, as a forecaster."""
+        model, lube = self.model, self.intervals
+        if isinstance(lube, Lube):
+            return LubeLeaf(model, self.inputs, self.optimizer, lube.band, lube=lube)
+        kind = model.leaf if isinstance(model, LeafModel) else _LEAVES[model.reads]
+        return kind(model, self.inputs, self.optimizer)
 
     @property
     def used_decomposition(self) -> Decomposition | None:
         """The decomposition, unless the model is a baseline, which reads no lags."""
-        return None if self.learner.baseline else self.decomposition
+        return None if self.leaf.baseline else self.decomposition
+
+    @property
+    def decompositions(self) -> list[tuple[Decomposition, int]]:
+        """Each decomposition of the power that it uses, with the lags that it takes from it."""
+        return [(used, self.inputs.lags)] if (used := self.used_decomposition) else []
 
     @property
     def used_columns(self) -> tuple[str, ...]:
         """The columns other than power that the model reads."""
-        return self.learner.columns(self.inputs)
+        return self.leaf.columns
 
     @property
     def per_component(self) -> bool:
         decomposition = self.used_decomposition
         return decomposition is not None and decomposition.strategy == "per_component"
-
-    @property
-    def native_quantiles(self) -> tuple[float, ...]:
-        """The levels that the model forecasts itself. They fit no sum and no corrected forecast."""
-        altered = self.per_component or self.correction is not None
-        return self.quantiles if self.learner.gives_quantiles and not altered else ()
 
     @property
     def random(self) -> bool:

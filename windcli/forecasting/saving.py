@@ -1,63 +1,59 @@
-"""A fit as arrays and JSON values, tied to times and not to one record's rows."""
+"""A fit as arrays and JSON values, tied to times and not to the rows of one file."""
 
-from dataclasses import asdict
+from dataclasses import replace
 
 import numpy as np
 
 from windcli.core.errors import InputError
-from windcli.core.state import State
+from windcli.core.state import State, from_plain
+from windcli.datasets.cleaning import Cleaning
 from windcli.datasets.record import Record
 from windcli.forecasting.fitted import Fitted
-from windcli.forecasting.inputs.source import Sight
-from windcli.forecasting.issuing import Issuing
 from windcli.forecasting.method import Method
-from windcli.forecasting.point import Point
-from windcli.forecasting.schedule import Reach
-from windcli.forecasting.timetable import Timetable
+from windcli.forecasting.older_formats import migrated
+from windcli.forecasting.schedule import Schedule
+from windcli.forecasting.schedule_settings import ScheduleSettings
+from windcli.forecasting.tree import build_tree
 
 
-def fitted_state(fitted: Fitted, record: Record) -> State:
-    point, reach = fitted.point, fitted.point.reach
-    state = {
-        "steps": reach.last,
-        "pooled": reach.pooled,
-        "leads": list(reach.only),
+def saved_fit(fitted: Fitted, record: Record) -> State:
+    schedule, issuing = fitted.schedule, fitted.schedule.issuing
+    listed = schedule.joint and not (issuing and issuing.next_day)
+    saved = {
+        "steps": schedule.leads[-1],
+        "pooled": schedule.kind != "direct",
+        "leads": list(schedule.leads) if listed else [],
         "cutoff": _stamp(fitted.cutoff, record),
-        "floor": point.floor,
-        "capacity": point.capacity,
-        "sight": asdict(fitted.sight),
-        "learners": point.learners,
-        "correction": point.correction,
-        "band": fitted.band,
-        "quantiles": fitted.quantiles,
+        "state": fitted.state,
     }
-    if isinstance(reach, Timetable):
-        state["schedule"] = reach.issuing.model_dump(mode="json")
-        state["anchor"] = _stamp(reach.anchor, record)
-    return state
+    if issuing:
+        saved["schedule"] = issuing.model_dump(mode="json")
+        saved["anchor"] = _stamp(schedule.anchor, record)
+    return saved
 
 
-def restore_fitted(state: State, method: Method, record: Record) -> Fitted:
-    """The cutoff becomes a row of `record`, which may lie beyond its grid.
+def restored_fit(saved: State, method: Method, record: Record) -> Fitted:
+    """The cutoff becomes a row of `record`, which may lie beyond its grid."""
+    cutoff = _row(saved["cutoff"], record)
+    schedule = _schedule(saved, record).for_fit(cutoff, saved["steps"])
+    if "state" in saved:
+        # What cleaning found in training is in the state.
+        forecaster, state = build_tree(method, schedule, Cleaning()), from_plain(saved["state"])
+    else:
+        forecaster, state = migrated(saved, method)
+    return Fitted(method, forecaster, state, schedule, slice(0, cutoff + 1))
 
-    Format 1 has no `leads`, `sight` or `schedule`.
-    """
-    cutoff, reach = _row(state["cutoff"], record), _reach(state, record)
-    point = Point(
-        method, reach, state["floor"], state["capacity"], state["learners"], state["correction"]
-    )
-    return Fitted(point, cutoff, state["band"], state["quantiles"], Sight(**state.get("sight", {})))
 
-
-def _reach(state: State, record: Record) -> Reach:
-    steps, leads = state["steps"], tuple(state.get("leads", ()))
-    if "schedule" in state:
-        issuing, anchor = Issuing.model_validate(state["schedule"]), _row(state["anchor"], record)
-        timetable = Timetable.build(record, issuing, leads or (1,), anchor)
-        return timetable if state["pooled"] else timetable.for_lead(steps)
+def _schedule(saved: State, record: Record) -> Schedule:
+    """Format 1 has no `leads` or `schedule`. Format 2 may have a fit for each scheduled lead."""
+    steps, leads = saved["steps"], tuple(saved.get("leads", ()))
+    if "schedule" in saved:
+        issuing = ScheduleSettings.model_validate(saved["schedule"])
+        joint = Schedule.issued(record, issuing, leads or (1,), _row(saved["anchor"], record))
+        return joint if saved["pooled"] else joint.for_lead(steps)
     if leads:
-        return Reach(leads[0], steps, pooled=True, by_lead=True, only=leads)
-    return Reach(1, steps, steps, pooled=True) if state["pooled"] else Reach(steps, steps)
+        return Schedule(leads, "joint")
+    return replace(Schedule((steps,)), kind="period" if saved["pooled"] else "direct")
 
 
 def _stamp(row: int, record: Record) -> str:

@@ -1,138 +1,232 @@
-"""When forecasts are made, for which leads, and when models are fitted again."""
+"""When forecasts are made, for which leads, and when a forecaster is fitted again."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from itertools import islice
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
+import pandas as pd
 
-from windcli.core.arrays import Indexes, Mask
+from windcli.core.arrays import Indexes
+from windcli.core.durations import count_steps, format_duration
+from windcli.core.errors import InputError, at_key
+from windcli.datasets.clock import DAY, Clock, calendar_days
 from windcli.datasets.record import Record
+from windcli.forecasting.rows import Rows, lead_edges
+from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.forecasting.split import Split
 
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
-
-
-@dataclass(frozen=True)
-class Rows:
-    """Forecasts as positions on a record's grid, in the order of their targets."""
-
-    origins: Indexes
-    targets: Indexes
-
-    def __len__(self) -> int:
-        return len(self.targets)
-
-    def __getitem__(self, selection: Mask | Indexes | slice) -> Self:
-        return type(self)(self.origins[selection], self.targets[selection])
-
-    @property
-    def leads(self) -> Indexes:
-        return self.targets - self.origins
-
-    def sample(self, most: int) -> Mask:
-        """About `most` rows, spread evenly over the times and the leads."""
-        # Multiples of the golden ratio fall into step with no period.
-        return np.arange(len(self)) * _GOLDEN_RATIO % 1 < most / max(len(self), 1)
-
-
-@dataclass(frozen=True)
-class Reach:
-    """What one fit forecasts: each lead from `first` to `last`, at origins `spacing` rows apart."""
-
-    first: int
-    last: int
-    spacing: int = 1
-    pooled: bool = False
-    """Whether one fit serves several leads, so that the lead is an input."""
-
-    by_lead: bool = False
-    """Whether each lead recurs often enough to be learned and calibrated on its own."""
-
-    only: tuple[int, ...] = ()
-    """The leads, if they are not all from `first` to `last`."""
-
-    delay: int = 0
-    """The newest measurement at an origin is this many rows old."""
-
-    scheduled: ClassVar[bool] = False
-    """Whether these are times of issue, at each of which a forecast is due."""
-
-    def rows(self, start: int, stop: int, origin: int = 0) -> Rows:
-        """Every forecast of the targets from `start` to `stop`, if `origin` is an origin."""
-        targets = np.arange(start, stop)[:, None]
-        shortest = self.first + (targets - self.first - origin) % self.spacing
-        leads = shortest + np.arange(0, self.last - self.first + 1, self.spacing)[::-1]
-        wanted = np.isin(leads, self.only) if self.only else leads <= self.last
-        return Rows((targets - leads)[wanted], np.broadcast_to(targets, leads.shape)[wanted])
-
-    def training_rows(self, span: slice) -> Rows:
-        return self.rows(span.start, span.stop, span.stop - 1)
-
-    def from_origin(self, origin: int) -> Rows:
-        targets = origin + np.array(self.only or range(self.first, self.last + 1))
-        return Rows(np.full(len(targets), origin), targets)
-
-    def ends(self, origins: Indexes) -> Indexes:
-        """The last row that is forecast from each origin."""
-        return origins + self.last
-
-
-@dataclass(frozen=True)
-class Period:
-    """One fit, and the rows that it forecasts."""
-
-    reach: Reach
-    training: slice
-    test: Rows
+# Long enough to hold both changes of clock.
+_YEAR = 370 * DAY
+_FEW_ORIGINS, _ENOUGH_ORIGINS = 300, 2000
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """The origins, the leads and the refits of one series of forecasts, each on its own."""
+    """The origins, the leads and the refits of one series of forecasts."""
 
-    refits: Split
-    leads: Sequence[int] | Literal["until_refit"]
-    """Rising. One fit serves them all."""
+    leads: tuple[int, ...]
+    """Every lead that occurs, rising."""
 
-    origins: int | Literal["at_refit"] = 1
-    """The rows from one origin to the next."""
+    kind: Literal["direct", "joint", "period"] = "direct"
+    """A `direct` fit serves one lead, and a `joint` fit serves several leads from each of many
+    origins. A `period` fit serves all rows up to the next fit from the row before them."""
+
+    split: Split = field(default_factory=Split)
+    spacing: int = 1
+    anchor: int = 0
+    """Without `times_of_day`, the origins lie a multiple of `spacing` rows from this row."""
+
+    issuing: ScheduleSettings | None = None
+    """The config's `schedule`. With one, a forecast is due at each origin."""
+
+    delay: int = 0
+    """The newest measurement at an origin is this many rows old."""
+
+    clock: Clock | None = None
+    times_of_day: tuple[timedelta, ...] = ()
+    days: int = 1
+    """Forecasts are issued at the local `times_of_day` once in this many days."""
+
+    any_origin: bool = True
+    """Whether other rows are like the times of issue, as they are not with weather runs."""
+
+    @classmethod
+    def issued(
+        cls, record: Record, issuing: ScheduleSettings, leads: Sequence[int], anchor: int
+    ) -> Self:
+        """Lay a config's `schedule` on the rows of a record. `next_day` ignores `leads`."""
+        clock = record.clock
+        if clock is None and (issuing.at or issuing.next_day):
+            raise InputError("the data has no times, and so no days. Give 'every' as a row count.")
+        with at_key("every"):
+            spacing = count_steps(issuing.every or "1", record.step)
+        days, times = calendar_days(issuing.every or ""), issuing.times_of_day
+        if clock and days:
+            time = clock.local(np.array([anchor]))[0]
+            times = (time - time.normalize(),)
+        if clock and issuing.at:
+            _check_on_grid(issuing, clock, anchor)
+        schedule = cls(
+            tuple(leads),
+            "joint",
+            spacing=spacing,
+            anchor=anchor,
+            issuing=issuing,
+            delay=issuing.delay_rows(record.step),
+            clock=clock,
+            times_of_day=times,
+            days=days or 1,
+            any_origin=not (issuing.next_day or record.runs),
+        )
+        if not (clock and issuing.next_day):
+            return schedule
+        origins = schedule._daily().origins(anchor, anchor + _YEAR // clock.step)
+        starts, stops = clock.next_days(origins)
+        every = range((starts - origins).min(), (stops - origins).max())
+        return replace(schedule, leads=tuple(every))
+
+    @property
+    def joint(self) -> bool:
+        return self.kind == "joint"
 
     @property
     def horizons(self) -> Sequence[int | None]:
-        """The tables' `horizon`: each lead, or None where they pool the leads."""
-        return [None] if self.leads == "until_refit" else self.leads
+        """The tables' `horizon`: each lead, or None where the tables pool the leads."""
+        return [None] if self.issuing or self.kind == "period" else self.leads
 
     @property
     def horizon(self) -> int | None:
         """The one horizon, if there is just one."""
         return self.horizons[0] if len(self.horizons) == 1 else None
 
-    def periods(self, record: Record) -> list[Period]:
-        """A fit serves the origins from its cutoff up to the next fit's."""
-        periods, first = [], self.refits.first_test_row(record)
-        for start, stop in self.refits.spans(record):
-            # The period's full length counts, so that appending data changes no earlier fit.
-            reach = self._reach(stop - start)
-            # Every lead is scored from the first test row on, so the farthest sets the cutoff.
-            ahead = reach.last if reach.by_lead else reach.first
-            cutoff, final = start - ahead, stop >= min(len(record), record.power_rows + 1)
-            end = min(stop if final else stop - ahead + reach.last, len(record))
-            test = reach.rows(max(first, cutoff + reach.first), end, cutoff)
-            served = (test.origins >= cutoff) & (final | (test.origins < stop - ahead))
-            periods.append(Period(reach, self.refits.training(record, cutoff), test[served]))
-        return periods
+    @property
+    def longest_wait(self) -> int:
+        """Any stretch of this many rows holds an origin."""
+        if self.clock is None or not self.times_of_day:
+            return self.spacing
+        return (self.days + 1) * DAY // self.clock.step + 1
 
-    def periods_after(self, record: Record, cutoff: int) -> list[Period]:
-        """The fits on all that is known at the row `cutoff`, to forecast from there."""
-        start, stop = islice(self.refits.edges(record, cutoff + 1), 2)
-        reach = self._reach(stop - start)
-        return [Period(reach, self.refits.training(record, cutoff), reach.from_origin(cutoff))]
+    def for_lead(self, lead: int) -> Self:
+        return replace(self, leads=(lead,), kind="direct")
 
-    def _reach(self, until_refit: int) -> Reach:
-        spacing = until_refit if self.origins == "at_refit" else self.origins
-        if self.leads == "until_refit":
-            return Reach(1, until_refit, spacing, pooled=True)
-        leads, joint = tuple(self.leads), len(self.leads) > 1
-        return Reach(leads[0], leads[-1], spacing, joint, joint, leads if joint else ())
+    def for_fit(self, cutoff: int, period: int = 0) -> Self:
+        """Return the schedule of a fit at the row `cutoff` that serves the next `period` rows."""
+        if self.kind == "period" and period:
+            return replace(self, leads=tuple(range(1, period + 1)), spacing=period, anchor=cutoff)
+        return self if self.issuing else replace(self, anchor=cutoff)
+
+    def lead_edges(self, leads: Indexes, least: int) -> Indexes:
+        """Group the leads of a joint fit, where each recurs often enough to be treated apart."""
+        return lead_edges(leads, least) if self.joint else np.empty(0, dtype=np.int64)
+
+    def origins(self, start: int, stop: int) -> Indexes:
+        """Return the origins from the row `start` up to `stop`."""
+        if self.clock is None or not self.times_of_day:
+            return np.arange(start + (self.anchor - start) % self.spacing, stop, self.spacing)
+        first, last, anchor = self.clock.local(np.array([start, stop, self.anchor])).normalize()
+        days = pd.date_range(first - DAY, last + DAY)
+        days = days[(days - anchor).days % self.days == 0]
+        rows = np.unique([self.clock.rows(days + time) for time in self.times_of_day])
+        return rows[(rows >= start) & (rows < stop)]
+
+    def from_origins(self, origins: Indexes) -> Rows:
+        targets = origins[:, None] + np.array(self.leads)
+        wanted = np.ones(targets.shape, dtype=bool)
+        if self.clock and self.issuing and self.issuing.next_day:
+            starts, stops = self.clock.next_days(origins)
+            wanted = (targets >= starts[:, None]) & (targets < stops[:, None])
+        rows = Rows.of(np.broadcast_to(origins[:, None], targets.shape)[wanted], targets[wanted])
+        return rows[np.argsort(rows.targets, kind="stable")]
+
+    def rows(self, start: int, stop: int) -> Rows:
+        """Return every forecast of the targets from `start` up to `stop`."""
+        rows = self.from_origins(self.origins(start - self.leads[-1], stop - self.leads[0]))
+        return rows[(rows.targets >= start) & (rows.targets < stop)]
+
+    def last_targets(self, origins: Indexes) -> Indexes:
+        """Return the last row that is forecast from each origin."""
+        if not (self.clock and self.issuing and self.issuing.next_day and self.joint):
+            return origins + self.leads[-1]
+        distinct, places = np.unique(origins, return_inverse=True)
+        return self.clock.next_days(distinct)[1][places] - 1
+
+    def training_rows(self, span: slice) -> Rows:
+        """Return the forecasts to learn from. They may have more origins than the test has."""
+        if self.issuing is None:
+            return self.for_fit(span.stop - 1).rows(span.start, span.stop)
+        if not self.joint:
+            return Schedule(self.leads).rows(span.start, span.stop)
+        denser = self._daily()
+        if self.any_origin and len(denser.origins(span.start, span.stop)) < _FEW_ORIGINS:
+            # So few origins cannot teach what the lags are worth.
+            spacing = max(1, (span.stop - span.start) // _ENOUGH_ORIGINS)
+            denser = replace(denser, times_of_day=(), spacing=spacing)
+        return denser.rows(span.start, span.stop)
+
+    def _daily(self) -> Self:
+        """Return it with an origin on every day, at each time of day at which one ever falls."""
+        per_day = DAY // self.clock.step if self.clock and not DAY % self.clock.step else 0
+        return replace(self, days=1, spacing=math.gcd(self.spacing, per_day))
+
+    def folds(self, record: Record) -> list["Fold"]:
+        """Return the fits of a backtest. Each serves the origins up to the next one's first."""
+        spans = list(self.split.spans(record))
+        fold = self._issued_fold if self.issuing else self._plain_fold
+        folds = [fold(record, spans[0][0], start, stop) for start, stop in spans]
+        if self.issuing and not (folds := [each for each in folds if len(each.test)]):
+            raise InputError(
+                "the schedule issues no forecast of a row in the test period. Start the test "
+                "earlier, or choose nearer horizons."
+            )
+        return folds
+
+    def _plain_fold(self, record: Record, first: int, start: int, stop: int) -> "Fold":
+        # Every lead is scored from the first test row on, so the farthest sets the cutoff.
+        ahead = self.leads[-1] if self.joint else self.leads[0]
+        cutoff, final = start - ahead, stop >= min(len(record), record.power_rows + 1)
+        # The period's full length counts, so that appending data changes no earlier fit.
+        own = self.for_fit(cutoff, stop - start)
+        end = min(stop if final else stop - ahead + own.leads[-1], len(record))
+        test = own.rows(max(first, cutoff + own.leads[0]), end)
+        served = (test.origins >= cutoff) & (final | (test.origins < stop - ahead))
+        return Fold(own, self.split.training(record, cutoff), test[served])
+
+    def _issued_fold(self, record: Record, first: int, start: int, stop: int) -> "Fold":
+        end = stop - 1 if stop < len(record) else len(record)
+        test = self.from_origins(self.origins(start - 1, min(end, record.power_rows)))
+        training = self.split.training(record, start - 1 - self.delay)
+        return Fold(self, training, test[test.targets < len(record)])
+
+    def last_fold(self, record: Record) -> "Fold":
+        """Return the fit on all rows, for live forecasts."""
+        cutoff = record.power_rows - 1
+        start, stop = islice(self.split.edges(record, cutoff + 1), 2)
+        own = self.for_fit(cutoff, stop - start)
+        return Fold(own, self.split.training(record, cutoff), own.from_origins(np.array([cutoff])))
+
+
+@dataclass(frozen=True)
+class Fold:
+    """One fit: the rows whose power it may learn, and the forecasts that it is tested on."""
+
+    schedule: Schedule
+    training: slice
+    test: Rows
+
+
+def _check_on_grid(issuing: ScheduleSettings, clock: Clock, anchor: int) -> None:
+    # Of two days, at most one has a change of clock that skips the time.
+    days = clock.local(np.array([anchor]))[0].normalize() + pd.to_timedelta([0, 1], "D")
+    for text, time in zip(issuing.at, issuing.times_of_day, strict=True):
+        rows = clock.rows(days + time)
+        if not (clock.local(rows) == days + time).any():
+            before, after = clock.local(rows[0] - np.array([1, 0])).strftime("%H:%M")
+            raise InputError(
+                f"{text} lies between two rows of the data, whose step is "
+                f"{format_duration(clock.step)}. Give {before} or {after}.",
+                ("at",),
+            )

@@ -38,7 +38,7 @@ def create_optimizer(spec: Any) -> Optimizer:
     return with_small_budget(OPTIMIZERS.create(spec))
 
 
-class Search(Settings):
+class SearchSettings(Settings):
     """Tunes any settings of a method on the newest rows of its training period."""
 
     optimizer: Annotated[SerializeAsAny[Optimizer], BeforeValidator(create_optimizer)] = Field(

@@ -11,8 +11,8 @@ from pydantic import Field, field_validator, model_validator
 from windcli.core.durations import Steps, calendar_months, check_steps, count_steps
 from windcli.core.errors import InputError, at_key
 from windcli.core.settings import Settings
+from windcli.datasets.clock import calendar_days
 from windcli.datasets.record import Record
-from windcli.forecasting.clock import Clock, calendar_days
 
 DEFAULT_TEST_SHARE = "0.2"
 
@@ -108,9 +108,8 @@ class Split(Settings):
                 rows = count_steps(self.refit, record.step)
                 if days is None or not record.timezone:
                     return count(first, rows)
-            if record.step is None:
+            if (clock := record.clock) is None:
                 raise InputError("the data has no times, and so no months. Give a row count.")
-        clock = Clock.of(record)
         start = clock.local(np.array([first]))[0]
         later = (
             start + pd.DateOffset(months=n * (months or 0), days=n * (days or 0)) for n in count(1)

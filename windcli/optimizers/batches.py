@@ -1,5 +1,8 @@
 """What both drivers do to a batch before they evaluate it."""
 
+from collections.abc import Callable, Generator
+from typing import TypeVar
+
 import numpy as np
 
 from windcli.core.arrays import Floats
@@ -8,6 +11,21 @@ from windcli.core.loops import compiled
 from windcli.optimizers.base import BaseRun, Proposals
 
 _DOUBLE = np.dtype(float)
+
+Found = TypeVar("Found")
+Steps = Generator[Floats, Floats, Found]
+"""A search that yields each batch of points, receives their values, and returns what it found."""
+
+
+def evaluated(steps: Steps[Found], objective: Callable[[Floats], Floats]) -> Found:
+    """Run a search to its end."""
+    points = next(steps)
+    while True:
+        values = objective(points)
+        try:
+            points = steps.send(values)
+        except StopIteration as end:
+            return end.value
 
 
 def next_batch(proposals: Proposals, values: Floats | None, run: BaseRun) -> Floats:

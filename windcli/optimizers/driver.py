@@ -12,7 +12,7 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
 from windcli.core.seeds import generator
 from windcli.optimizers.base import Optimizer, Run
-from windcli.optimizers.batches import confine, first_batch, next_batch
+from windcli.optimizers.batches import Steps, confine, evaluated, first_batch, next_batch
 from windcli.optimizers.registry import OPTIMIZERS
 
 Objective = Callable[[Floats], Floats]
@@ -41,6 +41,17 @@ def search(
     start: Floats | None = None,
 ) -> Result:
     """Spend exactly the optimizer's budget. Rows of `start` replace its first points."""
+    return evaluated(search_steps(optimizer, lower, upper, rng, start), objective)
+
+
+def search_steps(
+    optimizer: Optimizer,
+    lower: Floats,
+    upper: Floats,
+    rng: np.random.Generator,
+    start: Floats | None,
+) -> Steps[Result]:
+    """The same search for a caller that evaluates each batch when and where it likes."""
     if optimizer.multi_objective:
         raise InputError(
             f"{optimizer.name} searches a front of several objectives, but there is one. "
@@ -54,7 +65,7 @@ def search(
         confine(points, lower, upper, run.best)
         if len(points) > run.budget - run.used:
             points = points[: run.budget - run.used]
-        values = np.array(objective(points.copy()), float)
+        values = np.array((yield points.copy()), float)
         if values.ndim != 1 or len(values) != len(points):
             raise InputError(
                 f"the objective got {len(points)} points, one in each row, and returned shape "

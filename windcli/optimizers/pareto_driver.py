@@ -11,7 +11,7 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
 from windcli.optimizers.archive import Archive
 from windcli.optimizers.base import BaseRun, Optimizer, Proposals
-from windcli.optimizers.batches import confine, first_batch, next_batch
+from windcli.optimizers.batches import Steps, confine, evaluated, first_batch, next_batch
 
 
 @dataclass(slots=True)
@@ -72,7 +72,18 @@ def search_front(
     rng: np.random.Generator,
     start: Floats | None = None,
 ) -> Front:
-    """Minimise every column of `objective` on exactly the optimizer's budget.
+    """Minimise every column of `objective` on exactly the optimizer's budget."""
+    return evaluated(front_steps(optimizer, lower, upper, rng, start), objective)
+
+
+def front_steps(
+    optimizer: Optimizer,
+    lower: Floats,
+    upper: Floats,
+    rng: np.random.Generator,
+    start: Floats | None,
+) -> Steps[Front]:
+    """The same search for a caller that evaluates each batch when and where it likes.
 
     Rows of `start` replace the first points. A point with a value that is not finite counts as
     infinite in every objective; it is on the front only if every point was like it.
@@ -90,7 +101,7 @@ def search_front(
     while True:
         confine(points, lower, upper, archive.x[0] if run.used else (lower + upper) / 2)
         points = points[: run.budget - run.used]
-        values = np.array(objective(points.copy()), dtype=float)
+        values = np.array((yield points.copy()), dtype=float)
         if values.ndim != 2 or len(values) != len(points) or values.shape[1] < 2:
             raise InputError(
                 f"the objective got {len(points)} points, one in each row, and returned shape "

@@ -35,7 +35,7 @@ def runs(table, sites, every=12, leads=range(1, 25)):
 )
 def test_each_power_column_is_a_series(read_each, read, farms, power):
     records = read_each(farms, power=power)
-    assert list(records) == list(records["wp2"].sites) == ["wp1", "wp2", "wp10"]
+    assert list(records) == ["wp1", "wp2", "wp10"]
     for name, record in records.items():
         assert record.columns == ["power", "temperature"]
         np.testing.assert_array_equal(record.values("power"), farms[name])
@@ -69,7 +69,7 @@ def test_a_date_with_many_leads_is_the_time_of_issue(read_each, save, farms, tab
     for n, record in enumerate(records.values()):
         known = record.at_target("ws", np.array([11, 12]), np.array([20, 20]))
         np.testing.assert_allclose(known, [n + 0.20, n + 12.08])
-    again = load_new(record.read_with, [save(farms)], [weather])
+    again = load_new(record.read_with, [save(farms)], [weather]).target()
     assert again.checksum == record.checksum
 
 
@@ -90,9 +90,9 @@ def test_hourly_runs_with_hourly_leads_leave_the_date_open(read, save, table):
     assert read(table, weather={"path": path, "issued": "date"}).values("ws")[5] == 4.01
 
 
-def test_a_series_without_weather_stops_only_itself(read, save, farms, table):
+def test_a_series_without_weather_stops_only_itself(read, read_panel, save, farms, table):
     weather = save(runs(table, ["wp1", "wp2"]))
-    record = read(farms, power="wp*", series="wp2", weather=weather)
-    assert np.isnan(record.site("wp10").values("ws")).all()
+    panel = read_panel(farms, power="wp*", series="wp2", weather=weather)
+    assert np.isnan(panel.records["wp10"].values("ws")).all()
     with pytest.raises(InputError, match="no rows for the series 'wp10'"):
         read(farms, power="wp*", series="wp10", weather=weather)

@@ -22,7 +22,7 @@ def planned(table):
 
 def test_both_stand_beside_the_frame_and_come_back_for_new_files(read, save, planned):
     first = read(planned, end="2021-03-06", **KEYS)
-    for record in (first, load_new(first.read_with, [save(planned)])):
+    for record in (first, load_new(first.read_with, [save(planned)]).target()):
         assert record.columns == ["power", "wind_speed"]
         assert list(record.available.index) == list(planned["time"])
         np.testing.assert_array_equal(record.available, planned["in service"])
@@ -31,12 +31,13 @@ def test_both_stand_beside_the_frame_and_come_back_for_new_files(read, save, pla
     assert read(planned).available is read(planned).excluded is None
 
 
-def test_a_sum_adds_capacity_and_is_excluded_with_any_part(read, planned):
+def test_a_sum_adds_capacity_and_is_excluded_with_any_part(read_panel, planned):
     other = planned.assign(turbine="T2", curtailed=planned.index == 20)
-    record = read(pd.concat([planned.assign(turbine="T1"), other]), **KEYS)
+    panel = read_panel(pd.concat([planned.assign(turbine="T1"), other]), **KEYS)
+    record = panel.target()
     np.testing.assert_array_equal(record.available, 2 * planned["in service"])
     assert list(np.flatnonzero(record.excluded)) == [5, 6, 20]
-    assert list(record.sites["T2"].columns) == ["power", "wind_speed"]
+    assert list(panel.records["T2"].columns) == ["power", "wind_speed"]
 
 
 def test_resampling_averages_capacity_and_excludes_a_touched_period(read, planned):

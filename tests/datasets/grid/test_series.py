@@ -25,19 +25,22 @@ def test_a_sum_adds_power_and_capacity_and_averages_the_rest(read, stacked, tabl
     assert record.counts == {"times at which a series has no power": 1}
 
 
-def test_each_series_sees_the_others(save, stacked):
-    records = load_records(DatasetSettings(path=save(stacked), series="each", end="2021-03-05"))
-    assert list(records) == ["9", "010"]
-    assert records["010"].site("9").frame.equals(records["9"].frame)
-    assert len(records["9"]) == 24
+def test_a_panel_holds_each_series_once(read_panel, stacked):
+    panel = read_panel(stacked, series="each", end="2021-03-05")
+    assert list(panel.targets) == list(panel.sites) == list(panel.records) == ["9", "010"]
+    assert len(panel.target("9")) == 24
+    assert list(read_panel(stacked).records) == ["", "9", "010"]
 
 
-def test_only_labels_that_look_like_ids_are_added_up(read, stacked):
+def test_only_labels_that_look_like_ids_are_added_up(read, read_panel, stacked):
     unnamed = stacked.rename(columns={"turbine": "title"})
-    assert list(read(unnamed.assign(title="KW" + unnamed["title"])).sites) == ["KW9", "KW010"]
+    assert list(read_panel(unnamed.assign(title="KW" + unnamed["title"])).sites) == ["KW9", "KW010"]
     timeless = unnamed.assign(title="KW" + unnamed["title"])[:10]
     assert len(read(timeless, time="none")) == 5
-    assert list(read(stacked.assign(turbine="#" + stacked["turbine"])).sites) == ["#9", "#010"]
+    assert list(read_panel(stacked.assign(turbine="#" + stacked["turbine"])).sites) == [
+        "#9",
+        "#010",
+    ]
     kinds = unnamed.replace({"010": "wind", "9": "solar"})
     with pytest.raises(InputError, match=r"set 'id'.*It may be 'title'"):
         read(kinds)
@@ -59,7 +62,7 @@ def test_a_short_new_file_is_read_as_the_long_one_was(read, save, stacked):
     stored = read(german(stacked)).read_with.model_dump_json()
     settings = DatasetSettings.model_validate_json(stored)
     short = stacked[:2].assign(power=1.125, wind_speed=1, direction=1)
-    record = load_new(settings, [save(german(short))])
+    record = load_new(settings, [save(german(short))]).target()
     assert (record.label(0), record.values("power").tolist()) == ("2021-03-04 00:00", [2.25])
     assert record.step == pd.Timedelta(hours=1)
     for changed, cause in [
@@ -81,7 +84,7 @@ def test_the_bundled_farm(save, farm):
     assert record.counts["repeated stamps"] == 48
     assert record.strides == dict.fromkeys(record.hindsight, 6) != {}
     assert record.measured == set(record.columns)
-    new = load_new(record.read_with, [save(farm[:9])])
+    new = load_new(record.read_with, [save(farm[:9])]).target()
     assert (len(new), new.capacity, new.timezone) == (9, 8200, "UTC")
 
 

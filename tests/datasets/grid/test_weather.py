@@ -51,7 +51,7 @@ def test_an_issue_counts_from_its_own_time(read, save, table, runs):
 
 def test_changing_later_issues_leaves_the_origin_alone(read, save, table, runs):
     record = read(table, weather=save(runs))
-    changed = record.with_later_issues_changed(12, lambda values: values + 100)
+    changed = record.with_later_runs_changed(12, lambda values: values + 100)
     origins, targets = np.array([12, 13]), np.array([16, 16])
     difference = changed.at_target("nwp", origins, targets) - record.at_target(
         "nwp", origins, targets
@@ -61,11 +61,11 @@ def test_changing_later_issues_leaves_the_origin_alone(read, save, table, runs):
     assert changed.checksum != record.checksum
 
 
-def test_each_series_has_its_own_forecasts_and_a_sum_their_mean(read, save, table, runs):
+def test_each_series_has_its_own_forecasts_and_a_sum_their_mean(read_panel, save, table, runs):
     farm = pd.concat([table.assign(site="A"), table.assign(site="B")])
     weather = save(pd.concat([runs.assign(site="A", nwp=2.0), runs.assign(site="B", nwp=4.0)]))
     record, rows = read(farm, weather=weather), (np.array([10]), np.array([12]))
-    found = [own.at_target("nwp", *rows)[0] for own in (record, *map(record.site, "AB"))]
+    found = [own.at_target("nwp", *rows)[0] for own in panel.records.values()]
     assert found == [3, 2, 4]
 
 
@@ -84,7 +84,7 @@ def test_coarser_weather_is_joined_by_time_and_interpolated(read, save, table):
 
 def test_weather_without_offsets_shares_the_zone_and_says_so(read, save, table):
     weather = save(table[["time"]].assign(nwp=table["power"]))
-    record = read(table, weather=weather, timezone="UTC+8")
+    panel = read_panel(table, weather=weather, timezone="UTC+8")
     np.testing.assert_array_equal(record.values("nwp"), record.values("power"))
     assert "taken as UTC+08:00" in record.notes[0]
 
@@ -146,5 +146,5 @@ def test_runs_in_the_power_file_are_read_as_runs(read, save, table, runs, named_
     path = save(joined.sort_values("issue_time", ascending=False))
     record = load_records(DatasetSettings(path=path, weather=path if named_twice else None))[""]
     apart = read(table[1:], weather=save(joined[["issue_time", "time", "nwp"]]))
-    assert list(record.issues) == ["nwp"]
+    assert list(record.runs) == ["nwp"]
     assert record.checksum == apart.checksum

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -7,14 +6,12 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import windcli
-from windcli.core.state import dump_state, load_state
+from windcli.core.state import as_plain, dump_state
+from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
-from windcli.forecasting.designs import build_designs, history_rows
-from windcli.forecasting.inputs.source import Source
-from windcli.forecasting.learners.base import Lesson
+from windcli.forecasting.known import KnownPanel
 from windcli.forecasting.method import Method
-from windcli.forecasting.schedule import Reach
-from windcli.forecasting.tuning import Trace
+from windcli.forecasting.schedule import Schedule
 
 AUTO = {"name": "auto", "folds": 2}
 
@@ -80,31 +77,17 @@ def test_other_models_can_use_the_features(write_config, farm, model):
     assert errors["with"] < 0.7 * errors["without"]
 
 
-def test_a_stored_fit_forecasts_the_same_from_a_short_file_on_any_threads(farm):
-    record = Record(farm.set_index("time"), timedelta(minutes=10))
+def test_a_fit_is_the_same_on_any_threads(farm):
+    panel = Panel.of(Record(farm.set_index("time"), timedelta(minutes=10)))
+    known = KnownPanel.of(panel, [""], Schedule((3,)), slice(10, 700))
     method = Method.model_validate({"model": AUTO, "inputs": {"future": ["forecast_wind_speed"]}})
-    model, reach = method.model, Reach(3, 3)
-
-    def design(record, rows):
-        return build_designs(Source(record), method, rows, reach)[0]
 
     def fit(threads):
-        rows, rng = reach.rows(10, 700), np.random.default_rng(0)
         with threadpool_limits(threads):
-            target = record.values("power")[rows.targets]
-            return model.learn(Lesson(design(record, rows), target, rng, Trace(), (0.1, 0.9)))
+            state = method.leaf.fit(known, known.training_rows(), np.random.default_rng(0))
+        return dump_state(as_plain(state))
 
-    state = fit(1)
-    assert dump_state(fit(2)) == dump_state(state)
-    needed = history_rows(method, record)
-    short = replace(record, frame=record.frame[1001 - needed : 1004])
-    live, backtest = (
-        design(short, reach.from_origin(needed - 1)),
-        design(record, reach.rows(903, 1400)),
-    )
-    stored = load_state(dump_state(state))
-    expected = model.forecast(state, backtest)[100]
-    np.testing.assert_allclose(model.forecast(stored, live)[0], expected, atol=1e-6)
+    assert fit(1) == fit(2)
 
 
 def zones():

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import windcli
-from windcli.forecasting.auto.blending import folds, lead_bands
+from windcli.forecasting.auto.blending import folds, similar_leads
 from windcli.forecasting.inputs.features.recipe import _curve
-from windcli.forecasting.schedule import Reach
+from windcli.forecasting.schedule import Schedule
 
 AUTO = {"name": "auto", "folds": 2}
 
@@ -18,13 +18,13 @@ def run(config):
     return results, facts
 
 
-def test_each_band_of_leads_ends_before_three_times_its_first():
-    assert lead_bands(np.arange(1, 49)).tolist() == [3, 9, 27]
-    assert lead_bands(np.arange(15, 40)).tolist() == []
+def test_each_group_of_leads_ends_before_three_times_its_first():
+    assert similar_leads(np.arange(1, 49)).tolist() == [3, 9, 27]
+    assert similar_leads(np.arange(15, 40)).tolist() == []
 
 
 def test_no_fold_learns_from_a_forecast_that_overlaps_one_that_validates_it():
-    rows = Reach(1, 6, pooled=True, by_lead=True).rows(10, 1000)
+    rows = Schedule((1, 2, 3, 4, 5, 6), "joint").rows(10, 1000)
     for training, held in folds(rows, 3, purge=True):
         assert not set(rows.origins[training]) & set(rows.origins[held])
         assert not set(rows.targets[training]) & set(rows.targets[held])

@@ -4,12 +4,12 @@ from scipy.stats import norm
 
 from windcli.forecasting.auto import network
 from windcli.forecasting.auto.blending import blend_weights, folds
-from windcli.forecasting.auto.quantiles import fit_quantiles, predict_quantiles
-from windcli.forecasting.schedule import Reach
+from windcli.forecasting.calibration import Calibration, ErrorQuantiles
+from windcli.forecasting.schedule import Schedule
 
 
 def test_each_row_is_validated_once_and_a_lead_away_from_its_training_rows():
-    parts = list(folds(Reach(6, 6).rows(0, 1000), 5, purge=True))
+    parts = list(folds(Schedule((6,)).rows(0, 1000), 5, purge=True))
     assert (np.sum([held for _, held in parts], axis=0) == 1).all()
     for training, held in parts:
         assert np.abs(np.flatnonzero(training)[:, None] - np.flatnonzero(held)).min() == 7
@@ -26,9 +26,10 @@ def test_quantiles_follow_the_spread():
     rng = np.random.default_rng(0)
     forecast, spread = rng.uniform(1, 3, (2, 40_000))
     levels = (0.1, 0.5, 0.9)
-    state = fit_quantiles(forecast, spread, rng.normal(forecast, spread), levels)
-    found = predict_quantiles(state, np.array([2.0, 2.0]), np.array([1.0, 3.0]))
-    np.testing.assert_allclose(found, 2 + np.outer([1, 3], norm.ppf(levels)), atol=0.25)
+    fitted = ErrorQuantiles.fit(levels, rng.normal(0, spread), spread, forecast)
+    calibration = Calibration(np.empty(0), [fitted])
+    found = calibration.errors(np.ones(2), np.array([1.0, 3.0]), np.array([2.0, 2.0])).T
+    np.testing.assert_allclose(found, np.outer([1, 3], norm.ppf(levels)), atol=0.25)
 
 
 def test_the_gradient_equals_finite_differences():

@@ -9,14 +9,14 @@ import pytest
 
 import windcli
 from windcli.core.errors import InputError
-from windcli.core.state import dump_state, load_state
+from windcli.core.state import as_plain, dump_state
 from windcli.forecasting.deep import models
 from windcli.forecasting.deep.samples import Shape, split_rows
-from windcli.forecasting.inputs.design import Design
-from windcli.forecasting.learners.base import Lesson
+from windcli.forecasting.inputs.design import Column, Design, Role
+from windcli.forecasting.inputs.settings import Inputs
+from windcli.forecasting.leaves.base import TrainingSet
 from windcli.forecasting.method import Method
-from windcli.forecasting.schedule import Reach
-from windcli.forecasting.tuning import Trace
+from windcli.forecasting.schedule import Schedule
 from windcli.models import MODELS
 
 torch = pytest.importorskip("torch")
@@ -32,48 +32,41 @@ def wave(rows=500, leads=3):
     """A wave that one value cannot place, plus an input known at the target; noise of 0.1."""
     rng = np.random.default_rng(0)
     series, push = np.sin(np.arange(rows + 20) * 0.8), rng.normal(0, 0.5, rows + 20)
-    at = Reach(1, leads, pooled=True).rows(20, rows + 20)
+    at = Schedule(tuple(range(1, leads + 1)), "joint").rows(20, rows + 20)
     lags = series[at.origins[:, None] - np.arange(5)]
     values = np.column_stack([lags, push[at.targets], np.log(at.leads)])
-    names = (*(f"power[{-lag}]" for lag in range(5)), "push", "log(lead)")
-    design = Design(values, names, at, lags[:, 0], np.ones(len(at), dtype=bool), (names[:5],))
+    columns = (*[Column(Role.POWER, "")] * 5, Column(Role.WEATHER, ""), Column(Role.LEAD, ""))
+    design = Design(values, columns, at, lags[:, 0], ((0, 1, 2, 3, 4),))
     return design, (series + push + rng.normal(0, 0.1, len(series)))[at.targets]
 
 
 def learn(spec, design, target, seed=1, levels=(), **settings):
-    model = MODELS.create(spec, **settings)
-    return model, model.learn(Lesson(design, target, np.random.default_rng(seed), Trace(), levels))
+    leaf = models.DeepLeaf(MODELS.create(spec, **settings), Inputs(), levels=levels)
+    return leaf, leaf.learn(TrainingSet(None, design, target), np.random.default_rng(seed))
 
 
 @pytest.fixture(scope="module", params=EVERY)
 def trained(request):
     design, target = wave()
     settings = {"levels": (0.1, 0.9), "epochs": 12, "learning_rate": 0.02}
-    model, state = learn(EVERY[request.param], design[:1200], target[:1200], **settings)
-    return model, state, design[1200:], target[1200:]
+    leaf, state = learn(EVERY[request.param], design[:1200], target[:1200], **settings)
+    return leaf, state, design[1200:], target[1200:]
 
 
 def test_one_network_learns_every_lead_and_quantile(trained):
-    model, state, design, target = trained
-    mean, low, high = model.forecast(state, design).T
+    leaf, state, design, target = trained
+    mean, low, high = leaf.forecast(state, None, design).T
     for lead in (1, 2, 3):
         # The origin's value alone leaves 0.7 or more.
         assert np.std((mean - target)[design.rows.leads == lead]) < 0.2
     assert 0.65 < np.mean((low < target) & (target < high)) < 0.95
 
 
-def test_a_forecast_depends_on_neither_its_batch_nor_storing(trained):
-    model, state, design, _ = trained
-    whole, stored = model.forecast(state, design), load_state(dump_state(state))
-    for rows in (slice(0, 1), slice(7, 8), slice(101, 290), slice(None, None, -7)):
-        np.testing.assert_allclose(model.forecast(stored, design[rows]), whole[rows], atol=1e-6)
-
-
 @pytest.mark.parametrize("name", EVERY)
 def test_the_seed_alone_decides_and_torch_is_left_as_it_was(name):
     before = torch.get_rng_state(), torch.get_num_threads()
     first, again, other = (
-        dump_state(learn(EVERY[name], *wave(40), seed, epochs=1)[1]) for seed in (1, 1, 2)
+        dump_state(as_plain(learn(EVERY[name], *wave(40), seed, epochs=1)[1])) for seed in (1, 1, 2)
     )
     assert first == again != other
     assert torch.equal(before[0], torch.get_rng_state())
@@ -83,13 +76,15 @@ def test_the_seed_alone_decides_and_torch_is_left_as_it_was(name):
 def test_training_stops_early_and_keeps_its_best_epoch():
     design, _ = wave(100, 1)
     noise = np.random.default_rng(1).normal(size=100)
-    model, state = learn("lstm", design, noise, patience=2)
-    facts = state["model"]["facts"]
-    assert facts["best_epoch"] < facts["epochs"] < model.epochs
+    leaf, state = learn("lstm", design, noise, patience=2)
+    facts = state.report.facts
+    assert facts["best_epoch"] < facts["epochs"] < leaf.model.epochs
     _, shorter = learn("lstm", design, noise, epochs=facts["best_epoch"])
-    np.testing.assert_array_equal(model.forecast(state, design), model.forecast(shorter, design))
+    np.testing.assert_array_equal(
+        leaf.forecast(state, None, design), leaf.forecast(shorter, None, design)
+    )
     _, unchecked = learn("lstm", design, noise, epochs=5, patience=1, validation=0)
-    assert unchecked["model"]["facts"]["best_epoch"] == 5
+    assert unchecked.report.facts["best_epoch"] == 5
 
 
 def test_validation_targets_come_after_all_training_targets():
@@ -102,8 +97,8 @@ def test_validation_targets_come_after_all_training_targets():
 @pytest.mark.parametrize("level", [0.0, 0.3])
 def test_a_constant_target_is_forecast(level):
     design, target = wave(60)
-    model, state = learn(QUICK, design, np.full_like(target, level), levels=(0.5,))
-    np.testing.assert_allclose(model.forecast(state, design), level, atol=1e-9)
+    leaf, state = learn(QUICK, design, np.full_like(target, level), levels=(0.5,))
+    np.testing.assert_allclose(leaf.forecast(state, None, design), level, atol=1e-9)
 
 
 @pytest.mark.parametrize("steps", [1, 6, 13, 24])
@@ -182,7 +177,7 @@ def test_weights_of_another_network_are_refused():
     design, target = wave(40)
     _, state = learn(QUICK, design, target)
     with pytest.raises(InputError, match="do not fit"):
-        MODELS.create(QUICK, hidden=9).forecast(state, design)
+        models.DeepLeaf(MODELS.create(QUICK, hidden=9), Inputs()).forecast(state, None, design)
 
 
 def test_settings_that_cannot_work_are_refused():

@@ -13,12 +13,12 @@ from windcli.config.study import load_study
 from windcli.core.failures import TasksFailedError
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
 from windcli.execution import Execution
+from windcli.forecasting import component_store
 from windcli.forecasting.search import validation
 from windcli.models import MODELS
 from windcli.models.linear import Linear
 from windcli.workflows.run.plan import make_plan
 from windcli.workflows.run.runner import run_plan
-from windcli.workflows.run.search import components, rounds
 
 SMALL = {"name": "pso", "population": 3, "evaluations": 6}
 RIDGE = {"model.ridge": {"from": 1e-4, "to": 100.0, "log": True}}
@@ -184,8 +184,7 @@ def test_decompositions_that_cannot_all_be_held_give_the_same_table(run, calls, 
     search = {"optimizer": SMALL, "space": {"decomposition.span": {"from": 2, "to": 9}}}
     keys = {"decomposition": {"name": "smooth", "window": 16}, "search": search}
     roomy = run(**keys)
-    for module in (components, rounds):
-        monkeypatch.setattr(module, "MOST_BYTES", 1)
+    monkeypatch.setattr(component_store, "MOST_BYTES", 1)
     tight = run(**keys)
     assert tight.search.equals(roomy.search)
     assert tight.forecasts.equals(roomy.forecasts)
@@ -288,7 +287,7 @@ def test_audit_passes_a_search_and_catches_one_that_reads_the_test(cli, write_co
         return validation.replace(honest(backtest, record), stop=len(record))
 
     monkeypatch.setattr(validation.Validation, "of", leaky)
-    monkeypatch.setattr("windcli.forecasting.search.searched.before_test", lambda record, _: record)
+    monkeypatch.setattr("windcli.forecasting.search.tuned.before_test", lambda panel, _: panel)
     assert cli(*arguments).exit_code == 1
 
 

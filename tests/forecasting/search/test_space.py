@@ -10,7 +10,7 @@ from windcli.config.study import load_study
 from windcli.config.written_config import written_config
 from windcli.forecasting.method import Method
 from windcli.forecasting.search import checks
-from windcli.forecasting.search.contest import Contest
+from windcli.forecasting.search.candidates import SearchRun
 from windcli.forecasting.search.objectives import envelope_entropy
 from windcli.forecasting.search.space import Space
 from windcli.models import MODELS
@@ -55,8 +55,8 @@ def test_a_setting_counts_only_for_the_chosen_component_that_has_it():
         {"decomposition": ["none", "vmd", "ssa"], "decomposition.modes": [2, 3]},
         decomposition={"name": "vmd", "window": 64},
     )
-    contest = Contest(space, 1, 1)
-    made = [each.method.decomposition for each in contest.unscored()]
+    search = SearchRun(space, 1, 1)
+    made = [each.method.decomposition for each in search.unscored()]
     assert [each and (each.name, each.window, getattr(each, "modes", 0)) for each in made] == [
         None, ("vmd", 64, 2), ("vmd", 64, 3), ("ssa", 64, 0),
     ]  # fmt: skip
@@ -71,18 +71,18 @@ def test_a_label_names_no_component_that_the_search_chooses():
 @pytest.mark.parametrize("name", list(OPTIMIZERS))
 def test_every_optimizer_searches_and_scores_no_candidate_twice(name):
     ranges = {"inputs.lags": {"from": 1, "to": 12}, "model.ridge": [0.001, 1, 2, 3, 4, 5]}
-    contest, scored = Contest(space_of(ranges, {"name": name, "evaluations": 60}), 1, 1), []
+    search, scored = SearchRun(space_of(ranges, {"name": name, "evaluations": 60}), 1, 1), []
 
     def score(method):
         lags, ridge = method.inputs.lags, method.model.ridge
         scored.append((lags, ridge))
         return {"error": "no"} if ridge == 5 else {"goals": [abs(lags - 9) + ridge, 0.5]}
 
-    contest.finish(score)
-    assert contest.evaluations == 60
+    search.finish(score)
+    assert search.evaluations == 60
     assert scored[0] == (6, 0.001), "the method's own settings come first"
     assert len(scored) == len(set(scored)) > 5
-    winner = contest.winner.method
+    winner = search.winner.method
     least = min(abs(lags - 9) + ridge for lags, ridge in scored if ridge != 5)
     assert abs(winner.inputs.lags - 9) + winner.model.ridge == least
 

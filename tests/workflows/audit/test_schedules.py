@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from windcli.forecasting.inputs.design import make_design
-from windcli.forecasting.learners.base import Learner
-from windcli.models import MODELS, Model
+from windcli.forecasting.forecaster import Forecast
+from windcli.forecasting.leaves.base import Leaf, LeafModel
+from windcli.models import MODELS
 
 
 @pytest.fixture
@@ -13,19 +13,18 @@ def planted():
     """Register a model that forecasts what `read(record, rows)` gives."""
 
     def plant(read):
+        class Reader(Leaf):
+            def fit(self, panel, rows, rng):
+                return {}
+
+            def predict(self, state, panel, rows):
+                return Forecast(np.abs(read(panel.record, rows)))
+
         @MODELS.register("planted")
-        class Planted(Model, Learner):
+        class Planted(LeafModel):
             """Reads the record by itself."""
 
-            def design(self, source, inputs, rows, reach):
-                values = read(source.as_read, rows)
-                return make_design({"value": values}, rows, values)
-
-            def learn(self, lesson):
-                return {"model": {}}
-
-            def forecast(self, state, design):
-                return np.abs(design.values)
+            leaf = Reader
 
     yield plant
     MODELS.remove("planted")

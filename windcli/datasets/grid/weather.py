@@ -13,12 +13,12 @@ from windcli.datasets.columns.ids import matched_ids
 from windcli.datasets.findings import OUTER, Findings, UnsettledError, quoted
 from windcli.datasets.grid import steps
 from windcli.datasets.grid.averages import mean_by
-from windcli.datasets.grid.panel import Grid, Panel, average_onto
+from windcli.datasets.grid.placing import Grid, Gridded, average_onto
 from windcli.datasets.grid.repeats import in_order, without_repeats
-from windcli.datasets.issues import Issues
 from windcli.datasets.observations import Observations, observe, observe_in_stated_zone
 from windcli.datasets.settings import NONE, WeatherSettings
 from windcli.datasets.times.zones import LOCAL_CLOCK
+from windcli.datasets.weather_runs import WeatherRuns
 
 FARTHEST_AHEAD = 62 * DAY
 """How far the grid follows the forecasts past the last row of the power file."""
@@ -32,7 +32,7 @@ UNUSED_WEATHER = "rows outside the period of the power"
 class Weather:
     rows: Observations
     grid: Grid
-    panel: Panel | None
+    gridded: Gridded | None
     """The values on the grid, unless they have issue times."""
 
     findings: Findings
@@ -51,19 +51,19 @@ class Weather:
                     f"{self.rows.name} has no rows for the series '{series}'. {hint}", ("id",)
                 )
 
-    def of(self, ids: list[str]) -> tuple[dict[str, Floats], dict[str, Issues]]:
-        """The mean over some series: the columns as known at each row, and their issues."""
+    def of(self, ids: list[str]) -> tuple[dict[str, Floats], dict[str, WeatherRuns]]:
+        """The mean over some series: the columns as known at each row, and their runs."""
         ids = ids if self.by_site else [""]
-        if self.panel:
-            return self.panel.combined(ids), {}
+        if self.gridded:
+            return self.gridded.combined(ids), {}
         own = self.rows[np.isin(self.rows.series, [self.rows.ids.index(name) for name in ids])]
-        issues = _issues(own if len(ids) == 1 else _mean_over_sites(own), self.grid)
+        runs = _runs_on_grid(own if len(ids) == 1 else _mean_over_sites(own), self.grid)
         times = self.grid.index().asi8
-        return {name: column.newest(times, times) for name, column in issues.items()}, issues
+        return {name: column.newest(times, times) for name, column in runs.items()}, runs
 
 
 def read_weather(
-    settings: WeatherSettings, power: Panel, zone: str | None, ahead: int, only: list[str]
+    settings: WeatherSettings, power: Gridded, zone: str | None, ahead: int, only: list[str]
 ) -> Weather:
     """`zone` is the dataset's own setting, which the weather file shares unless it has one.
 
@@ -107,15 +107,15 @@ def read_weather(
         return Weather(rows, grid, None, findings, known_sites)
     between = np.count_nonzero((rows.times - grid.start) % grid.step)
     findings.count("rows between the steps", between, "averaged into the next step")
-    panel = average_onto(rows, grid)
+    gridded = average_onto(rows, grid)
     spans = steps.intervals(rows)
     stride = -(-steps.usual_step(spans) // grid.step) if len(spans) else 1
     strides = dict.fromkeys(rows.values, stride) if stride > 1 else {}
-    panel = replace(panel, strides=strides | panel.strides)
-    return Weather(rows, grid, panel, findings, known_sites)
+    gridded = replace(gridded, strides=strides | gridded.strides)
+    return Weather(rows, grid, gridded, findings, known_sites)
 
 
-def _with_ids_of(power: Panel, rows: Observations, findings: Findings) -> Observations:
+def _with_ids_of(power: Gridded, rows: Observations, findings: Findings) -> Observations:
     ids = matched_ids(rows.ids, power.ids)
     for old, new in zip(rows.ids, ids, strict=True):
         if names.fold(old) != names.fold(new):
@@ -124,7 +124,7 @@ def _with_ids_of(power: Panel, rows: Observations, findings: Findings) -> Observ
     return replace(rows, ids=[*ids, *(name for name in power.ids if name not in ids)])
 
 
-def _check_fit(rows: Observations, power: Panel, findings: Findings) -> None:
+def _check_fit(rows: Observations, power: Gridded, findings: Findings) -> None:
     name = rows.name
     if not rows.timed or not rows.values:
         raise InputError(f"{name} needs a time and a column of numbers. Check it.", ("path",))
@@ -167,7 +167,7 @@ def _mean_over_sites(rows: Observations) -> Observations:
     return replace(rows[first], columns=values, sources=np.arange(len(first)))
 
 
-def _issues(rows: Observations, grid: Grid) -> dict[str, Issues]:
+def _runs_on_grid(rows: Observations, grid: Grid) -> dict[str, WeatherRuns]:
     """Each issue on the grid, joined by straight lines. No line joins two issues."""
     issued, spans = np.asarray(rows.issued), np.diff(rows.times)
     same = issued[1:] == issued[:-1]
@@ -180,14 +180,14 @@ def _issues(rows: Observations, grid: Grid) -> dict[str, Issues]:
     places = np.arange(len(source)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
     valid = grid.start + places * grid.step
     share = (valid - rows.times[source]) / spans[source]
-    issues = {}
+    runs = {}
     for name, values in rows.values.items():
         change = np.diff(values, append=np.nan)[source]
         if name in rows.directions:
             between = (values[source] + share * ((change + 180) % 360 - 180)) % 360
         else:
             between = values[source] + share * change
-        issues[name] = Issues.collect(
+        runs[name] = WeatherRuns.collect(
             valid, issued[source], np.where(share > 0, between, values[source])
         )
-    return issues
+    return runs

@@ -1,19 +1,18 @@
 """Validation folds, and the weights of the learners."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
 from windcli.core.arrays import Floats, Indexes, Mask
-from windcli.forecasting.schedule import Rows
+from windcli.forecasting.rows import Rows
 from windcli.models.base import blocks
 
 _BLOCKS_PER_FOLD = 4
 _MOST_PURGED_SHARE = 0.25
 _PULL_TO_EQUAL = 0.02
 _CHANCE_GAIN = 50.0
-_BAND_RATIO = 3
+_LEAD_RATIO = 3
 
 
 def folds(rows: Rows, count: int, purge: bool) -> Iterator[tuple[Mask, Mask]]:
@@ -33,12 +32,12 @@ def folds(rows: Rows, count: int, purge: bool) -> Iterator[tuple[Mask, Mask]]:
         yield training, validation
 
 
-def lead_bands(leads: Indexes) -> Indexes:
-    """The lead at which each band but the first starts. Within a band, leads are much alike."""
+def similar_leads(leads: Indexes) -> Indexes:
+    """Group leads that are much alike, and return the first of each group but the first."""
     distinct = np.unique(leads)
     edges, start = [], distinct[0]
     for lead in distinct:
-        if lead >= _BAND_RATIO * start:
+        if lead >= _LEAD_RATIO * start:
             edges.append(start := lead)
     return np.array(edges, dtype=np.intp)
 
@@ -48,20 +47,18 @@ def blend_weights(forecasts: Floats, target: Floats) -> Floats:
 
     Learners err alike, so chance would decide between them without a pull to equal weights.
     """
+    from scipy.optimize import nnls
+
     errors = forecasts - target[:, None]
     gram, count = errors.T @ errors / len(target), forecasts.shape[1]
     gram += (_PULL_TO_EQUAL * gram.diagonal().min() + 1e-12) * np.eye(count)
-    candidates = []
-    for size in range(1, count + 1):
-        for used in map(list, combinations(range(count), size)):
-            weights = np.zeros(count)
-            weights[used] = np.linalg.solve(gram[np.ix_(used, used)], np.ones(size))
-            if weights.min() >= 0:
-                candidates.append(weights / weights.sum())
-    return min(candidates, key=lambda weights: float(weights @ gram @ weights))
+    # Up to a factor, the w >= 0 that minimises w'Gw - 2 sum(w) is the one that is wanted.
+    root = np.linalg.cholesky(gram)
+    weights = nnls(root.T, np.linalg.solve(root, np.ones(count)))[0]
+    return weights / weights.sum()
 
 
-def trust(blend: Floats, persistence: Floats, target: Floats, lead: float) -> float:
+def blend_share(blend: Floats, persistence: Floats, target: Floats, lead: float) -> float:
     """The blend's share beside persistence: near 0 if chance would explain what it found.
 
     A short stretch of wind seems to return to its own mean, and its folds all agree.

@@ -23,7 +23,7 @@ Layers = list[NDArray[Any]]
 
 
 @dataclass(frozen=True)
-class Regimen:
+class NetworkSettings:
     """How long a network trains, and what keeps it from learning the noise."""
 
     steps: int = 1400
@@ -34,7 +34,11 @@ class Regimen:
 
 
 def train_network(
-    inputs: Floats, target: Floats, floor: Floats, regimen: Regimen, rng: np.random.Generator
+    inputs: Floats,
+    target: Floats,
+    floor: Floats,
+    settings: NetworkSettings,
+    rng: np.random.Generator,
 ) -> Layers:
     """AdamW (Loshchilov and Hutter 2019) on the pinball loss plus the squared error.
 
@@ -42,7 +46,7 @@ def train_network(
     """
     (rows, width), count = inputs.shape, target.shape[1]
     batch = int(np.clip(rows // 70, 16, 384))
-    steps = min(regimen.steps, _MOST_EPOCHS * (rows // batch))
+    steps = min(settings.steps, _MOST_EPOCHS * (rows // batch))
     sizes = (width, *_HIDDEN, len(LEVELS) + count)
     (parameters, layers), (gradient, slopes) = _allocate(sizes), _allocate(sizes)
     for weights in layers[::2]:
@@ -50,11 +54,11 @@ def train_network(
     layers[-2] *= 0.1
     layers[-1][:-count] = np.quantile(target[:, count // 2], LEVELS) / 2
     # Drawing fresh noise would take longer than the step itself, so steps cut it from one stock.
-    noise = regimen.input_noise * rng.standard_normal(
+    noise = settings.input_noise * rng.standard_normal(
         (_NOISE_ROWS + batch, width), dtype=np.float32
     )
-    kept = (rng.random((_NOISE_ROWS + batch, _HIDDEN[0])) > regimen.dropout) / np.float32(
-        1 - regimen.dropout
+    kept = (rng.random((_NOISE_ROWS + batch, _HIDDEN[0])) > settings.dropout) / np.float32(
+        1 - settings.dropout
     )
     epochs = [rng.permutation(rows) for _ in range(-(-steps * batch // rows))]
     batches = np.concatenate(epochs)[: steps * batch].reshape(steps, batch)
@@ -66,12 +70,12 @@ def train_network(
         cut = slice(start, start + batch)
         noisy = single.take(chosen, axis=0) + noise[cut]
         backpropagate(layers, slopes, noisy, kept[cut], target[chosen], floor[chosen])
-        rate = regimen.learning_rate * min(step / 0.1, (steps - step) / 0.9) / steps
+        rate = settings.learning_rate * min(step / 0.1, (steps - step) / 0.9) / steps
         momentum += 0.1 * (gradient - momentum)
         # The constant keeps a dead unit's averages from decaying into slow subnormal numbers.
         momentum += 1e-20
         energy += 0.01 * (gradient * gradient - energy)
-        parameters *= 1 - rate * regimen.weight_decay
+        parameters *= 1 - rate * settings.weight_decay
         parameters -= rate * momentum / (np.sqrt(energy) + 1e-6)
     return [layer.copy() for layer in layers]
 

@@ -2,22 +2,26 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, ClassVar, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.shell import install_hint
-from windcli.core.state import State
-from windcli.forecasting.deep.samples import Shape, anchor, fit_preparation, prepare, split_rows
-from windcli.forecasting.deep.settings import Training
+from windcli.core.state import State, Stored
+from windcli.forecasting.anchor import Anchor
+from windcli.forecasting.deep.samples import SampleScaling, Shape, split_rows
+from windcli.forecasting.deep.settings import TrainingSettings
+from windcli.forecasting.forecaster import FitReport
 from windcli.forecasting.inputs.design import Design
-from windcli.forecasting.inputs.settings import Inputs
-from windcli.forecasting.learners.base import Learner, Lesson
-from windcli.forecasting.learners.sequences import require_history
-from windcli.models.base import Model, SearchSpace
+from windcli.forecasting.inputs.features.building import Features
+from windcli.forecasting.known import KnownPanel
+from windcli.forecasting.leaves.base import DesignLeaf, LeafModel, TrainingSet
+from windcli.models.base import SearchSpace
 
 if TYPE_CHECKING:
     from windcli.forecasting.deep.networks import Encoder, Network
@@ -25,11 +29,52 @@ if TYPE_CHECKING:
 _RATES = {"from": 0.0003, "to": 0.03, "log": True}
 
 
-class Deep(Training, Model, Learner):
+@dataclass(frozen=True)
+class DeepState(Stored):
+    weights: State
+    features: Features | None
+    scaling: SampleScaling
+    anchor: Anchor
+    report: FitReport
+
+
+@dataclass(frozen=True)
+class DeepLeaf(DesignLeaf["Deep", DeepState]):
+    """The anchor is its own, since it must not see the rows that decide when to stop."""
+
+    gives_quantiles = True
+
+    def __post_init__(self) -> None:
+        self.require_lags()
+
+    def learn(self, training: TrainingSet, rng: np.random.Generator) -> DeepState:
+        with _loading_torch():
+            from windcli.forecasting.deep.training import train
+
+        features, design = self.fit_features(training)
+        early, late = split_rows(design.rows, self.model.validation)
+        leads, scaling = design.rows.leads, SampleScaling.fit(design[early])
+        anchor = Anchor.fit(leads[early], design.now[early], training.target[early])
+        line, unit = anchor.at(leads, design.now)
+        departure = (training.target - line) / unit
+        learned, held = (scaling.samples(design[own], departure[own]) for own in (early, late))
+        weights, facts = train(self.model.network, self.model, learned, held, self.levels, rng)
+        return DeepState(weights, features, scaling, anchor, FitReport(facts))
+
+    def forecast(self, state: DeepState, panel: KnownPanel, design: Design) -> Floats:
+        with _loading_torch():
+            from windcli.forecasting.deep.training import run
+
+        samples = state.scaling.samples(self.with_features(state.features, panel, design))
+        line, unit = state.anchor.at(design.rows.leads, design.now)
+        return line[:, None] + unit[:, None] * run(self.model.network, state.weights, samples)
+
+
+class Deep(TrainingSettings, LeafModel):
     """One network reads each origin's history once, and gives all its leads and quantiles."""
 
     random: ClassVar[bool] = True
-    gives_quantiles: ClassVar[bool] = True
+    leaf = DeepLeaf
 
     def network(self, shape: Shape) -> "Network":
         raise NotImplementedError
@@ -39,33 +84,6 @@ class Deep(Training, Model, Learner):
         if find_spec("torch") is None:
             raise InputError(f"the model '{self.name}' needs PyTorch. {install_hint('deep')}")
         return self
-
-    def columns(self, inputs: Inputs) -> tuple[str, ...]:
-        require_history(self.name, inputs)
-        return inputs.columns
-
-    def learn(self, lesson: Lesson) -> State:
-        with _loading_torch():
-            from windcli.forecasting.deep.training import train
-
-        features = lesson.design.choose_features(lesson.target)
-        design = lesson.design.extended(features, training=True)
-        parts = split_rows(design.rows, self.validation)
-        preparation = fit_preparation(design[parts[0]], lesson.target[parts[0]])
-        line, unit = anchor(preparation, design)
-        departure = (lesson.target - line) / unit
-        training, validation = (prepare(preparation, design[p], departure[p]) for p in parts)
-        model = train(self.network, self, training, validation, lesson.levels, lesson.rng)
-        return {"features": features, "preparation": preparation, "model": model}
-
-    def forecast(self, state: State, design: Design) -> Floats:
-        with _loading_torch():
-            from windcli.forecasting.deep.training import run
-
-        design = design.extended(state["features"])
-        outputs = run(self.network, state["model"], prepare(state["preparation"], design))
-        line, unit = anchor(state["preparation"], design)
-        return line[:, None] + unit[:, None] * outputs
 
 
 @contextmanager

@@ -7,16 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcli.core.arrays import Floats, Indexes, Mask
-from windcli.core.state import State
+from windcli.core.state import Stored
 from windcli.forecasting.inputs.design import Design
-from windcli.forecasting.inputs.scaling import fit_scaling, scale
-from windcli.forecasting.learners.sequences import other_inputs
-from windcli.forecasting.schedule import Rows
+from windcli.forecasting.inputs.scaling import Scaling
+from windcli.forecasting.rows import Rows
 
 Singles = NDArray[np.float32]
 
 _MOST_DEVIATIONS = 20.0
-_LINES_PER_DOUBLING = 2
 
 
 @dataclass(frozen=True)
@@ -74,64 +72,38 @@ def split_rows(rows: Rows, share: float) -> tuple[Mask, Mask]:
     return ~late, late
 
 
-def fit_preparation(design: Design, target: Floats) -> State:
-    history = _history(design)[0]
-    return {
-        "history": fit_scaling(history.reshape(-1, history.shape[2]), "zscore"),
-        "others": fit_scaling(other_inputs(design), "zscore"),
-        "leads": np.unique(design.rows.leads),
-        "lines": _fit_lines(design, target),
-    }
+@dataclass(frozen=True)
+class SampleScaling(Stored):
+    history: Scaling
+    others: Scaling
+    leads: Indexes
 
+    @classmethod
+    def fit(cls, design: Design) -> Self:
+        history = _history(design)[0]
+        by_channel = Scaling.fit(history.reshape(-1, history.shape[2]), "zscore")
+        return cls(by_channel, Scaling.fit(design.others(), "zscore"), np.unique(design.rows.leads))
 
-def prepare(state: State, design: Design, target: Floats | None = None) -> Samples:
-    history, origin = _history(design)
-    leads = state["leads"]
-    return Samples(
-        _standardise(state["history"], history),
-        origin,
-        _standardise(state["others"], other_inputs(design)),
-        leads.searchsorted(design.rows.leads).clip(max=len(leads) - 1),
-        np.asarray(np.zeros(len(origin)) if target is None else target, dtype=np.float32),
-        len(leads),
-    )
-
-
-def anchor(state: State, design: Design) -> tuple[Floats, Floats]:
-    """For each row, a straight line's forecast from the origin's value, and its usual error.
-
-    A network learns the departure from that line in units of that error, so that it starts from
-    a sound forecast and all leads weigh the same.
-    """
-    leads, *columns = state["lines"].T
-    slope, level, unit = (np.interp(design.rows.leads, leads, column) for column in columns)
-    return level + slope * design.origin_value, unit
-
-
-def _fit_lines(design: Design, target: Floats) -> Floats:
-    """The lead, slope, level and error of a least-squares line for each group of similar leads."""
-    leads = design.rows.leads
-    groups, lines = np.round(_LINES_PER_DOUBLING * np.log2(leads)), []
-    for group in np.unique(groups):
-        rows = groups == group
-        now, then = design.origin_value[rows], target[rows]
-        centred = now - now.mean()
-        slope = np.clip(centred @ then / (centred @ centred), -1, 1) if np.ptp(now) else 0.0
-        rest = then - slope * now
-        lines.append([leads[rows].mean(), slope, rest.mean(), rest.std()])
-    table = np.array(lines)
-    table[:, 3] = np.maximum(table[:, 3], 1e-6 * target.std() or 1e-12)
-    return table
+    def samples(self, design: Design, target: Floats | None = None) -> Samples:
+        history, origin = _history(design)
+        return Samples(
+            _standardise(self.history, history),
+            origin,
+            _standardise(self.others, design.others()),
+            self.leads.searchsorted(design.rows.leads).clip(max=len(self.leads) - 1),
+            np.asarray(np.zeros(len(origin)) if target is None else target, dtype=np.float32),
+            len(self.leads),
+        )
 
 
 def _history(design: Design) -> tuple[Floats, Indexes]:
     """Each origin's values beside their changes, which are too small to learn from the values."""
-    _, first, origin = np.unique(design.rows.origins, return_index=True, return_inverse=True)
+    first, origin = design.rows.distinct_origins()
     values = design[first].sequence()
     changes = np.diff(values, axis=1, prepend=values[:, :1])
     return np.concatenate([values, changes], axis=2), origin
 
 
-def _standardise(scaling: State, values: Floats) -> Singles:
-    scores = scale(scaling, values).clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)
+def _standardise(scaling: Scaling, values: Floats) -> Singles:
+    scores = scaling.apply(values).clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)
     return np.ascontiguousarray(scores, dtype=np.float32)

@@ -7,7 +7,7 @@ from pydantic import Field
 from windcli.core.settings import Settings
 
 
-class Training(Settings):
+class TrainingSettings(Settings):
     epochs: int = Field(30, ge=1, le=100_000, description="Passes over the training rows, at most.")
     patience: int = Field(
         3, ge=1, description="Stop after this many epochs without a gain on the validation rows."

@@ -1,4 +1,4 @@
-"""Training a network with early stopping, and running a trained one."""
+"""TrainingSettings a network with early stopping, and running a trained one."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from windcli.core.errors import InputError
 from windcli.core.state import State
 from windcli.forecasting.deep.networks import Network
 from windcli.forecasting.deep.samples import Samples, Shape
-from windcli.forecasting.deep.settings import Training
+from windcli.forecasting.deep.settings import TrainingSettings
 
 Build = Callable[[Shape], Network]
 
@@ -27,13 +27,13 @@ _CHUNK_ROWS = 1536
 
 def train(
     build: Build,
-    settings: Training,
+    settings: TrainingSettings,
     training: Samples,
     validation: Samples,
     levels: tuple[float, ...],
     rng: np.random.Generator,
-) -> State:
-    """The weights of the epoch with the least validation loss, as arrays, and facts about them."""
+) -> tuple[State, State]:
+    """Return the weights of the epoch with the least validation loss, and facts about them."""
     gpu = settings.device == "auto" and torch.cuda.is_available()
     shape = training.shape(1 + len(levels))
     with _isolated(int(rng.integers(2**63)), gpu):
@@ -49,15 +49,15 @@ def train(
         "best_epoch": best,
         "device": trainer.device.type,
     }
-    return {"weights": weights, "facts": facts}
+    return weights, facts
 
 
-def run(build: Build, state: State, samples: Samples) -> Floats:
+def run(build: Build, weights: State, samples: Samples) -> Floats:
     """(rows, outputs), always on the processor."""
     with _isolated(0, gpu=False), torch.no_grad():
-        network = build(samples.shape(len(state["weights"]["output.bias"]))).eval()
+        network = build(samples.shape(len(weights["output.bias"]))).eval()
         try:
-            network.load_state_dict({k: torch.tensor(v) for k, v in state["weights"].items()})
+            network.load_state_dict({k: torch.tensor(v) for k, v in weights.items()})
         except (RuntimeError, TypeError, ValueError) as error:
             raise InputError(
                 "the stored weights do not fit the model's settings and inputs. Fit it again."
@@ -76,7 +76,9 @@ class _Trainer:
     """AdamW at a constant rate. What is judged and kept is the weights' mean over about an epoch,
     which is as calm as a decayed rate would make them, whenever training stops."""
 
-    def __init__(self, network: Network, settings: Training, levels: tuple[float, ...]) -> None:
+    def __init__(
+        self, network: Network, settings: TrainingSettings, levels: tuple[float, ...]
+    ) -> None:
         self.network, self.settings = network.train(), settings
         self.averaged = deepcopy(network).eval()
         self.parameters: list[Tensor] = list(network.parameters())

@@ -43,7 +43,7 @@ def _check_memory(space: Space, validation: Validation, record: Record) -> None:
             "Lower the optimizer's evaluations.",
             ("search", "optimizer", "evaluations"),
         )
-    rows = len(validation.reaches[0].training_rows(slice(validation.start, validation.stop)))
+    rows = len(validation.schedule.training_rows(slice(validation.start, validation.stop)))
     width = max(_width(sample, space.most_components) for sample in space.samples)
     # A decomposition is held for the whole record, whatever the training window.
     decomposed = len(record) * space.most_components * space.most_lags

@@ -7,7 +7,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.state import State
 from windcli.decompositions import Decomposition
-from windcli.forecasting.inputs.source import whole_series
+from windcli.forecasting.component_store import whole_series
 from windcli.forecasting.method import Method
 from windcli.metrics.intervals import interval_scores, pinball, without_standstill
 

@@ -1,24 +1,22 @@
 """The experiment: fit and forecast, change what lies after an origin, and do it again."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.seeds import generator
-from windcli.core.state import State
+from windcli.core.state import State, Stored
+from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.inputs.source import Source
-from windcli.forecasting.schedule import Period
-from windcli.forecasting.search.searched import Searched
-from windcli.forecasting.training import TooFewRowsError
-from windcli.forecasting.tuning import Trace
+from windcli.forecasting.forecaster import Forecaster, TooFewRowsError
+from windcli.forecasting.schedule import Fold
+from windcli.forecasting.search.tuned import Tuned
 
 # As a share of capacity. Rounding stays far below it.
 TOLERANCE = 1e-9
@@ -26,90 +24,79 @@ _NOT_FORECASTS = ("origin", "time", "actual", "weather_issued")
 
 
 @dataclass(frozen=True)
-class ProbeTask:
-    """One method on one case at one horizon, probed at several origins."""
+class Move(Stored):
+    """The greatest change in anything that was forecast at or before an origin."""
 
-    case: str
-    label: str
-    record_key: str
-    backtest: Backtest
+    origin: int
+    columns: list[str]
+    amount: float
+    share: float
+    """The amount as a share of capacity."""
+
+
+@dataclass(frozen=True)
+class Finding(Stored):
     origins: int
+    """How many were probed."""
 
-    @property
-    def name(self) -> str:
-        return f"{self.label} (case {self.case})"
+    worst: Move | None
+    sources: list[str]
+    """The kinds of data that cause the worst move."""
 
-    @property
-    def kind(self) -> str:
-        return self.label
 
-    @property
-    def needs(self) -> tuple[str, ...]:
-        return (self.record_key,)
-
-    def identity(self) -> Mapping[str, Any]:
-        return {"data": self.record_key, "backtest": repr(self.backtest), "origins": self.origins}
-
-    def run(self, shared: Mapping[str, Any]) -> State:
-        """The number of `origins` probed, and the `worst` move with its `sources`, if any."""
-        try:
-            return self._probe(shared[self.record_key])
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from error
-
-    def _probe(self, record: Record) -> State:
-        periods = self.backtest.schedule.periods(record)
-        # A fit's first origin tests the fit most strictly, and later ones test the forecasting.
-        wanted = self.origins if _one_origin(periods[0]) else (self.origins + 1) // 2
-        chosen = _spread(len(periods), wanted)
-        searched = Searched(self.backtest)
-        trials = [_Trial(searched, record, periods[chosen[0]])]
-        for at in chosen[1:]:
-            # Such a period is served by an earlier fit.
-            with suppress(TooFewRowsError):
-                trials.append(_Trial(searched, record, periods[at]))
-        probes = [
-            (trial, origin)
-            for trial, share in zip(
-                trials, np.array_split(np.arange(self.origins), len(trials)), strict=True
-            )
-            for origin in trial.origins(len(share))
-        ]
-        if not probes:
-            raise InputError("it makes no forecast in the test period, so there is none to audit.")
-        moves = [trial.move(origin, trial.unknown, issues=True) for trial, origin in probes]
-        worst = max(range(len(moves)), key=lambda at: moves[at]["share"])
-        if moves[worst]["share"] <= TOLERANCE:
-            return {"origins": len(probes), "worst": None}
-        trial, origin = probes[worst]
-        found = {"origin": record.label(origin), "sources": trial.sources(origin)}
-        return {"origins": len(probes), "worst": moves[worst] | found}
+def probe(backtest: Backtest, origins: int, panel: Panel) -> State:
+    """Probe a backtest at several origins, and return a `Finding` under `finding`."""
+    folds = backtest.folds(panel)
+    # A fit's first origin tests the fit most strictly, and later ones test the forecasting.
+    one_origin = np.ptp(folds[0].test.origins) == 0
+    chosen = _spread(len(folds), origins if one_origin else (origins + 1) // 2)
+    forecaster = Tuned(backtest) if backtest.method.used_search else backtest.forecaster
+    trials = [_Trial(backtest, forecaster, panel, folds[chosen[0]])]
+    for at in chosen[1:]:
+        # Such a fold is served by an earlier fit.
+        with suppress(TooFewRowsError):
+            trials.append(_Trial(backtest, forecaster, panel, folds[at]))
+    shares = np.array_split(np.arange(origins), len(trials))
+    moves = [
+        (trial.move(origin, trial.unknown, runs=True), trial)
+        for trial, share in zip(trials, shares, strict=True)
+        for origin in trial.origins(len(share))
+    ]
+    if not moves:
+        raise InputError("it makes no forecast in the test period, so there is none to audit.")
+    worst, trial = max(moves, key=lambda pair: pair[0].share)
+    if worst.share <= TOLERANCE:
+        return {"finding": Finding(len(moves), None, [])}
+    return {"finding": Finding(len(moves), worst, trial.sources(worst.origin))}
 
 
 class _Trial:
     """One fit and its forecasts, to compare with those from changed data."""
 
-    def __init__(self, searched: Searched, record: Record, period: Period) -> None:
-        self._searched, self._record, self._period = searched, record, period
-        self._backtest = backtest = searched(record)
-        self._reference = self._run(record)
-        frames = (record.frame, *record.sites.values())
-        columns = dict.fromkeys(column for frame in frames for column in frame.columns)
+    def __init__(
+        self, backtest: Backtest, forecaster: Forecaster[Any], panel: Panel, fold: Fold
+    ) -> None:
+        self._backtest, self._forecaster, self._panel, self._fold = (
+            backtest,
+            forecaster,
+            panel,
+            fold,
+        )
+        self._reference = self._run(panel)
+        columns = dict.fromkeys(name for own in panel.records.values() for name in own.columns)
         self.unknown = [name for name in columns if name not in backtest.method.inputs.future]
 
-    def _run(self, record: Record) -> State:
-        source = Source(record)
-        backtest = self._searched(record)
-        return backtest.forecast(source, self._period, backtest.fit(source, self._period, Trace()))
+    def _run(self, panel: Panel) -> State:
+        fitted = self._backtest.fit(panel, self._fold, self._forecaster)
+        return fitted.columns(panel, self._fold.test, fitted.predict(panel, self._fold.test))
 
     def origins(self, count: int) -> list[int]:
         made = np.unique(self._reference["origin"][np.isfinite(self._reference["forecast"])])
         return [int(made[at]) for at in _spread(len(made), count)]
 
-    def move(self, origin: int, columns: Collection[str], issues: bool = False) -> State:
-        """The greatest change in anything that was forecast at or before `origin`."""
-        delay = self._period.reach.delay
-        changed = self._run(change_unknown(self._record, origin, columns, issues, delay))
+    def move(self, origin: int, columns: Collection[str], runs: bool = False) -> Move:
+        delay = self._fold.schedule.delay
+        changed = self._run(change_unknown(self._panel, origin, columns, runs, delay))
         made = self._reference["origin"] <= origin
         capacity = float(self._reference["capacity"][0])
         amounts = {}
@@ -121,32 +108,28 @@ class _Trial:
                 amounts[name] = float(np.fmax(np.abs(after - before), lost).max())
         amount = max(amounts.values())
         moved = [name for name, value in amounts.items() if value > TOLERANCE * capacity]
-        return {"moved": moved, "amount": amount, "share": amount / capacity}
+        return Move(origin, moved, amount, amount / capacity)
 
     def sources(self, origin: int) -> list[str]:
         """Which kinds of data move the forecast, each changed alone."""
-        if self.move(origin, ())["share"] > TOLERANCE:
+        if self.move(origin, ()).share > TOLERANCE:
             return ["chance"]
-        inputs = self._backtest.method.inputs
+        inputs, record = self._backtest.method.inputs, self._panel.target(self._backtest.series)
         concurrent = [
             name
             for name in self.unknown
-            if name in inputs.concurrent or (name in inputs.past and name in self._record.hindsight)
+            if name in inputs.concurrent or (name in inputs.past and name in record.hindsight)
         ]
         others = [name for name in self.unknown if name != "power" and name not in concurrent]
         groups = {"power": ["power"], "concurrent": concurrent, "others": others}
         found = [
             kind
             for kind, columns in groups.items()
-            if columns and self.move(origin, columns)["share"] > TOLERANCE
+            if columns and self.move(origin, columns).share > TOLERANCE
         ]
-        if inputs.future and self.move(origin, (), issues=True)["share"] > TOLERANCE:
+        if inputs.future and self.move(origin, (), runs=True).share > TOLERANCE:
             found.append("issues")
         return found
-
-
-def _one_origin(period: Period) -> bool:
-    return period.test.origins.min() == period.test.origins.max()
 
 
 def _spread(length: int, count: int) -> list[int]:
@@ -155,30 +138,27 @@ def _spread(length: int, count: int) -> list[int]:
 
 
 def change_unknown(
-    record: Record, origin: int, columns: Collection[str], issues: bool, delay: int = 0
-) -> Record:
-    """The record with other values in `columns` after the row `origin - delay`, at every site.
+    panel: Panel, origin: int, columns: Collection[str], runs: bool, delay: int = 0
+) -> Panel:
+    """Return the panel with other values in `columns` after the row `origin - delay`.
 
-    A reanalysis did not exist at its own time, so all of it changes. With `issues`, so do the
+    A reanalysis did not exist at its own time, so all of it changes. With `runs`, so do the
     weather forecasts that were issued after the origin.
     """
 
-    def changed(site: str, frame: pd.DataFrame) -> pd.DataFrame:
-        result = frame.copy()
+    def changed(name: str, record: Record) -> Record:
+        frame = record.frame.copy()
         for column in frame.columns.intersection(list(columns)):
             values = frame[column].to_numpy(dtype=float, copy=True)
             first = 0 if column in record.hindsight else max(0, origin - delay + 1)
-            values[first:] = _scrambled(values[first:], site, column)
+            values[first:] = _scrambled(values[first:], name, column)
             if column in record.directions:
                 values[first:] %= 360
-            result[column] = values
-        return result
+            frame[column] = values
+        record = replace(record, frame=frame)
+        return record.with_later_runs_changed(origin, _scrambled) if runs else record
 
-    sites = {site: changed(site, frame) for site, frame in record.sites.items()}
-    record = replace(record, frame=changed("", record.frame), sites=sites)
-    if issues:
-        record = record.with_later_issues_changed(origin, _scrambled)
-    return record
+    return replace(panel, records={name: changed(name, own) for name, own in panel.records.items()})
 
 
 def _scrambled(values: Floats, *purpose: str) -> Floats:

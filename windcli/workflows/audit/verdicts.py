@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import partial
 
 from windcli.core.plugins import plugin_file
-from windcli.core.state import State
 from windcli.datasets.record import Record
-from windcli.execution import Execution, execute
+from windcli.execution import Execution, Task, execute
 from windcli.forecasting.method import Method
 from windcli.optimizers import Optimizer
-from windcli.workflows.audit.probing import ProbeTask
-from windcli.workflows.run.plan import Plan
+from windcli.workflows.audit.probing import Finding, probe
+from windcli.workflows.run.plan import Plan, Planned
 
 # Enough for every step of an optimizer to run; a leak does not need a good search to show.
 _GENERATIONS = 3
@@ -54,21 +54,29 @@ def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
     """Probe each method in each case, at its shortest and its longest horizon."""
     variants = plan.study.variants
     quick = [replace(variant, method=shortened(variant.method)) for variant in variants]
-    tasks = [
-        ProbeTask(
-            case.label, variant.label, case.record.checksum, case.backtest(variant, ahead), origins
-        )
+    probed = [
+        Planned(case, variant, case.backtest(variant, ahead))
         for variant in quick
         for case in plan.cases
         for schedules in [case.schedules_of(variant.method.multistep)]
         for ahead in dict.fromkeys((schedules[0], schedules[-1]))
     ]
-    records = {case.record.checksum: case.record for case in plan.cases}
+    tasks = [
+        Task(
+            f"{own.variant.label} (case {own.case.label})",
+            partial(probe, own.backtest, origins),
+            needs=(own.case.panel.checksum,),
+            kind=own.variant.label,
+        )
+        for own in probed
+    ]
     findings = defaultdict(list)
-    for task, outcome in zip(tasks, execute("Auditing", tasks, records, execution), strict=True):
-        findings[task.label].append((task, outcome.result))
+    for own, outcome in zip(
+        probed, execute("Auditing", tasks, plan.panels, execution), strict=True
+    ):
+        findings[own.variant.label].append((own, outcome.result["finding"]))
     return Audit(
-        [_verdict(found, records) for found in findings.values()],
+        [_verdict(found) for found in findings.values()],
         list(dict.fromkeys(name for variant in variants for name in variant.method.inputs.future)),
         shortened=quick != variants,
     )
@@ -88,24 +96,23 @@ def _brief(optimizer: Optimizer) -> Optimizer:
     return optimizer.model_copy(update={"evaluations": evaluations})
 
 
-def _verdict(findings: list[tuple[ProbeTask, State]], records: dict[str, Record]) -> Verdict:
-    task, result = max(findings, key=lambda found: (found[1]["worst"] or {"share": 0})["share"])
-    method, record, worst = task.backtest.method, records[task.record_key], result["worst"]
-    origins = sum(result["origins"] for _, result in findings)
-    verdict = Verdict(task.label, worst is None, origins, method.look_ahead(record))
+def _verdict(findings: list[tuple[Planned, Finding]]) -> Verdict:
+    planned, found = max(findings, key=lambda pair: pair[1].worst.share if pair[1].worst else 0)
+    method, record, worst = planned.backtest.method, planned.case.record, found.worst
+    origins = sum(each.origins for _, each in findings)
+    verdict = Verdict(planned.variant.label, worst is None, origins, method.look_ahead(record))
     if worst is None:
         return verdict
-    leaks = [result["worst"] for _, result in findings if result["worst"]]
-    sources = [kind for leak in leaks for kind in leak["sources"]]
+    sources = [kind for _, each in findings for kind in each.sources]
     return replace(
         verdict,
-        moved=tuple(worst["moved"]),
-        amount=worst["amount"],
+        moved=tuple(worst.columns),
+        amount=worst.amount,
         unit=record.unit,
-        share_of_capacity=worst["share"],
-        case=task.case,
-        horizon=task.backtest.schedule.horizon,
-        origin=worst["origin"],
+        share_of_capacity=worst.share,
+        case=planned.case.label,
+        horizon=planned.backtest.schedule.horizon,
+        origin=record.label(worst.origin),
         causes=tuple(_cause(kind, method, record) for kind in dict.fromkeys(sources or ["mixed"])),
     )
 

@@ -53,7 +53,7 @@ def overview(dataset: Dataset, records: dict[str, Record], table: pd.DataFrame) 
         "file": dataset.name,
         "settings": findings.settings,
         "reasons": findings.reasons,
-        "series": [name for name in dataset.panel.ids if name],
+        "series": [name for name in dataset.gridded.ids if name],
         "step": format_duration(first.step) if first.step else None,
         "step_seconds": first.step.total_seconds() if first.step else None,
         "timezone": first.timezone,

@@ -9,9 +9,10 @@ from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.core.text import listed
 from windcli.datasets.names import is_wind_speed
+from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
 from windcli.forecasting.fitted import Fitted
-from windcli.forecasting.schedule import Period, Rows
+from windcli.forecasting.rows import Rows
 from windcli.workflows.live.model_file import SavedModel
 
 _MOST_ROWS = 20_000
@@ -25,27 +26,30 @@ _LEEWAY_SECONDS = 3600
 _SECOND = np.timedelta64(1, "s")
 
 
-def describe_inputs(record: Record, fitted: Fitted, period: Period) -> State:
+def describe_inputs(panel: Panel, fitted: Fitted) -> State:
     """The columns' `ranges`, the file's `series`, and the usual `weather_age`, in seconds."""
-    method, span = fitted.point.method, period.training
-    columns = [*method.used_columns, *filter(is_wind_speed, record.columns * method.uses_features)]
+    method, span, record = fitted.method, fitted.training, panel.target(fitted.series[0])
+    columns = [
+        *method.used_columns,
+        *filter(is_wind_speed, record.columns * method.leaf.uses_features),
+    ]
     ranges = {}
     for name in dict.fromkeys(["power", *columns]):
         values = record.values(name)[span]
         if name not in record.directions and np.isfinite(values).any():
             ranges[name] = np.nanquantile(values, [0.001, 0.999]).tolist()
-    rows = period.reach.training_rows(span)
+    rows = fitted.schedule.training_rows(span)
     ages = _weather_ages(record, fitted, rows[rows.sample(_MOST_ROWS)])
     usual = float(np.quantile(ages, _USUAL_SHARE, method="lower")) if len(ages) else None
-    return {"ranges": ranges, "series": list(record.sites), "weather_age": usual}
+    return {"ranges": ranges, "series": list(panel.sites), "weather_age": usual}
 
 
 def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> Iterator[str]:
     """A warning for each input of these forecasts that is unlike those of the training."""
     origin = int(rows.origins[0])
     # A model of format 1 knows only its capacity.
-    ranges = familiar.get("ranges") or {"power": [0.0, fitted.point.capacity]}
-    future = fitted.point.method.inputs.future
+    ranges = familiar.get("ranges") or {"power": [0.0, fitted.policy.capacity]}
+    future = fitted.method.inputs.future
     for name, (low, high) in ranges.items():
         if name in future:
             values = record.at_target(name, rows.origins, rows.targets)
@@ -68,12 +72,12 @@ def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> I
         )
 
 
-def new_series(model: SavedModel, record: Record) -> list[str]:
+def new_series(model: SavedModel, panel: Panel) -> list[str]:
     """A note on the series of the file that the training file lacked."""
     used = [name for each in model.series for name in each.dataset.get("series") or ()]
     # A model of format 1 knows only those that it forecasts.
     known = model.series[0].fits[0].get("familiar", {}).get("series", ())
-    new = [name for name in record.sites if name not in (*used, *known)]
+    new = [name for name in panel.sites if name not in (*used, *known)]
     if not new or used == ["total"]:
         return []
     return [
@@ -95,9 +99,9 @@ def _outside(values: Floats, low: float, high: float) -> bool:
 
 
 def _weather_ages(record: Record, fitted: Fitted, rows: Rows) -> Floats:
-    if not record.issues:
+    if not record.runs:
         return np.empty(0)
-    issued = record.issued(fitted.point.method.used_columns, rows.origins, rows.targets)
+    issued = record.issued(fitted.method.used_columns, rows.origins, rows.targets)
     return (record.stamps(rows.origins) - issued)[~np.isnat(issued)] / _SECOND
 
 

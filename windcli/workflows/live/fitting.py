@@ -1,8 +1,8 @@
 """Training a config's method for later use."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,62 +10,23 @@ from windcli.config.study import CaseSettings, Study, Variant
 from windcli.core.errors import InputError, suggest
 from windcli.core.failures import TasksFailedError
 from windcli.core.plugins import plugin_file
-from windcli.core.state import State
-from windcli.datasets.record import Record
+from windcli.core.state import State, as_plain
+from windcli.datasets.panel import Panel
 from windcli.datasets.settings import map_paths
-from windcli.execution import Execution, Executor, execute
+from windcli.execution import Execution, Executor, Task, execute
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.inputs.source import Source
 from windcli.forecasting.method import COMPONENTS
-from windcli.forecasting.saving import fitted_state
-from windcli.forecasting.schedule import Period
-from windcli.forecasting.tuning import Trace
+from windcli.forecasting.saving import saved_fit
 from windcli.results.facts import package_versions
 from windcli.workflows.live.familiar import describe_inputs
 from windcli.workflows.live.model_file import SavedModel, SavedSeries
+from windcli.workflows.run.decomposing import Decomposer
+from windcli.workflows.run.facts import replacement_notes
 from windcli.workflows.run.plan import Case, Plan, make_plan
-from windcli.workflows.run.search.components import Components
 from windcli.workflows.run.search.results import search_notes
 from windcli.workflows.run.search.rounds import run_searches, with_winners
 
 Entry = TypeVar("Entry", Variant, CaseSettings)
-
-
-@dataclass(frozen=True)
-class FitTask:
-    """The fits for one series of forecasts."""
-
-    case: str
-    record_key: str
-    backtest: Backtest
-    every_row: bool
-
-    @property
-    def name(self) -> str:
-        return f"the fit for case {self.case}, horizon {self.backtest.schedule.horizon or 'pooled'}"
-
-    @property
-    def needs(self) -> tuple[str, ...]:
-        return (self.record_key,)
-
-    def identity(self) -> Mapping[str, Any]:
-        return {"data": self.record_key, "backtest": repr(self.backtest), "all": self.every_row}
-
-    def run(self, shared: Mapping[str, Any]) -> State:
-        record = shared[self.record_key]
-        source, fits = Source(record), []
-        for period in self._periods(record):
-            fitted = self.backtest.fit(source, period, Trace())
-            familiar = describe_inputs(record, fitted, period)
-            fits.append(fitted_state(fitted, record) | {"familiar": familiar})
-        return {"fits": fits}
-
-    def _periods(self, record: Record) -> list[Period]:
-        schedule = self.backtest.schedule
-        if self.every_row:
-            return schedule.periods_after(record, record.power_rows - 1)
-        periods = schedule.periods(record)
-        return [period for period in periods if period.training == periods[0].training]
 
 
 def plan_fit(study: Study, method: str | None, case: str | None) -> tuple[Plan, list[str]]:
@@ -87,6 +48,7 @@ def plan_fit(study: Study, method: str | None, case: str | None) -> tuple[Plan, 
     plan = make_plan(replace(study, config=once, variants=[variant], cases=[settings]))
     if variant.method.look_ahead(plan.cases[0].record):
         notes.append("This model reads concurrent inputs, so what it gives is no forecast.")
+    notes += replacement_notes(plan)
     return plan, notes + list(dict.fromkeys(n for c in plan.cases for n in c.record.notes))
 
 
@@ -100,19 +62,21 @@ def _pick(entries: list[Entry], label: str | None, flag: str) -> Entry:
 def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
     (variant,) = plan.study.variants
     with Executor(execution) as executor:
-        searches = run_searches(plan, Components(executor), executor, execution.on_progress)
+        searches = run_searches(plan, Decomposer(executor), executor, execution.on_progress)
     if executor.tally.failures:
         raise TasksFailedError(executor.tally.failures)
+    planned = with_winners(plan, searches).backtests
     tasks = [
-        FitTask(case.label, case.record.checksum, backtest, every_row)
-        for case, _, backtest in with_winners(plan, searches).backtests
+        Task(own.name, partial(_fit, own.backtest, every_row), needs=(own.case.panel.checksum,))
+        for own in planned
     ]
-    records = {case.record.checksum: case.record for case in plan.cases}
     fits: dict[str, list[State]] = defaultdict(list)
-    for task, outcome in zip(tasks, execute("Fitting", tasks, records, execution), strict=True):
-        winner = {"method": task.backtest.method.model_dump(mode="json")} if searches else {}
-        fits[task.case].extend(fit | winner for fit in outcome.result["fits"])
-    methods = [task.backtest.method for task in tasks]
+    for own, outcome in zip(
+        planned, execute("Fitting", tasks, plan.panels, execution), strict=True
+    ):
+        winner = {"method": own.backtest.method.model_dump(mode="json")} if searches else {}
+        fits[own.case.label].append(as_plain(outcome.result) | winner)
+    methods = [own.backtest.method for own in planned]
     parts = [(key, part) for each in methods for key in COMPONENTS if (part := getattr(each, key))]
     return SavedModel(
         label=variant.label,
@@ -125,6 +89,13 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
         versions=package_versions(),
         notes=search_notes(searches, listed=False),
     )
+
+
+def _fit(backtest: Backtest, every_row: bool, panel: Panel) -> State:
+    record = panel.target(backtest.series)
+    fold = backtest.schedule.last_fold(record) if every_row else backtest.folds(panel)[0]
+    fitted = backtest.fit(panel, fold)
+    return saved_fit(fitted, record) | {"familiar": describe_inputs(panel, fitted)}
 
 
 def _dataset(case: Case) -> dict[str, Any]:

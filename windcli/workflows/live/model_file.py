@@ -15,7 +15,7 @@ from windcli.core.state import DamagedStateError, State, dump_state, load_state
 from windcli.forecasting.method import COMPONENTS, Method
 
 FORMAT = "windcli model"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _WHAT_IS_FORECAST = ("power", "series", "where", "capacity", "unit", "resample")
 
 
@@ -60,7 +60,10 @@ class SavedModel:
         """The method of one fit, which after a search is its own winner."""
         method = fit.get("method", self.method)
         for key, file in self.plugins.items():
-            if method[key] and (name := method[key]["name"]) not in COMPONENTS[key]:
+            if method[key] and "method" in fit and method[key]["name"] in COMPONENTS[key]:
+                # A search may have chosen a built-in component for this fit.
+                continue
+            if method[key] and not COMPONENTS[key].is_users(name := method[key]["name"]):
                 raise InputError(
                     f"this model's {key} '{name}' comes from a plugin, which a model never loads "
                     f"itself. Add --plugin {file}"

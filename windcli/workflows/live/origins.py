@@ -8,8 +8,7 @@ import pandas as pd
 from windcli.core.durations import format_duration
 from windcli.core.errors import InputError
 from windcli.datasets.record import Record, parse_moment
-from windcli.forecasting.schedule import Reach
-from windcli.forecasting.timetable import Timetable
+from windcli.forecasting.schedule import Schedule
 
 _LIVE = timedelta(days=7)
 """Data that ends longer ago than this is taken for a replay, and the clock is not consulted."""
@@ -23,10 +22,10 @@ def now() -> pd.Timestamp:
     return pd.Timestamp(datetime.now(UTC)).tz_localize(None)
 
 
-def given_origin(record: Record, origin: str, reach: Reach) -> int:
+def given_origin(record: Record, origin: str, schedule: Schedule) -> int:
     row = record.position(origin)
     # At a time of issue the newest row may be older than the origin.
-    if row < 0 or (row >= len(record) and not reach.scheduled):
+    if row < 0 or (row >= len(record) and not schedule.issuing):
         raise InputError(
             f"--origin {origin} is outside the file, which runs from {record.label(0)} to "
             f"{record.label(len(record) - 1)}."
@@ -39,26 +38,26 @@ def given_origin(record: Record, origin: str, reach: Reach) -> int:
     return row
 
 
-def default_origin(record: Record, reach: Reach, newest: int) -> int:
+def default_origin(record: Record, schedule: Schedule, newest: int) -> int:
     """The row of the `newest` power, or under a schedule the time of issue that is due.
 
     For live data that is the last one by the clock, so that late data cannot move it. Else it is
     the one nearest to the time at which the newest power arrived.
     """
-    if not isinstance(reach, Timetable):
+    if not schedule.issuing:
         return newest
-    arrived = newest + reach.delay
-    span = reach.longest_wait
+    arrived = newest + schedule.delay
+    span = schedule.longest_wait
     if record.step and _by_clock(record, newest):
         present = newest + (_age(record, newest) + min(_EARLY, record.step / 2)) // record.step
-        return int(reach.origins(present - span, present + 1)[-1])
-    origins = reach.origins(arrived - span, arrived + span + 1)
+        return int(schedule.origins(present - span, present + 1)[-1])
+    origins = schedule.origins(arrived - span, arrived + span + 1)
     return int(origins[np.abs(origins - arrived).argmin()])
 
 
-def lateness(record: Record, reach: Reach, origin: int, given: bool) -> str | None:
+def lateness(record: Record, schedule: Schedule, origin: int, given: bool) -> str | None:
     """A warning if the newest power is older than it was in training."""
-    due = origin - reach.delay
+    due = origin - schedule.delay
     known = np.flatnonzero(np.isfinite(record.values("power")[: max(0, due + 1)]))
     if not len(known):
         return None
@@ -74,8 +73,8 @@ def lateness(record: Record, reach: Reach, origin: int, given: bool) -> str | No
     if given or not record.step:
         return None
     ending = f"The power is stale: it ends at {record.label(record.power_rows - 1)}"
-    if reach.scheduled:
-        if _by_clock(record, newest) or (run := _later_run(record, reach, origin)) is None:
+    if schedule.issuing:
+        if _by_clock(record, newest) or (run := _later_run(record, schedule, origin)) is None:
             return None
         return (
             f"{ending}, and the weather has a run from {record.label(run)}. This is the forecast "
@@ -86,9 +85,9 @@ def lateness(record: Record, reach: Reach, origin: int, given: bool) -> str | No
     return None
 
 
-def replay_note(record: Record, reach: Reach, origin: int) -> str | None:
+def replay_note(record: Record, schedule: Schedule, origin: int) -> str | None:
     """That a time of issue was not chosen by the clock."""
-    if not (reach.scheduled and record.step) or _by_clock(record, record.power_rows - 1):
+    if not (schedule.issuing and record.step) or _by_clock(record, record.power_rows - 1):
         return None
     return (
         f"The power ends at {record.label(record.power_rows - 1)}, so this is the forecast from "
@@ -100,15 +99,15 @@ def _by_clock(record: Record, newest: int) -> bool:
     return bool(record.step and record.timezone and abs(_age(record, newest)) < _LIVE)
 
 
-def _later_run(record: Record, reach: Reach, origin: int) -> int | None:
+def _later_run(record: Record, schedule: Schedule, origin: int) -> int | None:
     """The row of the newest weather run, if it is newer than the power should be.
 
     A run over a week newer is taken for the end of an archive.
     """
     assert record.step
-    due = max(origin, record.power_rows + reach.delay)
+    due = max(origin, record.power_rows + schedule.delay)
     rows = np.arange(due + 1, due + 2 * (week := _LIVE // record.step))
-    issued = record.issued(list(record.issues), np.full_like(rows, rows[-1]), rows)
+    issued = record.issued(list(record.runs), np.full_like(rows, rows[-1]), rows)
     if np.isnat(issued).all():
         return None
     later = np.nanmax(issued) - record.stamps(np.array([due]))[0]

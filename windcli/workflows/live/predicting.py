@@ -1,5 +1,6 @@
 """Forecasting from a saved model and a new file."""
 
+from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.errors import InputError
-from windcli.datasets.loading import load_new, load_records
+from windcli.datasets.loading import load_new, load_panel
+from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
 from windcli.datasets.settings import DatasetSettings
-from windcli.forecasting.method import Method
 from windcli.results.forecast_table import Part, order_forecast_columns, stack, with_zone
 from windcli.workflows.live.damage import refusing_damage
 from windcli.workflows.live.familiar import new_series
-from windcli.workflows.live.forecaster import Forecaster
 from windcli.workflows.live.model_file import SavedModel, SavedSeries
+from windcli.workflows.live.one_series import LiveSeries
 
 
 @dataclass(frozen=True)
@@ -45,29 +46,32 @@ def predict(model: SavedModel, file: str, weather: str | None, origin: str | Non
 def _predict(model: SavedModel, file: str, weather: str | None, origin: str | None) -> Prediction:
     methods = {each.case: list(map(model.load_method, each.fits)) for each in model.series}
     columns = [name for own in methods.values() for each in own for name in each.inputs.columns]
-    records: dict[str, Record] = {}
+    panels: dict[str, Panel] = {}
     errors: dict[str, InputError] = {}
     for series in model.series:
         try:
-            records[series.case] = _read(series, file, weather).respelled(columns)
+            panel = _read(series, file, weather)
+            panels[series.case] = panel.changed(lambda record: record.respelled(columns))
         except InputError as error:
             errors[series.case] = error
-    if not records:
+    if not panels:
         raise next(iter(errors.values()))
+    records = {case: panel.target() for case, panel in panels.items()}
     notes = [note for record in records.values() for note in record.notes]
-    notes += new_series(model, next(iter(records.values())))
+    notes += new_series(model, next(iter(panels.values())))
     parts: list[Part] = []
     warnings: list[str] = []
     for series in (each for each in model.series if each.case in records):
         subject = f"case {series.case}: " if len(model.series) > 1 else ""
         try:
-            forecaster = _forecaster(methods[series.case], series, records, origin)
-            parts += forecaster.parts(model.label)
+            behind = _rows_behind(records[series.case], records.values())
+            live = LiveSeries(methods[series.case], series, panels[series.case], origin, behind)
+            parts += live.parts(model.label)
         except InputError as error:
             errors[series.case] = InputError(f"{file}: {subject}{error}")
             continue
-        notes += [subject + note for note in forecaster.notes]
-        warnings += [subject + warning for warning in forecaster.warnings]
+        notes += [subject + note for note in live.notes]
+        warnings += [subject + warning for warning in live.warnings]
     if not parts:
         raise next(iter(errors.values()))
     first = next(iter(records.values()))
@@ -83,23 +87,20 @@ def _once(texts: list[str]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def _read(series: SavedSeries, file: str, weather: str | None) -> Record:
+def _read(series: SavedSeries, file: str, weather: str | None) -> Panel:
     settings = DatasetSettings.model_validate(series.dataset)
     if file == settings.name and not Path(file).exists():
-        return load_records(settings)[""]
+        return load_panel(settings)
     if settings.weather and not weather:
         raise InputError("this model was trained with a weather file. Name one with --weather.")
     return load_new(settings, [file], [weather] if weather else [])
 
 
-def _forecaster(
-    methods: list[Method], series: SavedSeries, records: dict[str, Record], origin: str | None
-) -> Forecaster:
-    record = records[series.case]
-    ends = [each.stamps(np.array([each.power_rows - 1]))[0] for each in records.values()]
-    behind = max(ends) - record.stamps(np.array([record.power_rows - 1]))[0]
-    rows = behind // np.timedelta64(record.step) if record.step else behind
-    return Forecaster(methods, series, record, origin, int(rows))
+def _rows_behind(record: Record, records: Iterable[Record]) -> int:
+    """Return by how many rows this series' power ends before the newest of all."""
+    ends = [each.stamps(np.array([each.power_rows - 1]))[0] for each in (record, *records)]
+    behind = max(ends) - ends[0]
+    return int(behind // np.timedelta64(record.step) if record.step else behind)
 
 
 def _local(times: pd.Series, zone: str | None) -> pd.Series:

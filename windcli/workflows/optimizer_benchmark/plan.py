@@ -12,7 +12,7 @@ from windcli.optimizers import OPTIMIZERS, Optimizer
 from windcli.problems import COMPETITIONS, FRONT_PROBLEMS, FUNCTIONS
 from windcli.workflows.optimizer_benchmark import selection
 from windcli.workflows.optimizer_benchmark.suites import SUITES, Suite
-from windcli.workflows.optimizer_benchmark.tasks import SearchTask, Target
+from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, Target
 
 _LEAST = {"dimensions": 2, "population": 1, "evaluations": 1, "runs": 1}
 _LSHADE_MEMBERS_PER_DIMENSION = 18
@@ -76,10 +76,10 @@ class Comparison:
             return Target(function, variant, self.dimensions, self.seed, self.competition)
         return Target(function, variant, self.dimensions if _scalable(function) else 0, self.seed)
 
-    def tasks(self) -> list[SearchTask]:
+    def tasks(self) -> list[OptimizerRun]:
         targets = [self.target(name, kind) for name in self.functions for kind in self.variants]
         return [
-            SearchTask(optimizer, target, run)
+            OptimizerRun(optimizer, target, run)
             for optimizer in self.optimizers.values()
             for target in targets
             for run in range(1, self.runs + 1)

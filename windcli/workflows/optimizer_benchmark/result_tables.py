@@ -12,9 +12,9 @@ from windcli.metrics.pareto import hypervolume, igd
 from windcli.problems import FrontProblem, Problem, make_front_problem
 from windcli.problems.classic import surface
 from windcli.workflows.optimizer_benchmark.plan import Comparison
-from windcli.workflows.optimizer_benchmark.tasks import SearchTask, checkpoints, problem_of
+from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, checkpoints, problem_of
 
-Finished = Sequence[tuple[SearchTask, Outcome]]
+Finished = Sequence[tuple[OptimizerRun, Outcome]]
 Tables = dict[str, pd.DataFrame]
 
 
@@ -44,7 +44,7 @@ def _search_tables(comparison: Comparison, finished: Finished, keys: pd.DataFram
     }
 
 
-def _scalar(task: SearchTask) -> Problem:
+def _scalar(task: OptimizerRun) -> Problem:
     problem = problem_of(task.target)
     assert not isinstance(problem, FrontProblem)
     return problem

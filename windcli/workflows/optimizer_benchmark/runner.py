@@ -21,7 +21,7 @@ def run_comparison(
         folder.check((*STORED_FILES, *REPORT_FILES))
     tasks = comparison.tasks()
     with Executor(execution, folder) as executor:
-        outcomes = executor.attempt("Optimizing", tasks, {})
+        outcomes = executor.attempt("Optimizing", [run.task() for run in tasks], {})
         finished = [(task, done) for task, done in zip(tasks, outcomes, strict=True) if done]
         if not finished:
             return None, executor.tally

@@ -1,18 +1,16 @@
 """One run of one optimizer on one test problem."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.metadata import version
-from typing import Any
 
 import numpy as np
 
 from windcli.core.arrays import Indexes
-from windcli.core.errors import InputError
 from windcli.core.seeds import generator
 from windcli.core.state import State
+from windcli.execution import Task
 from windcli.execution.code import outside_source
 from windcli.optimizers import Optimizer
 from windcli.optimizers.driver import search
@@ -64,36 +62,22 @@ def checkpoints(budget: int) -> Indexes:
 
 
 @dataclass(frozen=True)
-class SearchTask:
+class OptimizerRun:
     optimizer: Optimizer
     target: Target
     number: int
 
-    @property
-    def name(self) -> str:
-        target = self.target
-        return f"{self.optimizer.name} ({target.function} {target.variant}, run {self.number})"
+    def task(self) -> Task:
+        optimizer, target = self.optimizer, self.target
+        name = f"{optimizer.name} ({target.function} {target.variant}, run {self.number})"
+        code = [outside_source(optimizer), target.competition and _minionpy_version()]
+        identity = {"optimizer": optimizer.model_dump(mode="json"), **vars(target), "source": code}
+        return Task(name, self.perform, identity | {"run": self.number}, kind=optimizer.name)
 
-    @property
-    def kind(self) -> str:
-        return self.optimizer.name
-
-    @property
-    def needs(self) -> tuple[str, ...]:
-        return ()
-
-    def identity(self) -> Mapping[str, Any]:
-        settings = self.optimizer.model_dump(mode="json")
-        code = [outside_source(self.optimizer), self.target.competition and _minionpy_version()]
-        return {"optimizer": settings, **vars(self.target), "run": self.number, "source": code}
-
-    def run(self, shared: Mapping[str, Any]) -> State:
-        """The result with its CPU time, which unlike wall time is fair on a busy machine."""
+    def perform(self) -> State:
+        """Return the result with its CPU time, which unlike wall time is fair on a busy machine."""
         problem, start = problem_of(self.target), time.thread_time()
-        try:
-            return self._search(problem) | {"seconds": time.thread_time() - start}
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from error
+        return self._search(problem) | {"seconds": time.thread_time() - start}
 
     def _search(self, problem: Problem | FrontProblem) -> State:
         if isinstance(problem, FrontProblem):

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from windcli.config.study import Variant
+from windcli.forecasting.method import COMPONENTS
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts, package_versions
 from windcli.results.outline import counted
 from windcli.workflows.run.plan import Case, Plan
@@ -82,10 +83,25 @@ def _notes(plan: Plan, infos: list[CaseFacts]) -> list[str]:
         note if len(labels) == len(plan.cases) else f"Case {', '.join(labels)}: {note}"
         for note, labels in labels_by_note.items()
     ]
-    return notes + [
+    notes += [
         f"{variant.label} reads no lags, so its decomposition has no effect."
         for variant in plan.study.variants
         if variant.method.decomposition and not variant.method.used_decomposition
+    ]
+    return notes + replacement_notes(plan)
+
+
+def replacement_notes(plan: Plan) -> list[str]:
+    replaced = [
+        (registry.kind, part.name)
+        for variant in plan.study.variants
+        for key, registry in COMPONENTS.items()
+        if (part := getattr(variant.method, key)) and registry.is_replaced(part.name)
+        if type(part) is registry.get(part.name)
+    ]
+    return [
+        f"The {kind} '{name}' is your own, and takes the place of windcli's {kind} of that name."
+        for kind, name in dict.fromkeys(replaced)
     ]
 
 

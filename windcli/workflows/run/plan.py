@@ -1,61 +1,95 @@
-"""A study with its data read and checked, and the tasks that follow."""
+"""A study with its data read and checked, and the backtests that follow."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import product
 
 from windcli.config.horizons import leads_of
 from windcli.config.study import DEFAULT_CASE, CaseSettings, Study, Variant
 from windcli.core.errors import InputError, at_key
-from windcli.datasets.loading import load_records
+from windcli.datasets.loading import load_panel
+from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
 from windcli.decompositions import Decomposition
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.issuing import Issuing
+from windcli.forecasting.component_store import Signal
+from windcli.forecasting.forecaster import MIN_TRAINING_ROWS
 from windcli.forecasting.method import Method
 from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.search.checks import check_search
 from windcli.forecasting.search.space import Space
 from windcli.forecasting.search.validation import Validation
-from windcli.forecasting.timetable import IssuedSchedule, Timetable
-from windcli.forecasting.training import MIN_TRAINING_ROWS, capacity_at
-from windcli.workflows.run.tasks import DecompositionTask, ForecastTask, decomposition_key
+from windcli.forecasting.wrappers.screened import capacity_at
+from windcli.workflows.run.decomposing import Components
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     label: str
     settings: CaseSettings
+    panel: Panel
     series: str
     """The id under `series: each`, else ''."""
 
-    record: Record
-    leads: tuple[int, ...]
+    schedule: Schedule
+    """That of one fit for all its leads."""
+
+    @property
+    def record(self) -> Record:
+        return self.panel.target(self.series)
+
+    @cached_property
+    def signal(self) -> Signal:
+        return Signal(self.record.held("power"))
+
+    @cached_property
+    def first_test_row(self) -> int:
+        return self.schedule.split.first_test_row(self.record)
 
     def schedules_of(self, multistep: str | None = None) -> list[Schedule]:
-        """One for each series of forecasts of a method, from the nearest to the farthest."""
-        split, issuing = self.settings.data.split, self.settings.data.schedule
-        if issuing:
-            direct = multistep == "direct"
-            return [IssuedSchedule(split, leads=self.leads, issuing=issuing, direct=direct)]
-        if split.origins == "refit":
-            return [Schedule(split, "until_refit", "at_refit")]
-        if multistep == "joint":
-            return [Schedule(split, self.leads)]
-        return [Schedule(split, (lead,)) for lead in self.leads]
+        """Return one for each backtest of a method, from the nearest lead to the farthest."""
+        schedule = self.schedule
+        if schedule.horizons == [None] or (multistep == "joint" and schedule.leads[1:]):
+            return [schedule]
+        return [schedule.for_lead(lead) for lead in schedule.leads]
 
     @property
     def horizons(self) -> list[int | None]:
-        return [horizon for schedule in self.schedules_of() for horizon in schedule.horizons]
+        return list(self.schedule.horizons)
 
     def backtest(self, variant: Variant, schedule: Schedule, repeat: int = 1) -> Backtest:
         cleaning = self.settings.data.dataset.clean
-        return Backtest(variant.method, schedule, cleaning, variant.seed, repeat)
+        return Backtest(variant.method, schedule, cleaning, variant.seed, repeat, self.series)
 
 
-Slot = tuple[str, str, Schedule, int]
-"""The case's label, the method's label, the schedule and the repeat of a backtest."""
+Slot = tuple[str, str, int | None, int]
+"""The case's label, the method's label, the horizon and the repeat of a backtest."""
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One method on one case, at one horizon, in one repeat."""
+
+    case: Case
+    variant: Variant
+    backtest: Backtest
+
+    @property
+    def slot(self) -> Slot:
+        backtest = self.backtest
+        return self.case.label, self.variant.label, backtest.schedule.horizon, backtest.repeat
+
+    @property
+    def keys(self) -> dict[str, object]:
+        """The first columns of its rows in the tables."""
+        keys = dict(zip(("case", "method", "horizon", "repeat"), self.slot, strict=True))
+        return {**keys, "look_ahead": self.backtest.method.look_ahead(self.case.record)}
+
+    @property
+    def name(self) -> str:
+        case, label, steps, repeat = self.slot
+        return f"{label} (case {case}{f', horizon {steps}' if steps else ''}, repeat {repeat})"
 
 
 @dataclass(frozen=True)
@@ -68,74 +102,47 @@ class Plan:
     winners: Mapping[Slot, Method | None] = field(default_factory=dict)
     """Once the searches have run. None where every candidate failed."""
 
+    @property
+    def panels(self) -> dict[str, Panel]:
+        """By checksum, as tasks need them."""
+        return {case.panel.checksum: case.panel for case in self.cases}
+
     @cached_property
-    def backtests(self) -> list[tuple[Case, Variant, Backtest]]:
+    def backtests(self) -> list[Planned]:
         backtests = []
         for case, variant in product(self.cases, self.study.variants):
             repeats = self.study.config.repeats if variant.method.random else 1
             schedules = case.schedules_of(variant.method.multistep)
             for schedule, repeat in product(schedules, range(1, repeats + 1)):
-                slot = (case.label, variant.label, schedule, repeat)
-                if method := self.winners.get(slot, variant.method):
-                    backtest = replace(case.backtest(variant, schedule, repeat), method=method)
-                    backtests.append((case, variant, backtest))
+                own = Planned(case, variant, case.backtest(variant, schedule, repeat))
+                if method := self.winners.get(own.slot, variant.method):
+                    backtests.append(replace(own, backtest=replace(own.backtest, method=method)))
         return backtests
 
     @cached_property
-    def searched_lags(self) -> int:
-        """The most lags that any candidate of a search takes from a decomposition."""
-        return max((space.most_lags for space in self.spaces.values()), default=0)
+    def _most_lags(self) -> dict[str, int]:
+        """For each decomposition of a signal, the most lags that a method takes from it."""
+        most: dict[str, int] = {}
+        for planned in self.backtests:
+            for decomposition, lags in planned.backtest.method.decompositions:
+                key = planned.case.signal.key(decomposition)
+                most[key] = max(most.get(key, 0), lags)
+        return most
 
-    @cached_property
-    def shared_lags(self) -> dict[str, int]:
-        """For each decomposition of a record, the most lags that a method takes from it."""
-        lags: dict[str, int] = {}
-        for case, _, backtest in self.backtests:
-            if decomposition := backtest.method.used_decomposition:
-                key = decomposition_key(case.record.checksum, decomposition)
-                lags[key] = max(lags.get(key, self.searched_lags), backtest.method.inputs.lags)
-        return lags
+    def components_of(self, planned: Planned) -> list[Components]:
+        case, used = planned.case, planned.backtest.method.decompositions
+        return [self.components(case, case.signal, decomposition) for decomposition, _ in used]
 
-    @cached_property
-    def decomposition_tasks(self) -> list[DecompositionTask]:
-        tasks: list[DecompositionTask] = []
-        pending = set(self.shared_lags)
-        for case, _, backtest in self.backtests:
-            used = backtest.method.used_decomposition
-            if used and (key := decomposition_key(case.record.checksum, used)) in pending:
-                pending.remove(key)
-                tasks += self.decomposing(case, case.record, used)
-        return tasks
-
-    def decomposing(
-        self, case: Case, record: Record, used: Decomposition
-    ) -> list[DecompositionTask]:
+    def components(self, case: Case, signal: Signal, decomposition: Decomposition) -> Components:
         """With a search, a task ends at each test's start, so that the winner can reuse it."""
-        rows, record_key = len(record), record.checksum
-        lags = self.shared_lags.get(decomposition_key(record_key, used), self.searched_lags)
-        edges = {0, rows}
-        if used.protocol == "causal":
-            twins = [each for each in self.cases if each.record.checksum == record_key]
-            edges |= {*range(0, rows, used.rows_per_task)}
-            edges |= {c.settings.data.split.first_test_row(record) for c in twins if self.spaces}
-        name = f"{used.display_name()} (case {case.label})"
-        return [
-            DecompositionTask(name, record_key, used, lags, start, stop)
-            for start, stop in pairwise(sorted(edges))
-        ]
-
-    @cached_property
-    def forecast_tasks(self) -> list[ForecastTask]:
-        tasks = []
-        for case, variant, backtest in self.backtests:
-            record_key, used = case.record.checksum, backtest.method.used_decomposition
-            lags_key = self.lags_key(decomposition_key(record_key, used)) if used else None
-            tasks.append(ForecastTask(case.label, variant.label, record_key, lags_key, backtest))
-        return tasks
-
-    def lags_key(self, key: str) -> str:
-        """The name under which a decomposition's lags are shared."""
-        return f"{key}-{self.shared_lags[key]}"
+        searched = [space.most_lags for space in self.spaces.values()]
+        lags = max([self._most_lags.get(signal.key(decomposition), 0), *searched])
+        edges = {0, rows := len(signal.values)}
+        if decomposition.protocol == "causal":
+            twins = (each for each in self.cases if each.signal.checksum == signal.checksum)
+            edges |= {*range(0, rows, decomposition.rows_per_task)}
+            edges |= {each.first_test_row for each in twins} if self.spaces else set()
+        return Components(case.label, signal, decomposition, lags, tuple(sorted(edges)))
 
 
 def make_plan(study: Study) -> Plan:
@@ -159,14 +166,15 @@ def make_plan(study: Study) -> Plan:
 def _load_cases(study: Study, settings: CaseSettings, inputs: list[str]) -> Iterator[Case]:
     subject = f"case '{settings.label}'" if settings.scope else ""
     with study.document.locating(settings.scope, subject), at_key("dataset"):
-        records = load_records(settings.data.dataset)
-    for series, as_read in records.items():
-        record, label = as_read.respelled(inputs), settings.label
+        panel = load_panel(settings.data.dataset).changed(lambda record: record.respelled(inputs))
+    for series in panel.targets:
+        record, label = panel.target(series), settings.label
         if series:
             label = series if label == DEFAULT_CASE else f"{label}/{series}"
         with study.document.locating(settings.scope, f"case '{label}'" if series else subject):
-            case = Case(label, settings, series, record, _leads(study, settings, record))
-            _check_case(case)
+            leads = _leads(study, settings, record)
+            case = Case(label, settings, panel, series, _schedule(settings, record, leads))
+            _check_case(case, leads[-1])
         yield case
 
 
@@ -180,8 +188,10 @@ def _leads(study: Study, settings: CaseSettings, record: Record) -> tuple[int, .
         return leads_of(horizons or ("1",), record)
 
 
-def _check_schedule(case: Case, issuing: Issuing) -> None:
-    data, record = case.settings.data, case.record
+def _schedule(settings: CaseSettings, record: Record, leads: tuple[int, ...]) -> Schedule:
+    data = settings.data
+    if (issuing := data.schedule) is None:
+        return Schedule(leads, "period" if data.split.origins == "refit" else "joint", data.split)
     if data.split.origins == "refit":
         raise InputError("'schedule' sets the origins. Remove this key.", ("split", "origins"))
     if (issuing.at or issuing.next_day) and record.timezone and not data.dataset.timezone:
@@ -193,18 +203,16 @@ def _check_schedule(case: Case, issuing: Issuing) -> None:
     with at_key("split"):
         anchor = data.split.first_test_row(record) - 1
     with at_key("schedule"):
-        Timetable.build(record, issuing, case.leads, anchor)
+        return replace(Schedule.issued(record, issuing, leads, anchor), split=data.split)
 
 
-def _check_case(case: Case) -> None:
-    data, farthest = case.settings.data, case.leads[-1]
-    if data.schedule:
-        _check_schedule(case, data.schedule)
+def _check_case(case: Case, farthest: int) -> None:
+    data = case.settings.data
     with at_key("dataset", "clean"):
         data.dataset.clean.speed_column(case.record)
     with at_key("split"):
-        first = case.schedules_of()[-1].periods(case.record)[0]
-        before = data.split.first_test_row(case.record)
+        first = case.schedules_of()[-1].folds(case.record)[0]
+        before = case.first_test_row
     if farthest >= before >= MIN_TRAINING_ROWS:
         raise InputError(
             f"{farthest:,} steps ahead is beyond the {before:,} rows before the test. "

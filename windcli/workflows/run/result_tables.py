@@ -1,111 +1,97 @@
 """From the tasks' outcomes and the data to the long tables of a run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windcli.datasets.cleaning import Cleaning
-from windcli.execution import Outcome
-from windcli.forecasting.training import capacity_at
+from windcli.forecasting.backtest import BacktestResult
+from windcli.forecasting.wrappers.screened import capacity_at
 from windcli.results.forecast_table import Part, order_forecast_columns, stack, with_zone
-from windcli.workflows.run.plan import Case, Plan
-from windcli.workflows.run.tasks import ForecastTask, decomposition_key
-
-Finished = Sequence[tuple[ForecastTask, Outcome]]
+from windcli.workflows.run.plan import Case, Plan, Planned
 
 
-class Collector:
-    def __init__(self, plan: Plan, finished: Finished) -> None:
-        self._finished = finished
-        self._records = {case.label: case.record for case in plan.cases}
+@dataclass(frozen=True)
+class Finished:
+    planned: Planned
+    result: BacktestResult
+    seconds: float
 
-    def _keys(self, task: ForecastTask) -> dict[str, Any]:
-        backtest = task.backtest
-        return {
-            "case": task.case,
-            "method": task.label,
-            "horizon": backtest.schedule.horizon,
-            "repeat": backtest.repeat,
-            "look_ahead": backtest.method.look_ahead(self._records[task.case]),
-        }
 
-    def forecasts(self) -> pd.DataFrame:
-        parts: list[Part] = []
-        for task, outcome in self._finished:
-            columns, record = outcome.result["forecasts"], self._records[task.case]
-            times = {name: record.stamps(columns[name]) for name in ("origin", "time")}
-            leads = columns["time"] - columns["origin"]
-            columns, keys = columns | times | {"lead": leads}, self._keys(task)
-            if len(horizons := task.backtest.schedule.horizons) == 1:
-                parts.append((keys, columns))
-                continue
-            for horizon in horizons:
-                own = np.flatnonzero(leads == horizon)
-                part = {name: values[own] for name, values in columns.items()}
-                parts.append((keys | {"horizon": horizon}, part))
-        return order_forecast_columns(with_zone(stack(parts), self._records.values()))
+def forecasts_table(plan: Plan, finished: Sequence[Finished]) -> pd.DataFrame:
+    parts: list[Part] = []
+    for each in finished:
+        columns, record, keys = each.result.forecasts, each.planned.case.record, each.planned.keys
+        times = {name: record.stamps(columns[name]) for name in ("origin", "time")}
+        leads = columns["time"] - columns["origin"]
+        columns = columns | times | {"lead": leads}
+        if len(horizons := each.planned.backtest.schedule.horizons) == 1:
+            parts.append((keys, columns))
+            continue
+        for horizon in horizons:
+            own = np.flatnonzero(leads == horizon)
+            part = {name: values[own] for name, values in columns.items()}
+            parts.append((keys | {"horizon": horizon}, part))
+    return order_forecast_columns(with_zone(stack(parts), (case.record for case in plan.cases)))
 
-    def searches(self, kind: str) -> pd.DataFrame:
-        """The `history` or the `fronts` of every search, by fit and by component."""
-        return stack(
-            [
-                (self._keys(task) | {"fit": number, "component": component}, columns)
-                for task, outcome in self._finished
-                for number, fit in enumerate(outcome.result["fits"], 1)
-                for component, columns in enumerate(fit[kind], 1)
-            ]
-        )
 
-    def timings(self) -> pd.DataFrame:
-        return stack(
-            [(self._keys(task), {"seconds": [outcome.seconds]}) for task, outcome in self._finished]
-        )
-
-    def _kept(self, task: ForecastTask, rows: list[int]) -> dict[str, Any]:
-        return {"fit_kept_at": list(map(self._records[task.case].label, rows))} if rows else {}
-
-    def task_facts(self) -> list[dict[str, Any]]:
-        """Skipped rows and tuned parameters, for `run.json`."""
-        return [
-            self._keys(task)
-            | {"skipped": outcome.result["skipped"]}
-            | ({"without_weather": lack} if (lack := outcome.result["without_weather"]) else {})
-            | self._kept(task, outcome.result["kept"])
-            | {
-                kind: found
-                for kind in ("tuned", "facts")
-                if (found := [item for fit in outcome.result["fits"] for item in fit[kind]])
-            }
-            for task, outcome in self._finished
+def optimizer_table(finished: Sequence[Finished], kind: str) -> pd.DataFrame:
+    """Return the `history` or the `fronts` of every optimizer, by fit and by component."""
+    return stack(
+        [
+            (each.planned.keys | {"fit": number, "component": component}, columns)
+            for each in finished
+            for number, reports in enumerate(each.result.reports, 1)
+            for component, report in enumerate(reports, 1)
+            if (columns := getattr(report, kind))
         ]
+    )
+
+
+def timings_table(finished: Sequence[Finished]) -> pd.DataFrame:
+    return stack([(each.planned.keys, {"seconds": [each.seconds]}) for each in finished])
+
+
+def task_facts(finished: Finished) -> dict[str, Any]:
+    """Return the skipped rows and the tuned parameters, for `run.json`."""
+    result, record = finished.result, finished.planned.case.record
+    reports = [report for fit in result.reports for report in fit]
+    optional = {
+        "without_weather": result.without_weather,
+        "fit_kept_at": [record.label(row) for row in result.kept],
+        "tuned": [report.tuned for report in reports if report.tuned],
+        "facts": [report.facts for report in reports if report.facts],
+    }
+    given = {key: value for key, value in optional.items() if value}
+    return finished.planned.keys | {"skipped": result.skipped} | given
 
 
 def components_table(plan: Plan, shared: Mapping[str, Any]) -> pd.DataFrame:
     """Each component's value at each time, as a method at that origin sees it."""
     parts: list[Part] = []
-    for case in plan.cases:
-        times = case.record.stamps(np.arange(len(case.record)))
-        seen: dict[str, str] = {}
-        # Of a search's winners, only the first is shown.
-        firsts = {v.label: (v, b) for own, v, b in reversed(plan.backtests) if own is case}
-        for variant, backtest in reversed(firsts.values()):
-            used = backtest.method.used_decomposition
-            if not used or (key := decomposition_key(case.record.checksum, used)) in seen:
+    # Of a search's winners, only the first is shown.
+    firsts = {planned.slot[:2]: planned for planned in reversed(plan.backtests)}
+    labels: dict[str, dict[str, str]] = {case.label: {} for case in plan.cases}
+    for planned in reversed(firsts.values()):
+        case, seen = planned.case, labels[planned.case.label]
+        for wanted in plan.components_of(planned):
+            if wanted.key in seen or (tails := shared.get(wanted.key)) is None:
                 continue
-            if (lags := shared.get(plan.lags_key(key))) is None:
-                continue
+            used, times = wanted.decomposition, case.record.stamps(np.arange(len(case.record)))
             label = f"{used.display_name()}, {used.protocol}"
-            seen[key] = f"{label}, of {variant.label}" if label in seen.values() else label
+            taken = label in seen.values()
+            seen[wanted.key] = f"{label}, of {planned.variant.label}" if taken else label
             keys = {
                 "case": case.label,
-                "decomposition": seen[key],
+                "decomposition": seen[wanted.key],
                 "look_ahead": "whole_series" if used.protocol == "whole_series" else "",
             }
             parts += [
                 (keys | {"component": number}, {"time": times, "value": values})
-                for number, values in enumerate(lags[:, :, -1].T, 1)
+                for number, values in enumerate(tails[:, :, -1].T, 1)
             ]
     return with_zone(stack(parts), (case.record for case in plan.cases))
 
@@ -122,11 +108,11 @@ def flags_table(plan: Plan) -> pd.DataFrame:
 
 def _flags(case: Case, cleaning: Cleaning) -> dict[str, Any]:
     record = case.record
-    first = case.schedules_of()[0].periods(record)[0]
+    first = case.schedules_of()[0].folds(record)[0]
     masks = cleaning.flags(record, first.training, capacity_at(record, first.training))
     rows = np.arange(len(record))
     rule = np.select(list(masks.values()), list(masks), default="")
-    tested = rows >= case.settings.data.split.first_test_row(record)
+    tested = rows >= case.first_test_row
     column = cleaning.speed_column(record)
     return {
         "time": record.stamps(rows),

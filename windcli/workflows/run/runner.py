@@ -1,28 +1,28 @@
 """Running a study from end to end."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from windcli.config.written_config import written_config
 from windcli.core.errors import InputError
 from windcli.core.plugins import Plugin
-from windcli.execution import Execution, Executor, Tally, Task, TaskStore
+from windcli.execution import Execution, Executor, Tally, TaskStore
 from windcli.execution.folder import ResultsFolder
 from windcli.execution.threads import one_thread
 from windcli.reports.figure_formats import NO_FIGURES, Figures
 from windcli.reports.writing import MAIN_FILES
 from windcli.results.tables import Results, build_results
 from windcli.workflows.report import publish
+from windcli.workflows.run import result_tables
+from windcli.workflows.run.decomposing import Components, Decomposer
 from windcli.workflows.run.facts import run_info
 from windcli.workflows.run.plan import Plan
-from windcli.workflows.run.result_tables import Collector, Finished, components_table, flags_table
-from windcli.workflows.run.search.components import Components
+from windcli.workflows.run.result_tables import Finished
 from windcli.workflows.run.search.results import search_notes, search_table
 from windcli.workflows.run.search.rounds import Searching, run_searches, with_winners
+from windcli.workflows.run.tasks import forecast_task
 
 
 def result_folders(plans: Sequence[Plan], out: Path | None) -> list[ResultsFolder]:
@@ -50,15 +50,16 @@ def run_plan(
     """The results of the tasks that did not fail; None, and nothing is written, if all did."""
     if folder:
         check_folder(folder)
-    shared: dict[str, Any] = {case.record.checksum: case.record for case in plan.cases}
     with Executor(execution, folder) as executor:
-        components = Components(executor)
-        searches = run_searches(plan, components, executor, execution.on_progress)
+        decomposer = Decomposer(executor)
+        searches = run_searches(plan, decomposer, executor, execution.on_progress)
         plan = with_winners(plan, searches)
-        shared |= _decompose(plan, shared, components)
-        outcomes = executor.attempt("Forecasting", plan.forecast_tasks, shared)
-        pairs = zip(plan.forecast_tasks, outcomes, strict=True)
-        finished = [(task, outcome) for task, outcome in pairs if outcome]
+        shared: dict[str, Any] = {**plan.panels, **decomposer.complete(_components(plan))}
+        tasks = [forecast_task(plan, planned) for planned in plan.backtests]
+        outcomes = zip(plan.backtests, executor.attempt("Forecasting", tasks, shared), strict=True)
+        finished = [
+            Finished(own, end.result["backtest"], end.seconds) for own, end in outcomes if end
+        ]
         if not finished:
             return None, executor.tally
         # So that the last digit of a score does not depend on the number of cores.
@@ -69,44 +70,40 @@ def run_plan(
     return results, executor.tally
 
 
-def _decompose(plan: Plan, shared: dict[str, Any], components: Components) -> dict[str, Any]:
-    """Each decomposition once, for all the methods, horizons and repeats that use it."""
-    tasks = plan.decomposition_tasks
-    chunks = defaultdict(list)
-    for task, outcome in zip(tasks, components.complete(tasks, shared), strict=True):
-        chunks[plan.lags_key(task.key)].append(outcome)
-    return {
-        key: np.concatenate([outcome.result["lags"] for outcome in outcomes if outcome])
-        for key, outcomes in chunks.items()
-        if all(outcomes)
-    }
+def _components(plan: Plan) -> list[Components]:
+    wanted = {own.key: own for planned in plan.backtests for own in plan.components_of(planned)}
+    return list(wanted.values())
 
 
 def _results(
-    plan: Plan, finished: Finished, searches: list[Searching], shared: dict[str, Any], tally: Tally
+    plan: Plan,
+    finished: list[Finished],
+    searches: list[Searching],
+    shared: dict[str, Any],
+    tally: Tally,
 ) -> Results:
-    collector = Collector(plan, finished)
-    flags = flags_table(plan)
-    info = run_info(plan, flags, collector.task_facts())
+    flags = result_tables.flags_table(plan)
+    info = run_info(plan, flags, [*map(result_tables.task_facts, finished)])
     notes = info["notes"] + search_notes(searches)
     return build_results(
-        collector.forecasts(),
+        result_tables.forecasts_table(plan, finished),
         info | {"notes": notes, "failures": tally.info()["failures"]},
         search=search_table(searches),
         config=written_config(plan.study),
-        timings=collector.timings(),
-        history=collector.searches("history"),
-        fronts=collector.searches("fronts"),
-        components=components_table(plan, shared),
+        timings=result_tables.timings_table(finished),
+        history=result_tables.optimizer_table(finished, "history"),
+        fronts=result_tables.optimizer_table(finished, "fronts"),
+        components=result_tables.components_table(plan, shared),
         flags=flags,
     )
 
 
 def preview(plan: Plan, folder: ResultsFolder | None, plugins: Sequence[Plugin]) -> dict[str, Any]:
     """The plan in figures. `folder` holds the tasks to reuse."""
-    tasks: list[Task] = [*plan.decomposition_tasks, *plan.forecast_tasks]
+    tasks = [task for own in _components(plan) for _, task in own.tasks()]
+    tasks += [forecast_task(plan, planned) for planned in plan.backtests]
     stored = sum(map(TaskStore(folder.task_path, plugins).holds, tasks)) if folder else 0
-    counts = Counter(task.label for task in plan.forecast_tasks)
+    counts = Counter(planned.variant.label for planned in plan.backtests)
     budgets = {label: space.budget for label, space in plan.spaces.items()}
     methods = [
         {

@@ -129,7 +129,7 @@ def _records(section: dict[str, Any], cases: list[str]) -> dict[str, Record]:
         if given and list(given) != ["each"]:
             raise InputError(f"the forecasts are of the series {listed(cases)}. Drop --series.")
         return {case: load(series=[case])[""] for case in cases}
-    ids = read_dataset(_settings(section)).panel.ids
+    ids = read_dataset(_settings(section)).gridded.ids
     own = {"series": cases} if cases[0] in ids and given in (None, ["each"]) else {}
     if len(records := load(**own)) > 1:
         raise InputError(f"the forecasts are of one series. Give one of {listed(ids)} as --series.")

@@ -1,139 +1,140 @@
 """Choosing the features of a fit, and computing them."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
-from windcli.core.state import State
+from windcli.core.state import Stored
 from windcli.datasets.record import Record
-from windcli.forecasting.inputs.features.recent import (
-    level_features,
-    measured_features,
-    power_features,
-    site_features,
-)
+from windcli.forecasting.inputs.design import FADING_STEPS, Column, Design, Role
+from windcli.forecasting.inputs.features import recent, runs, weather
 from windcli.forecasting.inputs.features.recipe import Named, Recipe, choose_recipe
-from windcli.forecasting.inputs.features.runs import (
-    curve_features,
-    gradient_features,
-    miss_features,
-    run_features,
-)
-from windcli.forecasting.inputs.features.weather import (
-    FARTHEST_HOUR,
-    Outlook,
-    region_features,
-    rows_per_hour,
-    weather_features,
-)
 from windcli.forecasting.inputs.settings import Inputs
-from windcli.forecasting.inputs.source import Source
-from windcli.forecasting.schedule import Reach, Rows
+from windcli.forecasting.known import KnownPanel, KnownSeries
+from windcli.forecasting.rows import Rows
+from windcli.forecasting.schedule import Schedule
 
-FADING_STEPS = (3, 12, 48)
-POWER, MEASURED, WEATHER = "recent power", "measured weather", "weather forecast"
-REGION, CALENDAR, LEAD = "weather at other sites", "time of day and year", "lead"
 _SECONDS_PER_DAY = 86_400
 _DAYS_PER_YEAR = 365.25
 
-Grouped = tuple[str, str, Floats]
-"""A feature's group, its name and its values."""
+Feature = tuple[Column, Floats]
 
 
 @dataclass(frozen=True)
-class Features:
-    """What the features of a design are made from."""
+class Features(Stored):
+    """The features that a fit uses."""
 
-    source: Source
-    inputs: Inputs
-    reach: Reach
+    recipe: Recipe
+    means: dict[str, float]
+    """Each feature's training mean, which stands in where it is unknown."""
 
-    _chosen_on: list[tuple[Rows, dict[str, Floats]]] = field(default_factory=list)
-    """What `choose` computed, which the `append` that follows it takes over."""
-
-    def compute(self, recipe: Recipe, rows: Rows, training: bool) -> Iterator[Grouped]:
-        """Each feature, NaN where it is unknown."""
-        record = self.source.record
-        recipe.check(record)
-        yield from _grouped(CALENDAR, _calendar(record, recipe, rows))
-        origins, places = np.unique(rows.origins, return_inverse=True)
-        for group, name, values in self._at_origins(recipe, origins):
-            yield group, name, values[places]
-        outlook = Outlook(record, rows, self._last_weather(recipe, rows, training))
-        yield from _grouped(WEATHER, weather_features(outlook, recipe))
-        if recipe.future:
-            yield from _grouped(REGION, region_features(outlook, recipe))
-        if recipe.curve:
-            yield from _grouped(WEATHER, curve_features(outlook, recipe))
-            yield from _grouped(REGION, gradient_features(outlook, recipe))
-            yield from _grouped("earlier weather runs", run_features(record, recipe, rows))
-        if recipe.curve and recipe.power:
-            yield from _grouped(POWER, miss_features(self.source, recipe, outlook, rows.origins))
-        if self.reach.pooled and not self.reach.by_lead and recipe.power:
-            for steps in FADING_STEPS:
-                share = np.exp(-rows.leads / steps)
-                power = self.source.origin_power(rows.origins)
-                yield LEAD, f"fade({steps})", share
-                yield POWER, f"fade({steps})*power", share * power
-
-    def _at_origins(self, recipe: Recipe, origins: Indexes) -> Iterator[Grouped]:
-        source = self.source
-        if recipe.power and recipe.brief:
-            yield from _grouped(POWER, level_features(source.held("power"), origins))
-        elif recipe.power:
-            yield from _grouped(POWER, power_features(source.held("power"), origins))
-            yield from _grouped("power of other series", site_features(source, recipe, origins))
-        yield from _grouped(MEASURED, measured_features(source, recipe, origins))
-
-    def _last_weather(self, recipe: Recipe, rows: Rows, training: bool) -> Indexes:
-        """Without times of issue, weather beyond the reach may have come after the origin."""
-        if recipe.curve and set(self.inputs.future) <= set(self.source.record.issues):
-            return rows.targets + FARTHEST_HOUR * rows_per_hour(self.source.record)
-        last = self.reach.ends(rows.origins)
-        return np.minimum(last, rows.targets.max()) if training else last
-
-    def choose(self, rows: Rows, plain: Floats, target: Floats) -> State:
-        """The recipe, and the mean and group of each feature that adds to the `plain` inputs."""
-        recipe = choose_recipe(self.source, self.inputs, rows, target, self.reach.by_lead)
-        seen = {hash(values.tobytes()) for values in plain.T}
-        means, groups, columns = {}, {}, {}
-        for group, name, values in self.compute(recipe, rows, training=True):
+    @classmethod
+    def fit(
+        cls, panel: KnownPanel, inputs: Inputs, design: Design, target: Floats
+    ) -> tuple[Self, Design]:
+        """Choose the features that add something to a design, and return it with them."""
+        recipe = choose_recipe(panel, inputs, design.rows, target)
+        seen = {hash(values.tobytes()) for values in design.values.T}
+        means, found = {}, {}
+        for column, values in _computed(panel, inputs, recipe, design.rows, training=True):
             known, content = values[np.isfinite(values)], hash(values.tobytes())
             if 2 * len(known) >= len(values) and np.ptp(known) > 0 and content not in seen:
-                means[name], groups[name], columns[name] = float(known.mean()), group, values
+                means[column.name], found[column.name] = float(known.mean()), (column, values)
                 seen.add(content)
-        self._chosen_on[:] = [(rows, columns)]
-        return {"recipe": asdict(recipe), "means": means, "groups": list(groups.values())}
+        chosen = cls(recipe, means)
+        return chosen, chosen._appended(design, (found.popitem()[1] for _ in range(len(found))))
 
-    def append(self, chosen: State, rows: Rows, plain: Floats, training: bool) -> Floats:
-        """`plain` and the chosen features. An unknown value becomes the training mean."""
-        means, width = chosen["means"], plain.shape[1]
-        places = {name: place for place, name in enumerate(means, width)}
-        values = np.empty((len(rows), width + len(means)), order="F")
-        values[:, :width] = plain
-        for name, column in self._columns(chosen, rows, training):
-            if name in places:
-                values[:, places.pop(name)] = np.where(np.isfinite(column), column, means[name])
+    def extend(self, panel: KnownPanel, inputs: Inputs, design: Design) -> Design:
+        return self._appended(design, _computed(panel, inputs, self.recipe, design.rows, False))
+
+    def _appended(self, design: Design, features: Iterator[Feature]) -> Design:
+        width = len(design.columns)
+        places = {name: place for place, name in enumerate(self.means, width)}
+        values = np.empty((len(design.rows), width + len(places)), order="F")
+        values[:, :width], columns = design.values, dict(enumerate(design.columns))
+        for column, own in features:
+            if (place := places.pop(column.name, None)) is not None:
+                values[:, place] = np.where(np.isfinite(own), own, self.means[column.name])
+                columns[place] = column
         if places:
             raise InputError(
                 f"the model needs the feature '{next(iter(places))}', which this data does not "
                 "give. Use data of the form that it was trained on, or fit it again."
             )
-        return np.ascontiguousarray(values)
-
-    def _columns(self, chosen: State, rows: Rows, training: bool) -> Iterator[Named]:
-        kept_rows, kept = self._chosen_on.pop() if self._chosen_on else (None, {})
-        if training and kept_rows is rows:
-            return (kept.popitem() for _ in range(len(kept)))
-        computed = self.compute(Recipe(**chosen["recipe"]), rows, training)
-        return ((name, values) for _, name, values in computed)
+        ordered = tuple(columns[place] for place in sorted(columns))
+        return replace(design, values=np.ascontiguousarray(values), columns=ordered)
 
 
-def _grouped(group: str, features: Iterator[Named]) -> Iterator[Grouped]:
-    return ((group, name, values) for name, values in features)
+def feature_rows(record: Record, inputs: Inputs) -> int:
+    """Return how many rows up to an origin the features read."""
+    rows = recent.LONGEST_WINDOW if inputs.lags or inputs.past else 1
+    return max(rows, weather.FARTHEST_HOUR * weather.rows_per_hour(record) * bool(inputs.future))
+
+
+def _computed(
+    panel: KnownPanel, inputs: Inputs, recipe: Recipe, rows: Rows, training: bool
+) -> Iterator[Feature]:
+    """Yield each feature, with NaN where it is unknown."""
+    each_series = [
+        _of_series(series, panel.schedule, inputs, recipe, own, training)
+        for series, own in panel.each(rows)
+    ]
+    for parts in zip(*each_series, strict=True):
+        yield parts[0][0], rows.assembled([values for _, values in parts])
+
+
+def _of_series(
+    series: KnownSeries,
+    schedule: Schedule,
+    inputs: Inputs,
+    recipe: Recipe,
+    rows: Rows,
+    training: bool,
+) -> Iterator[Feature]:
+    recipe.check(series)
+    record = series.record
+    yield from _as(Role.CALENDAR, _calendar(record, recipe, rows))
+    origins, places = np.unique(rows.origins, return_inverse=True)
+    yield from ((column, values[places]) for column, values in _at_origins(series, recipe, origins))
+    # Without times of issue, weather beyond the last target may have come after the origin.
+    if recipe.curve and set(inputs.future) <= set(record.runs):
+        last = rows.targets + weather.FARTHEST_HOUR * weather.rows_per_hour(record)
+    else:
+        last = schedule.last_targets(rows.origins)
+        last = np.minimum(last, rows.targets.max()) if training else last
+    around = weather.WeatherAround(series, rows, last)
+    yield from _as(Role.WEATHER, weather.weather_features(around, recipe))
+    if recipe.future:
+        yield from _as(Role.REGION, weather.region_features(around, recipe))
+    if recipe.curve:
+        yield from _as(Role.CURVE, runs.curve_features(around, recipe))
+        yield from _as(Role.REGION, runs.gradient_features(around, recipe))
+        yield from _as(Role.EARLIER_RUNS, runs.run_features(record, recipe, rows))
+    if recipe.curve and recipe.power:
+        yield from _as(Role.POWER, runs.miss_features(series, recipe, around, rows.origins))
+    if schedule.kind == "period" and recipe.power:
+        power = series.at_origins("power", rows.origins)
+        for steps in FADING_STEPS:
+            share = np.exp(-rows.leads / steps)
+            yield Column(Role.FADE, f"fade({steps})"), share
+            yield Column(Role.FADED_POWER, f"fade({steps})*power"), share * power
+
+
+def _at_origins(series: KnownSeries, recipe: Recipe, origins: Indexes) -> Iterator[Feature]:
+    if recipe.power and recipe.brief:
+        yield from _as(Role.POWER, recent.level_features(series.arrived("power"), origins))
+    elif recipe.power:
+        yield from _as(Role.POWER, recent.power_features(series.arrived("power"), origins))
+        yield from _as(Role.OTHER_POWER, recent.site_features(series, recipe, origins))
+    yield from _as(Role.MEASURED, recent.measured_features(series, recipe, origins))
+
+
+def _as(role: Role, features: Iterator[Named]) -> Iterator[Feature]:
+    return ((Column(role, name), values) for name, values in features)
 
 
 def _calendar(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:

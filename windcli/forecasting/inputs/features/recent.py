@@ -7,20 +7,20 @@ import numpy as np
 from windcli.core.arrays import Floats, Indexes
 from windcli.datasets.record import take
 from windcli.forecasting.inputs.features.recipe import Named, Recipe, read, title
-from windcli.forecasting.inputs.source import Source
+from windcli.forecasting.known import KnownSeries
 
 LONGEST_WINDOW = 144
 
 
-def measured_features(source: Source, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
+def measured_features(series: KnownSeries, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
     for signal in recipe.past:
-        name, values = title(signal), read(signal, source.held)
+        name, values = title(signal), read(signal, series.arrived)
         yield f"{name}[0]", take(values, origins)
         yield from _changes(name, values, origins, (1, 2, 3, 12))
         yield from _means(name, values, origins, (6, 24, LONGEST_WINDOW))
         yield from _roughness(name, values, origins, (12,))
     for name in recipe.past_directions:
-        angle = np.radians(source.held(name))
+        angle = np.radians(series.arrived(name))
         yield f"sin({name}[0])", np.sin(take(angle, origins))
         yield f"cos({name}[0])", np.cos(take(angle, origins))
         for change, values in _changes(name, angle, origins, (1, 3, 12, 36)):
@@ -78,26 +78,26 @@ def power_features(power: Floats, origins: Indexes) -> Iterator[Named]:
         yield f"spread(power,{width})", _spread(window)
 
 
-def site_features(source: Source, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
+def site_features(series: KnownSeries, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
     """How each site departs from this series: a site upwind shows a change first."""
     wind, departures = recipe.past[:1], []
     for name, factor in recipe.sites.items():
-        other = source.site(name)
-        departure = factor * other.held("power") - source.held("power")
+        other = series.neighbour(name)
+        departure = factor * other.arrived("power") - series.arrived("power")
         departures.append(take(departure, origins))
         yield f"{name}:power", departures[-1]
         yield from _changes(f"{name}:power", departure, origins, (1,))
         yield from _means(f"{name}:power", departure, origins, (6,))
         for signal in wind:
-            if set(signal) <= set(other.record.columns):
-                difference = read(signal, other.held) - read(signal, source.held)
+            if other.has_own(signal):
+                difference = read(signal, other.arrived) - read(signal, series.arrived)
                 yield f"{name}:{title(signal)}[0]", take(difference, origins)
         for column in recipe.past_directions[:1]:
-            angle = np.radians(take(source.held(column), origins))
+            angle = np.radians(take(series.arrived(column), origins))
             yield f"{name}:power*sin({column})", departures[-1] * np.sin(angle)
             yield f"{name}:power*cos({column})", departures[-1] * np.cos(angle)
-            if column in other.record.columns:
-                turn = np.radians(take(other.held(column), origins)) - angle
+            if other.has_own([column]):
+                turn = np.radians(take(other.arrived(column), origins)) - angle
                 yield f"{name}:sin({column}[0])", np.sin(turn)
     if departures:
         yield "spread(sites)", _spread(np.array(departures))

@@ -9,11 +9,12 @@ import numpy as np
 
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
+from windcli.core.state import Stored
 from windcli.datasets.names import is_wind_speed
 from windcli.datasets.record import Record, take
 from windcli.forecasting.inputs.settings import Inputs
-from windcli.forecasting.inputs.source import Source
-from windcli.forecasting.schedule import Rows
+from windcli.forecasting.known import KnownPanel, KnownSeries
+from windcli.forecasting.rows import Rows
 
 MAX_SITES = 12
 MAX_SIGNALS = 6
@@ -25,6 +26,9 @@ Named = tuple[str, Floats]
 Signal = list[str]
 """One column, or the eastward and northward components of a wind, which stand for its speed."""
 
+_COMPARED_SITES, _SHORTLIST_ROWS = MAX_SITES + 4, 1000
+"""Of more sites, a sample of the rows picks those that are compared on all rows."""
+
 _CURVE_BINS, _LEAST_BIN_ROWS = 25, 4
 _COMPONENT_NAMES = {"u": "v", "U": "V", "east": "north", "East": "North", "zonal": "meridional"}
 _REANALYSIS = re.compile("era5|merra|reanalysis", re.IGNORECASE)
@@ -32,8 +36,8 @@ _AIR_TEMPERATURE = re.compile(r"((air|ambient|outdoor|outside)[ _])?temp(erature
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """Plain JSON values. In each list, what is closest to the target comes first."""
+class Recipe(Stored):
+    """In each list, what is closest to the target comes first."""
 
     power: bool
     season: bool
@@ -55,17 +59,17 @@ class Recipe:
         assert self.curve is not None
         return np.interp(values, self.curve[0], self.curve[1])
 
-    def check(self, record: Record) -> None:
+    def check(self, series: KnownSeries) -> None:
         """Refuse data that lacks something that the model was trained on."""
         groups = [*self.past, self.past_directions, *self.future, self.future_directions]
         for column in (column for group in groups for column in group):
-            if column not in record.columns:
+            if column not in series.record.columns:
                 raise InputError(
                     f"the model was trained with the column '{column}', which the data lacks. "
                     "Add it, or fit again on data without it."
                 )
         for name in self.sites:
-            if name not in record.sites:
+            if name not in series.panel.sites:
                 raise InputError(
                     f"the model was trained with the series '{name}', which the data lacks. "
                     "Add its rows, or fit again on data without it."
@@ -80,27 +84,25 @@ def title(signal: Signal) -> str:
     return signal[0] if len(signal) == 1 else f"speed({','.join(signal)})"
 
 
-def choose_recipe(
-    source: Source, inputs: Inputs, rows: Rows, target: Floats, by_lead: bool
-) -> Recipe:
+def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats) -> Recipe:
     """It depends on the values at these rows alone, so later data cannot change it."""
-    record = source.record
+    record, joint = panel.record, panel.schedule.joint
 
     def at_origin(column: str) -> Floats:
-        return take(source.held(column), rows.origins)
+        return panel.at_origins(column, rows)
 
     def at_target(column: str) -> Floats:
-        return record.at_target(column, rows.origins, rows.targets)
+        return panel.at_targets(column, rows)
 
     def ranked(columns: Sequence[str], values: Callable[[str], Floats]) -> list[Signal]:
         signals = pair_components([name for name in columns if name not in record.directions])
-        signals.sort(key=lambda signal: -_likeness(read(signal, values), target))
+        signals.sort(key=lambda signal: -_likeness(read(signal, values)[None], target)[0])
         return signals[:MAX_SIGNALS]
 
     def directions(columns: Sequence[str]) -> list[str]:
         return [column for column in columns if column in record.directions][:2]
 
-    brief = by_lead and bool(inputs.future) and len(np.unique(rows.origins)) < MANY_ORIGINS
+    brief = joint and bool(inputs.future) and len(rows.distinct_origins()[0]) < MANY_ORIGINS
     found = _measured_weather(record, inputs) if inputs.lags and not brief else []
     past = [
         column
@@ -108,6 +110,8 @@ def choose_recipe(
         if column not in {"power", *record.hindsight}
         and np.isfinite(at_origin(column)).mean() >= 0.5
     ]
+    # Each series of a shared fit has other neighbours, which one model cannot tell apart.
+    with_sites = len(panel.series) == 1 and (inputs.lags or inputs.future)
     future = ranked(inputs.future, at_target)
     return Recipe(
         power=inputs.lags > 0,
@@ -117,8 +121,8 @@ def choose_recipe(
         future=future,
         future_directions=directions(inputs.future),
         concurrent=[pair for pair in ranked(inputs.concurrent, at_target) if len(pair) == 2],
-        sites=_closest_sites(record, rows) if inputs.lags or inputs.future else {},
-        curve=_curve(read(future[0], at_target), target) if future and by_lead else None,
+        sites=_closest_sites(panel.series[0], rows) if with_sites else {},
+        curve=_curve(read(future[0], at_target), target) if future and joint else None,
         brief=brief,
     )
 
@@ -168,25 +172,31 @@ def _measured_weather(record: Record, inputs: Inputs) -> list[str]:
     ]
 
 
-def _closest_sites(record: Record, rows: Rows) -> dict[str, float]:
-    own = take(record.values("power"), rows.targets)
-    likeness, factors = {}, {}
-    for name in sorted(record.sites):
-        power = take(record.site(name).values("power"), rows.targets)
+def _closest_sites(series: KnownSeries, rows: Rows) -> dict[str, float]:
+    panel, sites = series.panel, np.arange(len(series.panel.sites))
+    if len(sites) > _COMPARED_SITES:
+        few = rows.targets[rows.sample(_SHORTLIST_ROWS)]
+        likeness = _likeness(panel.site_power[:, few], series.outcomes(few))
+        sites = np.argsort(-likeness, kind="stable")[:_COMPARED_SITES]
+    own, found = series.outcomes(rows.targets), {}
+    for name in sorted(panel.sites[site] for site in sites):
+        power = take(panel.records[name].values("power"), rows.targets)
         both = np.isfinite(own) & np.isfinite(power)
-        if both.mean() >= 0.5 and not np.array_equal(own[both], power[both]):
-            likeness[name] = _likeness(power, own)
+        itself = panel.records[name] is series.as_read or np.array_equal(own[both], power[both])
+        if both.mean() >= 0.5 and not itself:
             size = np.abs(power[both]).sum()
-            factors[name] = float(np.abs(own[both]).sum() / size) if size else 1.0
-    closest = sorted(likeness, key=lambda name: -likeness[name])[:MAX_SITES]
-    return {name: factors[name] for name in closest}
+            factor = float(np.abs(own[both]).sum() / size) if size else 1.0
+            found[name] = (_likeness(power[None], own)[0], factor)
+    closest = sorted(found, key=lambda name: -found[name][0])[:MAX_SITES]
+    return {name: found[name][1] for name in closest}
 
 
-def _likeness(values: Floats, target: Floats) -> float:
-    """The size of the correlation, or 0 where there is none."""
+def _likeness(values: Floats, target: Floats) -> Floats:
+    """Return the size of each row's correlation with the target, or 0 where there is none."""
     both = np.isfinite(values) & np.isfinite(target)
-    if both.sum() < 3:
-        return 0.0
-    left, right = (series[both] - series[both].mean() for series in (values, target))
-    spread = np.sqrt(np.sum(left**2) * np.sum(right**2))
-    return float(abs(np.sum(left * right)) / spread) if spread else 0.0
+    counts = both.sum(axis=1, keepdims=True)
+    known = (np.where(both, each, 0) for each in (values, target))
+    left, right = (both * (k - k.sum(axis=1, keepdims=True) / counts.clip(1)) for k in known)
+    spread = np.sqrt((left**2).sum(axis=1) * (right**2).sum(axis=1))
+    measurable = (counts[:, 0] >= 3) & (spread > 0)
+    return np.abs((left * right).sum(axis=1)) / np.where(measurable, spread, np.inf)

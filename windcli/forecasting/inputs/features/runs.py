@@ -6,13 +6,13 @@ from datetime import timedelta
 import numpy as np
 
 from windcli.core.arrays import Floats, Indexes
-from windcli.datasets.issues import NO_TIME
 from windcli.datasets.record import Record, take
+from windcli.datasets.weather_runs import NO_TIME
 from windcli.forecasting.inputs.features.recent import LONGEST_WINDOW, trailing_means
 from windcli.forecasting.inputs.features.recipe import Named, Recipe, Signal, read, title
-from windcli.forecasting.inputs.features.weather import Outlook, rows_per_hour
-from windcli.forecasting.inputs.source import Source
-from windcli.forecasting.schedule import Rows
+from windcli.forecasting.inputs.features.weather import WeatherAround, rows_per_hour
+from windcli.forecasting.known import KnownSeries
+from windcli.forecasting.rows import Rows
 
 _EARLIER_RUNS = 2
 _GRADIENT_SITES = 6
@@ -21,25 +21,25 @@ _LEAST_LEVEL = 0.05
 _HOUR = timedelta(hours=1) // timedelta(microseconds=1)
 
 
-def curve_features(outlook: Outlook, recipe: Recipe) -> Iterator[Named]:
+def curve_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
     """The power that the main forecast implies. A mean over hours allows for a wrong timing."""
     main = recipe.future[0]
-    implied = {hour: recipe.implied_power(outlook.signal(main, hour)) for hour in range(-5, 6)}
+    implied = {hour: recipe.implied_power(around.signal(main, hour)) for hour in range(-5, 6)}
     for hours in (0, 1, 2, 5):
         total = sum(implied[hour] for hour in range(-hours, hours + 1))
         yield f"curve({title(main)},{hours}h)", np.asarray(total) / (2 * hours + 1)
 
 
 def miss_features(
-    source: Source, recipe: Recipe, outlook: Outlook, origins: Indexes
+    series: KnownSeries, recipe: Recipe, around: WeatherAround, origins: Indexes
 ) -> Iterator[Named]:
     """How far the power lay above what the weather implied, at the origin and before.
 
     Over days this shows turbines that are down, so it is also scaled to the target's wind.
     """
-    main, hour = recipe.future[0], rows_per_hour(source.record)
-    implied = recipe.implied_power(read(main, source.held))
-    miss, ahead = source.held("power") - implied, recipe.implied_power(outlook.mean(main, -2, 2))
+    main, hour = recipe.future[0], rows_per_hour(series.record)
+    implied = recipe.implied_power(read(main, series.arrived))
+    miss, ahead = series.arrived("power") - implied, recipe.implied_power(around.mean(main, -2, 2))
     distinct, places = np.unique(origins, return_inverse=True)
     yield "miss[0]", take(miss, origins)
     widths = tuple(min(hours * hour, LONGEST_WINDOW) for hours in _MISS_HOURS)
@@ -52,29 +52,32 @@ def miss_features(
         yield f"scaled(miss,{width})", (mean / (np.abs(levels[width]) + least))[places] * ahead
 
 
-def gradient_features(own: Outlook, recipe: Recipe) -> Iterator[Named]:
+def gradient_features(own: WeatherAround, recipe: Recipe) -> Iterator[Named]:
     """How the wind's components differ at the nearest sites, which outlines the weather system."""
     main = recipe.future[0]
     for name in list(recipe.sites)[:_GRADIENT_SITES] if len(main) == 2 else ():
         other = own.site(name)
-        for column in (column for column in main if column in other.record.columns):
+        for column in (column for column in main if other.series.has_own([column])):
             difference = other.mean([column], -3, 3) - own.mean([column], -3, 3)
             yield f"{name}:excess({column},3h)", difference
 
 
 def run_features(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:
-    """The age of the newest run, and what the runs before it said. None said what it lacks."""
+    """Yield the age of the newest run, and what the two runs before it said.
+
+    A missing older run repeats the newer one.
+    """
     main = recipe.future[0]
-    if not set(main) <= set(record.issues):
+    if not set(main) <= set(record.runs):
         return
     known, targets = (record.microseconds(each) for each in (rows.origins, rows.targets))
-    issues, name = record.issues[main[0]], title(main)
-    issued = issues.issued(known, targets)
+    runs, name = record.runs[main[0]], title(main)
+    issued = runs.issued(known, targets)
     yield "age(run)", np.where(issued == NO_TIME, np.nan, (targets - issued) / _HOUR)
     newest = said = _around(record, main, known, targets)
     for back in range(1, _EARLIER_RUNS + 1):
         known = np.where(issued == NO_TIME, NO_TIME, issued - 1)
-        issued = issues.issued(known, targets)
+        issued = runs.issued(known, targets)
         earlier = _around(record, main, known, targets)
         said = np.where(np.isnan(earlier), said, earlier)
         yield f"earlier({name},{back})", said
@@ -86,7 +89,7 @@ def _around(record: Record, signal: Signal, known: Indexes, targets: Indexes) ->
     """The mean of the hour before each target, the target and the hour after it."""
 
     def at(times: Indexes) -> Floats:
-        return read(signal, lambda column: record.issues[column].newest(known, times))
+        return read(signal, lambda column: record.runs[column].newest(known, times))
 
     middle = at(targets)
     before, after = (

@@ -9,7 +9,8 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.datasets.names import is_wind_speed
 from windcli.datasets.record import Record
 from windcli.forecasting.inputs.features.recipe import Named, Recipe, Signal, read, title
-from windcli.forecasting.schedule import Rows
+from windcli.forecasting.known import KnownSeries
+from windcli.forecasting.rows import Rows
 
 FARTHEST_HOUR = 12
 _CALM = 0.5
@@ -21,16 +22,16 @@ def rows_per_hour(record: Record) -> int:
     return max(1, round(timedelta(hours=1) / record.step)) if record.step else 1
 
 
-class Outlook:
+class WeatherAround:
     """A record's forecasts for the hours around each target, as known at its origin.
 
     An hour that is missing, or that lies after the row `last`, repeats the next nearer one.
     """
 
-    def __init__(self, record: Record, rows: Rows, last: Indexes) -> None:
-        self.record, self._rows, self._last = record, rows, last
+    def __init__(self, series: KnownSeries, rows: Rows, last: Indexes) -> None:
+        self.series, self.record, self._rows, self._last = series, series.record, rows, last
         self._known: dict[tuple[str, int], Floats] = {}
-        self._sites: dict[str, Outlook] = {}
+        self._sites: dict[str, WeatherAround] = {}
 
     def column(self, name: str, hour: int = 0) -> Floats:
         if (name, hour) not in self._known:
@@ -42,9 +43,9 @@ class Outlook:
             self._known[name, hour] = values
         return self._known[name, hour]
 
-    def site(self, name: str) -> "Outlook":
+    def site(self, name: str) -> "WeatherAround":
         if name not in self._sites:
-            self._sites[name] = Outlook(self.record.site(name), self._rows, self._last)
+            self._sites[name] = WeatherAround(self.series.neighbour(name), self._rows, self._last)
         return self._sites[name]
 
     def signal(self, signal: Signal, hour: int = 0) -> Floats:
@@ -57,20 +58,20 @@ class Outlook:
         return total / (last - first + 1)
 
 
-def weather_features(outlook: Outlook, recipe: Recipe) -> Iterator[Named]:
+def weather_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
     for signal in recipe.concurrent + recipe.future:
-        yield from _at_target(outlook, signal)
+        yield from _at_target(around, signal)
     if not recipe.future:
         return
     main, *others = recipe.future
-    yield from _course(outlook, main)
+    yield from _course(around, main)
     for signal in others:
-        yield from _hours(outlook, signal, (1, 2))
+        yield from _hours(around, signal, (1, 2))
         if _is_wind(main) and _is_wind(signal):
-            yield from _shear(outlook, main, signal)
+            yield from _shear(around, main, signal)
     for name in recipe.future_directions:
         for hour in (-3, 3):
-            angle = np.radians(outlook.column(name, hour))
+            angle = np.radians(around.column(name, hour))
             yield f"sin({name}[{hour:+}h])", np.sin(angle)
             yield f"cos({name}[{hour:+}h])", np.cos(angle)
 
@@ -79,57 +80,57 @@ def _is_wind(signal: Signal) -> bool:
     return len(signal) == 2 or is_wind_speed(signal[0])
 
 
-def _at_target(outlook: Outlook, signal: Signal) -> Iterator[Named]:
+def _at_target(around: WeatherAround, signal: Signal) -> Iterator[Named]:
     if len(signal) == 2:
-        speed = outlook.signal(signal)
+        speed = around.signal(signal)
         yield title(signal), speed
         for name in signal:
-            yield f"{name}/speed", outlook.column(name) / np.maximum(speed, 1e-9)
+            yield f"{name}/speed", around.column(name) / np.maximum(speed, 1e-9)
 
 
-def _hours(outlook: Outlook, signal: Signal, distances: tuple[int, ...]) -> Iterator[Named]:
+def _hours(around: WeatherAround, signal: Signal, distances: tuple[int, ...]) -> Iterator[Named]:
     for distance in distances:
         for hour in (-distance, distance):
-            yield f"{title(signal)}[{hour:+}h]", outlook.signal(signal, hour)
+            yield f"{title(signal)}[{hour:+}h]", around.signal(signal, hour)
 
 
-def _course(outlook: Outlook, signal: Signal) -> Iterator[Named]:
+def _course(around: WeatherAround, signal: Signal) -> Iterator[Named]:
     """A forecast is often right about a change and wrong about its hour."""
     name = title(signal)
-    yield from _hours(outlook, signal, (1, 2, 3, 4, 6, 9, FARTHEST_HOUR))
+    yield from _hours(around, signal, (1, 2, 3, 4, 6, 9, FARTHEST_HOUR))
     for hours in (1, 3, 6):
-        yield f"mean({name},{hours}h)", outlook.mean(signal, -hours, hours)
-    mean = outlook.mean(signal, -3, 3)
-    squares = sum((outlook.signal(signal, hour) - mean) ** 2 for hour in range(-3, 4))
+        yield f"mean({name},{hours}h)", around.mean(signal, -hours, hours)
+    mean = around.mean(signal, -3, 3)
+    squares = sum((around.signal(signal, hour) - mean) ** 2 for hour in range(-3, 4))
     yield f"spread({name},3h)", np.sqrt(squares / 7)
     for hour in (-3, -1, 1, 3):
-        yield f"change({name},{hour:+}h)", outlook.signal(signal, hour) - outlook.signal(signal)
+        yield f"change({name},{hour:+}h)", around.signal(signal, hour) - around.signal(signal)
     if len(signal) == 2:
         for component in signal:
-            yield from _hours(outlook, [component], (3,))
+            yield from _hours(around, [component], (3,))
         # A tree splits on one column at a time, so it needs the oblique directions spelled out.
-        east, north = map(outlook.column, signal)
+        east, north = map(around.column, signal)
         for eighths in (1, 2, 3, 5, 6, 7):
             angle = eighths * np.pi / 8
             yield f"along({name},{22.5 * eighths:g})", np.sin(angle) * east + np.cos(angle) * north
 
 
-def _shear(outlook: Outlook, main: Signal, other: Signal) -> Iterator[Named]:
-    first, second = (np.abs(outlook.signal(signal)) + _CALM for signal in (main, other))
+def _shear(around: WeatherAround, main: Signal, other: Signal) -> Iterator[Named]:
+    first, second = (np.abs(around.signal(signal)) + _CALM for signal in (main, other))
     yield f"shear({title(other)})", np.log(first / second)
     if len(main) == len(other) == 2:
-        east, north, other_east, other_north = map(outlook.column, main + other)
+        east, north, other_east, other_north = map(around.column, main + other)
         yield f"veer({title(other)})", (east * other_north - north * other_east) / (first * second)
 
 
-def region_features(own: Outlook, recipe: Recipe) -> Iterator[Named]:
+def region_features(own: WeatherAround, recipe: Recipe) -> Iterator[Named]:
     """A forecast is often right about a front and wrong about its place."""
     main, *others = recipe.future
     signals = [main, *filter(_is_wind, others)][:2]
-    needed, region = {column for signal in signals for column in signal}, [own]
+    needed, region = [column for signal in signals for column in signal], [own]
     for name in recipe.sites:
         other = own.site(name)
-        if needed <= set(other.record.columns):
+        if other.series.has_own(needed):
             region.append(other)
             for feature, values in _elsewhere(other, own, signals):
                 yield f"{name}:{feature}", values
@@ -139,7 +140,7 @@ def region_features(own: Outlook, recipe: Recipe) -> Iterator[Named]:
             yield f"region({title(main)},{size})[{hour:+}h]", total / size
 
 
-def _elsewhere(other: Outlook, own: Outlook, signals: list[Signal]) -> Iterator[Named]:
+def _elsewhere(other: WeatherAround, own: WeatherAround, signals: list[Signal]) -> Iterator[Named]:
     main = signals[0]
     for signal in signals:
         yield title(signal), other.signal(signal)

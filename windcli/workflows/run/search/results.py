@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windcli.forecasting.search.contest import describe
+from windcli.forecasting.search.candidates import describe
 from windcli.results.outline import counted
 from windcli.workflows.run.search.rounds import Searching
 
@@ -16,15 +16,8 @@ _MOST_WINNERS = 4
 def search_table(searches: Sequence[Searching]) -> pd.DataFrame:
     rows = []
     for search in searches:
-        backtest, contest = search.validation.backtest, search.contest
-        keys = {
-            "case": search.case.label,
-            "method": search.label,
-            "horizon": backtest.schedule.horizon,
-            "repeat": backtest.repeat,
-            "look_ahead": backtest.method.look_ahead(search.case.record),
-        }
-        for number, candidate in enumerate(contest.candidates, 1):
+        keys, run = search.planned.keys, search.run
+        for number, candidate in enumerate(run.candidates, 1):
             result = candidate.result or {}
             facts = {
                 "candidate": number,
@@ -32,7 +25,7 @@ def search_table(searches: Sequence[Searching]) -> pd.DataFrame:
                 "objective": search.validation.objective,
                 "score": result.get("score", np.nan),
                 "n": result.get("n", 0),
-                "chosen": candidate is contest.winner,
+                "chosen": candidate is run.winner,
                 "error": candidate.error,
             }
             rows.append(keys | facts | candidate.values)
@@ -52,17 +45,17 @@ def search_notes(searches: Sequence[Searching], listed: bool = True) -> list[str
     """`listed` says whether there is a `search.csv` to point to."""
     by_label = defaultdict(list)
     for search in searches:
-        by_label[search.label].append(search)
+        by_label[search.planned.variant.label].append(search)
     few = len(searches) <= _MOST_WINNERS or not listed
     notes = [] if few else [f"The winners of {len(searches):,} searches are marked in search.csv."]
     for label, own in by_label.items():
-        won = [(each, each.contest.winner) for each in own if each.contest.winner]
+        won = [(each, each.run.winner) for each in own if each.run.winner]
         if few:
             notes += [
                 f"For {_subject(each, own)}, the search chose {describe(winner)}."
                 for each, winner in won
             ]
-        candidates = [candidate for each in own for candidate in each.contest.candidates]
+        candidates = [candidate for each in own for candidate in each.run.candidates]
         if failed := [candidate for candidate in candidates if candidate.error]:
             notes.append(
                 f"{len(failed):,} of {counted(len(candidates), 'candidate')} of {label} failed "
@@ -75,12 +68,13 @@ def _subject(search: Searching, all_of_method: Sequence[Searching]) -> str:
     """The method, and what tells this search of it from the others."""
 
     def keys(each: Searching) -> dict[str, object]:
-        case, _, schedule, repeat = each.slot
-        return {"case": case, "horizon": schedule.horizon, "repeat": repeat}
+        case, _, horizon, repeat = each.planned.slot
+        return {"case": case, "horizon": horizon, "repeat": repeat}
 
     telling = [
         f"{name} {value}"
         for name, value in keys(search).items()
         if value and any(keys(other)[name] != value for other in all_of_method)
     ]
-    return f"{search.label} ({', '.join(telling)})" if telling else search.label
+    label = search.planned.variant.label
+    return f"{label} ({', '.join(telling)})" if telling else label

@@ -1,26 +1,27 @@
 """All searches of a plan, advanced together: each round scores one batch of each."""
 
+import json
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
-import numpy as np
-
+from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure
 from windcli.core.state import State
-from windcli.datasets.record import Record
-from windcli.execution import Executor, Outcome
+from windcli.datasets.panel import Panel
+from windcli.execution import Executor, Outcome, Task
 from windcli.execution.executor import Progress
+from windcli.forecasting import component_store
+from windcli.forecasting.component_store import Signal
 from windcli.forecasting.method import Method
-from windcli.forecasting.search.contest import Contest
+from windcli.forecasting.search.candidates import SearchRun
 from windcli.forecasting.search.validation import Validation, before_test
-from windcli.workflows.run.plan import Case, Plan, Slot
-from windcli.workflows.run.search.components import MOST_BYTES, Components
-from windcli.workflows.run.search.tasks import CandidateTask
-from windcli.workflows.run.tasks import DecompositionTask
+from windcli.workflows.run.decomposing import Components, Decomposer, adopt
+from windcli.workflows.run.plan import Plan, Planned
+from windcli.workflows.run.tasks import backtest_identity
 
 _MOST_STORED_DECOMPOSITIONS = 16
 """Of a space with more, one seldom comes twice, and all together would fill the disk."""
@@ -30,143 +31,154 @@ _MOST_STORED_DECOMPOSITIONS = 16
 class Searching:
     """The search of one backtest."""
 
-    case: Case
-    label: str
-    seen: Record
+    planned: Planned
+    seen: Panel
     validation: Validation
-    contest: Contest
-
-    @property
-    def slot(self) -> Slot:
-        backtest = self.validation.backtest
-        return self.case.label, self.label, backtest.schedule, backtest.repeat
-
-    @property
-    def name(self) -> str:
-        _, _, schedule, repeat = self.slot
-        horizon = f", horizon {schedule.horizon}" if schedule.horizon else ""
-        return f"{self.label} (case {self.case.label}{horizon}, repeat {repeat})"
+    run: SearchRun
 
 
 def run_searches(
-    plan: Plan, components: Components, executor: Executor, on_progress: Progress
+    plan: Plan, decomposer: Decomposer, executor: Executor, on_progress: Progress
 ) -> list[Searching]:
     """A search without a winner is a failure in the executor's tally, or else bad input."""
     searches = list(_searches(plan))
     if not searches:
         return []
     bar = _Bar(searches, on_progress)
-    scorer = _Scorer(plan, searches, components, executor)
+    scorer = _Scorer(plan, searches, decomposer, executor)
     with executor.rounds(bar.update):
-        while batch := [(own, each) for own in searches for each in own.contest.unscored()]:
+        while batch := [(own, each) for own in searches for each in own.run.unscored()]:
             bar.start_round()
             results = scorer.score([(own, each.method) for own, each in batch if each.method])
             for (_, candidate), result in zip(batch, results, strict=True):
                 candidate.result = result
     bar.finish()
-    for search in (search for search in searches if search.contest.winner is None):
-        if all((each.result or {}).get("bad_input") for each in search.contest.candidates):
-            raise InputError(f"{search.name}: {search.contest.failure()}")
-        executor.tally.failures.append(Failure(search.name, search.contest.failure()))
+    for search in (search for search in searches if search.run.winner is None):
+        if all((each.result or {}).get("bad_input") for each in search.run.candidates):
+            raise InputError(f"{search.planned.name}: {search.run.failure()}")
+        executor.tally.failures.append(Failure(search.planned.name, search.run.failure()))
     return searches
 
 
 def with_winners(plan: Plan, searches: Sequence[Searching]) -> Plan:
     winners = {
-        each.slot: each.contest.winner.method if each.contest.winner else None for each in searches
+        each.planned.slot: each.run.winner.method if each.run.winner else None for each in searches
     }
     return replace(plan, winners=winners) if winners else plan
 
 
 def _searches(plan: Plan) -> Iterator[Searching]:
-    seen: dict[str, Record] = {}
-    for case, variant, backtest in plan.backtests if plan.spaces else ():
-        if space := plan.spaces.get(variant.label):
-            if case.label not in seen:
-                seen[case.label] = before_test(case.record, backtest)
-            validation = Validation.of(backtest, case.record)
-            contest = Contest(space, backtest.seed, backtest.repeat)
-            yield Searching(case, variant.label, seen[case.label], validation, contest)
+    seen: dict[tuple[str, int], Panel] = {}
+    for planned in plan.backtests:
+        if space := plan.spaces.get(planned.variant.label):
+            case, backtest = planned.case, planned.backtest
+            if (key := (case.panel.checksum, case.first_test_row)) not in seen:
+                seen[key] = before_test(case.panel, backtest)
+            run = SearchRun(space, backtest.seed, backtest.repeat)
+            yield Searching(planned, seen[key], Validation.of(backtest, case.record), run)
 
 
 @dataclass(frozen=True)
-class _Need:
-    """A decomposition that some candidates share."""
+class _Job:
+    """The scoring of one candidate."""
 
-    tasks: list[DecompositionTask]
-    store: bool
+    key: str
+    task: Task
+    components: list[Components]
+    on_disk: bool
     size: int
+    """The bytes that its components take."""
 
 
 class _Scorer:
     def __init__(
-        self, plan: Plan, searches: list[Searching], components: Components, executor: Executor
+        self, plan: Plan, searches: list[Searching], decomposer: Decomposer, executor: Executor
     ) -> None:
-        self._plan, self._components, self._executor = plan, components, executor
-        records = [record for each in searches for record in (each.seen, each.case.record)]
-        self._records = {record.checksum: record for record in records}
+        self._plan, self._decomposer, self._executor = plan, decomposer, executor
+        self._panels = {each.seen.checksum: each.seen for each in searches}
         self._results: dict[str, State] = {}
 
     def score(self, batch: list[tuple[Searching, Method]]) -> list[State]:
-        needs: dict[str, _Need] = {}
-        tasks = [self._task(search, method, needs) for search, method in batch]
-        waiting: dict[str | None, list[CandidateTask]] = defaultdict(list)
-        for task in {task.key: task for task in tasks if task.key not in self._results}.values():
+        jobs = [self._job(search, method) for search, method in batch]
+        waiting: dict[tuple[str, ...], list[_Job]] = defaultdict(list)
+        for job in {job.key: job for job in jobs if job.key not in self._results}.values():
             # A stored candidate needs no decomposition.
-            ready = task.lags_key is None or self._executor.holds(task)
-            waiting[None if ready else task.lags_key].append(task)
-        self._run(waiting.pop(None, []), {})
-        for keys in _groups({key: needs[key].size for key in waiting if key}):
-            lags = self._decompose({key: needs[key] for key in keys}, waiting)
-            self._run([task for key in lags for task in waiting[key]], lags)
-        return [self._results[task.key] for task in tasks]
+            ready = not job.components or self._executor.holds(job.task)
+            waiting[() if ready else job.task.needs[1:]].append(job)
+        self._run(waiting.pop((), []), {})
+        for group in _fitting_in_memory(list(waiting.values())):
+            tails: dict[str, Floats | Failure] = {}
+            for on_disk in {job.on_disk for job in group}:
+                wanted = [own for job in group if job.on_disk == on_disk for own in job.components]
+                tails |= self._decomposer.try_out(wanted, on_disk)
+            self._run(group, tails)
+        return [self._results[job.key] for job in jobs]
 
-    def _task(self, search: Searching, method: Method, needs: dict[str, _Need]) -> CandidateTask:
-        key, used, seen = None, method.used_decomposition, search.seen
-        if used and search.validation.objective != "envelope_entropy":
+    def _job(self, search: Searching, method: Method) -> _Job:
+        validation, space, label = search.validation, search.run.space, search.planned.variant.label
+        wanted = (
+            [] if validation.objective == "envelope_entropy" else self._components(search, method)
+        )
+        identity = backtest_identity(replace(validation.backtest, method=method), search.seen)
+        identity["validation"] = [
+            validation.objective,
+            validation.start,
+            validation.split,
+            validation.stop,
+        ]
+        if not method.random:
+            # It scores the same in every repeat, so the repeats share it.
+            del identity["seed"]
+        needs = (search.seen.checksum, *(own.key for own in wanted))
+        work = partial(_score, validation, method)
+        size = sum(8 * own.edges[-1] * space.most_components * own.lags for own in wanted)
+        task = Task(f"a candidate of {label}", work, identity, needs, label)
+        few = space.decompositions <= _MOST_STORED_DECOMPOSITIONS
+        return _Job(json.dumps(identity), task, wanted, few, size)
+
+    def _components(self, search: Searching, method: Method) -> list[Components]:
+        case, wanted = search.planned.case, []
+        for decomposition, _ in method.decompositions:
             # A causal window reads nothing later, so these are the tasks of the backtest too.
-            record = search.case.record if used.protocol == "causal" else seen
-            tasks = self._plan.decomposing(search.case, record, used)
-            tasks = [task for task in tasks if task.stop <= len(seen)]
-            space, key = search.contest.space, f"{tasks[0].key}-{tasks[0].lags}-{len(seen)}"
-            few = space.decompositions <= _MOST_STORED_DECOMPOSITIONS
-            needs[key] = _Need(tasks, few, 8 * len(seen) * space.most_components * tasks[0].lags)
-        return CandidateTask(search.label, seen.checksum, key, search.validation, method)
+            signal = case.signal
+            if decomposition.protocol == "whole_series":
+                signal = Signal(signal.values[: case.first_test_row])
+            whole = self._plan.components(case, signal, decomposition)
+            edges = tuple(edge for edge in whole.edges if edge <= case.first_test_row)
+            wanted.append(replace(whole, edges=edges))
+        return wanted
 
-    def _decompose(
-        self, needs: dict[str, _Need], waiting: dict[str | None, list[CandidateTask]]
-    ) -> dict[str, Any]:
-        """The lags of each decomposition. One that fails takes its candidates with it."""
-        lags = {}
-        for store in {need.store for need in needs.values()}:
-            own = {key: need.tasks for key, need in needs.items() if need.store == store}
-            every = [task for tasks in own.values() for task in tasks]
-            ends = iter(self._components.try_out(every, self._records, store))
-            for key, tasks in own.items():
-                parts = [_result(next(ends)) for _ in tasks]
-                if failed := next((part for part in parts if "error" in part), None):
-                    self._results |= {task.key: failed for task in waiting[key]}
-                else:
-                    lags[key] = np.concatenate([part["lags"] for part in parts])
-        return lags
-
-    def _run(self, tasks: list[CandidateTask], lags: dict[str, Any]) -> None:
-        ends = self._executor.try_out("Scoring", tasks, self._records | lags)
-        self._results |= {task.key: _result(end) for task, end in zip(tasks, ends, strict=True)}
+    def _run(self, jobs: list[_Job], tails: dict[str, Floats | Failure]) -> None:
+        """A decomposition that fails takes its candidates with it."""
+        for job in jobs:
+            for key in job.task.needs:
+                if isinstance(failure := tails.get(key), Failure):
+                    self._results[job.key] = {"error": failure.error}
+        jobs = [job for job in jobs if job.key not in self._results]
+        ends = self._executor.try_out(
+            "Scoring", [job.task for job in jobs], {**self._panels, **tails}
+        )
+        for job, end in zip(jobs, ends, strict=True):
+            self._results[job.key] = (
+                end.result if isinstance(end, Outcome) else {"error": end.error}
+            )
 
 
-def _result(end: Outcome | Failure) -> State:
-    return end.result if isinstance(end, Outcome) else {"error": end.error}
+def _score(validation: Validation, method: Method, panel: Panel, *tails: Floats) -> State:
+    if tails:
+        adopt(panel, validation.backtest.series, [own for own, _ in method.decompositions], tails)
+    return validation.score(method, panel)
 
 
-def _groups(sizes: dict[str, int]) -> Iterator[list[str]]:
-    """As many decompositions at a time as may be held."""
-    group: list[str] = []
-    for key, size in sizes.items():
-        if group and size + sum(map(sizes.__getitem__, group)) > MOST_BYTES:
+def _fitting_in_memory(sharing: list[list[_Job]]) -> Iterator[list[_Job]]:
+    """Join lists of jobs that share their components, as long as those may all be held."""
+    group: list[_Job] = []
+    size = 0
+    for jobs in sharing:
+        if group and size + jobs[0].size > component_store.MOST_BYTES:
             yield group
-            group = []
-        group.append(key)
+            group, size = [], 0
+        group, size = group + jobs, size + jobs[0].size
     if group:
         yield group
 
@@ -175,13 +187,13 @@ class _Bar:
     """One count of the evaluations of all searches, in place of one for each short stage."""
 
     def __init__(self, searches: list[Searching], on_progress: Progress) -> None:
-        self._contests, self._on_progress = [each.contest for each in searches], on_progress
-        self._total = sum(each.space.budget for each in self._contests)
+        self._runs, self._on_progress = [each.run for each in searches], on_progress
+        self._total = sum(each.space.budget for each in self._runs)
         self._done = self._before_stage = 0
         self._first: tuple[float, int] | None = None
 
     def start_round(self) -> None:
-        self._done = self._before_stage = sum(each.evaluations for each in self._contests)
+        self._done = self._before_stage = sum(each.evaluations for each in self._runs)
         self._tell()
 
     def update(self, stage: str, done: int, total: int, seconds_left: float | None) -> None:

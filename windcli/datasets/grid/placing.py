@@ -1,0 +1,178 @@
+"""Every series of a file on one regular grid."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from windcli.core.arrays import Floats, Indexes
+from windcli.core.errors import InputError
+from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
+from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.grid import steps
+from windcli.datasets.grid.averages import mean_by, mean_of_rows
+from windcli.datasets.grid.repeats import in_order, without_repeats
+from windcli.datasets.observations import Observations
+from windcli.datasets.settings import DatasetSettings
+
+
+@dataclass(frozen=True)
+class Grid:
+    start: int
+    step: int
+    """Microseconds, or 1 unless `timed`."""
+
+    length: int
+    timed: bool
+    zone: str | None
+
+    @property
+    def end(self) -> int:
+        return self.start + (self.length - 1) * self.step
+
+    def index(self) -> pd.Index:
+        times = self.start + self.step * np.arange(self.length)
+        return pd.Index(times.view("datetime64[us]") if self.timed else times, name="time")
+
+
+@dataclass(frozen=True)
+class Gridded:
+    grid: Grid
+    ids: list[str]
+    values: dict[str, Floats]
+    """For each column, an array of series by rows."""
+
+    directions: frozenset[str]
+    strides: dict[str, int] = field(default_factory=dict)
+
+    def combined(self, ids: list[str]) -> dict[str, Floats]:
+        """The sum of power and capacity, missing if any part is, and the mean of the rest."""
+        rows = [self.ids.index(name) for name in ids]
+        if len(rows) == 1:
+            return {name: values[rows[0]] for name, values in self.values.items()}
+        return {
+            name: sum((values[row] for row in rows[1:]), values[rows[0]])
+            if name in ("power", AVAILABLE)
+            else mean_of_rows([values[row] for row in rows], name in self.directions)
+            for name, values in self.values.items()
+        }
+
+    def lengthened(self, grid: Grid) -> Self:
+        more = ((0, 0), (0, grid.length - self.grid.length))
+        padded = {name: np.pad(v, more, constant_values=np.nan) for name, v in self.values.items()}
+        return replace(self, grid=grid, values=padded)
+
+
+def place_on_grid(rows: Observations, settings: DatasetSettings, findings: Findings) -> Gridded:
+    if not rows.timed:
+        for key in ("step", "resample", "timezone", "weather"):
+            if getattr(settings, key):
+                raise InputError(f"the data has no times, so remove '{key}'.", (key,))
+        return _place(rows, 1)
+    rows = steps.on_the_powers_step(in_order(rows, findings), settings.step, findings)
+    steps.note_lone_stamps(rows, findings)
+    if settings.resample:
+        return _resample(rows, settings, findings)
+    # Stacked series that were not told apart have no step, and that cause must be named first.
+    rows, step = steps.snap(without_repeats(rows, findings), settings.step, findings)
+    return _place(without_repeats(rows, findings), step)
+
+
+def _place(rows: Observations, step: int) -> Gridded:
+    steps.check_grid(rows, step)
+    start = int(rows.times.min())
+    grid = Grid(start, step, int(np.ptp(rows.times)) // step + 1, rows.timed, rows.zone)
+    places = rows.times - start
+    places //= step
+    places += np.multiply(rows.series, grid.length, dtype=np.int32)
+    # Each column is read once, in the order of the file. Dropped rows go to a spare last cell.
+    size = len(rows.ids) * grid.length
+    targets = np.full(len(rows.origins.lines), size)
+    targets[rows.sources] = places
+    values = {}
+    for name, column in rows.columns.items():
+        cells = np.empty(size + 1) if len(rows) == size else np.full(size + 1, np.nan)
+        cells[targets] = column
+        values[name] = cells[:size].reshape(len(rows.ids), grid.length)
+    return Gridded(grid, rows.ids, values, rows.directions, _strides(values))
+
+
+def average_onto(rows: Observations, grid: Grid) -> Gridded:
+    """Each row of the grid gets the mean of the rows after the one before it, up to itself."""
+    places = -((grid.start - rows.times) // grid.step)
+    inside = (places >= 0) & (places < grid.length)
+    places = (rows.series.astype(np.int64) * grid.length + places)[inside]
+    size = len(rows.ids) * grid.length
+    shared = bool(len(places) and np.bincount(places).max() > 1)
+    values = {
+        name: mean_by(places, size, column[inside], shared and name in rows.directions).reshape(
+            len(rows.ids), grid.length
+        )
+        for name, column in rows.values.items()
+    }
+    return Gridded(grid, rows.ids, values, rows.directions, _strides(values))
+
+
+def _resample(rows: Observations, settings: DatasetSettings, findings: Findings) -> Gridded:
+    period = steps.microseconds(str(settings.resample))
+    rows, step = without_repeats(rows, findings), None
+    # Times that lie on no grid are what resampling is for.
+    with suppress(UnsettledError):
+        rows, step = steps.snap(rows, settings.step, findings)
+    if step and step > period:
+        raise InputError(
+            f"the data's step, {steps.spell(step)}, is longer than {settings.resample}. "
+            "Resampling only averages; choose a longer period.",
+            ("resample",),
+        )
+    steps.check_grid(rows, period)
+    start = -(-int(rows.times.min()) // period) * period
+    # The last period counts once no further row can fall into it.
+    end = (int(rows.times.max()) + (step or 1) - 1) // period * period
+    if end < start:
+        raise InputError(
+            f"{rows.name} has too few rows to finish a period of {settings.resample}.",
+            ("resample",),
+        )
+    late = (rows.times > end).sum()
+    findings.count("rows resampled", len(rows) - late, f"averaged over {settings.resample}")
+    findings.count("rows in an unfinished last period", late, "dropped")
+    gridded = average_onto(rows, Grid(start, period, (end - start) // period + 1, True, rows.zone))
+    _clear_unfinished(gridded, rows, step or 1, findings)
+    return gridded
+
+
+def _clear_unfinished(gridded: Gridded, rows: Observations, step: int, findings: Findings) -> None:
+    """Rows with weather or plans may go on after the power, and then do not finish its period."""
+
+    def newest(name: str) -> Indexes:
+        known = ~np.isnan(rows.values[name])
+        times = np.full(len(rows.ids), grid.start - grid.step)
+        np.maximum.at(times, rows.series[known], rows.times[known])
+        return times
+
+    grid = gridded.grid
+    last = newest("power")
+    places = -((grid.start - last) // grid.step)
+    ends = grid.start + places * grid.step
+    unfinished = (last + step <= ends) & (places < grid.length)
+    if not unfinished.any():
+        return
+    findings.count("unfinished last periods of the power", unfinished.sum(), "left empty")
+    for name in gridded.values.keys() - {AVAILABLE, EXCLUDED}:
+        series = np.flatnonzero(unfinished & (newest(name) + step <= ends))
+        gridded.values[name][series, places[series]] = np.nan
+
+
+def _strides(values: dict[str, Floats]) -> dict[str, int]:
+    """The columns that have a value only every so many rows."""
+    strides = {}
+    for name, column in values.items():
+        known = np.asarray(~np.isnan(column).all(axis=0))
+        if name not in ("power", AVAILABLE, EXCLUDED) and 3 <= known.sum() <= (len(known) + 1) / 2:
+            spans = np.diff(np.flatnonzero(known))
+            if spans.min() > 1 and np.median(spans) == spans.min():
+                strides[name] = int(spans.min())
+    return strides

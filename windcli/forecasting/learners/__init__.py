@@ -1,1 +1,0 @@
-"""One interface for everything that learns, and the adapters that give it to a `Model`."""

@@ -1,0 +1,1 @@
+"""Forecasters that hold no other: each gives a model what it reads."""

@@ -1,0 +1,68 @@
+"""The `schedule` section of a config: when forecasts are issued, and for what."""
+
+import re
+from datetime import timedelta
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from windcli.core.durations import Steps, parse_duration
+from windcli.core.errors import InputError, at_key
+from windcli.core.settings import OneOrMore, Settings
+
+
+class ScheduleSettings(Settings):
+    """When forecasts are issued. The scores pool all leads."""
+
+    at: OneOrMore[str] = Field(
+        (), description='Local times of issue, as in "09:00", in `dataset.timezone`.'
+    )
+    every: Steps | None = Field(
+        None,
+        description="In place of `at`: a row count or a duration, counted from the last row "
+        "before the test. Default: every row.",
+    )
+    target: Literal["horizons", "next_day"] = Field(
+        "horizons", description="`next_day`: all rows of the next local day, with no `horizons`."
+    )
+    delay: Steps | None = Field(
+        None, description="The age of the newest measurement that has arrived at a time of issue."
+    )
+
+    @field_validator("at")
+    @classmethod
+    def _check_times(cls, times: tuple[str, ...]) -> tuple[str, ...]:
+        for time in times:
+            if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d(:00)?", time):
+                raise InputError(f"'{time}' is no time of day. Write one as in \"09:00\".")
+        return tuple(sorted({":".join(time.split(":")[:2]).zfill(5) for time in times}))
+
+    @field_validator("delay", mode="before")
+    @classmethod
+    def _allow_no_delay(cls, value: Any) -> Any:
+        return None if re.fullmatch(r"0+\s*[a-z]*", str(value)) else value
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.at and self.every:
+            raise InputError("give 'at' or 'every', not both.", ("every",))
+        if self.next_day and not (self.at or self.every):
+            raise InputError("say when tomorrow is forecast. Add 'at: \"09:00\"'.", ("target",))
+        return self
+
+    @property
+    def next_day(self) -> bool:
+        return self.target == "next_day"
+
+    @property
+    def times_of_day(self) -> tuple[timedelta, ...]:
+        return tuple(timedelta(hours=int(time[:2]), minutes=int(time[3:])) for time in self.at)
+
+    def delay_rows(self, step: timedelta | None) -> int:
+        """Rounded up: a row that has only partly arrived is not known."""
+        if self.delay is None or self.delay.isdecimal():
+            return int(self.delay or 0)
+        with at_key("delay"):
+            if step is None:
+                raise InputError("the data has no times. Give the delay as a row count.")
+        return -(-parse_duration(self.delay) // step)

@@ -1,0 +1,1 @@
+"""Forecasters that add one thing to the forecaster inside them."""

@@ -1,0 +1,76 @@
+"""Forecasting from the components of the power: with one model for all, or one for each."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from windcli.core.arrays import Floats, Indexes
+from windcli.decompositions import Decomposition
+from windcli.forecasting.forecaster import Forecast, Forecaster, Wrapper
+from windcli.forecasting.known import KnownPanel, KnownSeries, Target
+from windcli.forecasting.rows import Rows
+
+
+@dataclass(frozen=True)
+class _AllComponents(Target):
+    """The power is forecast, and the lags are those of its components."""
+
+    decomposition: Decomposition
+    most_lags: int
+
+    def tails(self, series: KnownSeries, ends: Indexes) -> Floats:
+        return series.components(self.decomposition, self.most_lags, ends)
+
+    def lags(self, series: KnownSeries, origins: Indexes, count: int) -> dict[str, Floats]:
+        tails = self.tails(series, origins - series.delay)[..., ::-1].swapaxes(0, 1)
+        return {f"component{number}": own[:, :count] for number, own in enumerate(tails, 1)}
+
+
+@dataclass(frozen=True)
+class _Component(_AllComponents):
+    """One component is forecast: its newest value in the window that ends at the target."""
+
+    place: int
+
+    def lags(self, series: KnownSeries, origins: Indexes, count: int) -> dict[str, Floats]:
+        return dict([list(super().lags(series, origins, count).items())[self.place]])
+
+    def now(self, series: KnownSeries, rows: Rows) -> Floats:
+        return self.tails(series, rows.origins - series.delay)[:, self.place, -1]
+
+    def outcomes(self, series: KnownSeries, rows: Rows) -> Floats:
+        return self.tails(series, rows.targets)[:, self.place, -1]
+
+
+@dataclass(frozen=True)
+class Decomposed(Wrapper[list[Any]]):
+    """Its state lists the inner forecaster's states: one, or one for each component."""
+
+    decomposition: Decomposition
+    lags: int
+
+    def fit(self, panel: KnownPanel, rows: Rows, rng: np.random.Generator) -> list[Any]:
+        count = panel.series[0].components(self.decomposition, self.lags, rows.targets[:1]).shape[1]
+        return [self.inner.fit(part, rows, rng) for part in self._panels(panel, count)]
+
+    def predict(self, state: list[Any], panel: KnownPanel, rows: Rows) -> Forecast:
+        pairs = zip(state, self._panels(panel, len(state)), strict=True)
+        first, *others = parts = [self.inner.predict(own, part, rows) for own, part in pairs]
+        if not others:
+            return first
+        # The components' quantiles do not add up, so a sum has none.
+        mean = np.sum([part.mean for part in parts], axis=0)
+        return Forecast(mean, diverged=any(part.diverged for part in parts))
+
+    def _panels(self, panel: KnownPanel, count: int) -> list[KnownPanel]:
+        targets = [_AllComponents(self.decomposition, self.lags)]
+        if self.decomposition.strategy == "per_component":
+            targets = [_Component(self.decomposition, self.lags, place) for place in range(count)]
+        return [replace(panel, target=target) for target in targets]
+
+    def parts(self, state: list[Any]) -> list[tuple[Forecaster[Any], Any]]:
+        return [(self.inner, own) for own in state]
+
+    def history_rows(self, state: list[Any], panel: KnownPanel) -> int:
+        return max(super().history_rows(state, panel), self.decomposition.window)
