@@ -10,7 +10,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from windcli.config.merging import Raw, merge, nest
 from windcli.config.python_values import plain
 from windcli.config.yaml_text import MAX_BYTES, decode, parse_yaml
 from windcli.core.errors import InputError, Key, suggest
@@ -18,6 +17,7 @@ from windcli.core.settings import explain
 from windcli.core.shell import quoted
 from windcli.core.shipped import shipped_configs
 from windcli.datasets.settings import map_paths
+from windcli.forecasting.merging import Raw, merge, nest
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 """A path, the name of a shipped config, or the config itself."""

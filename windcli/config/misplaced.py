@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from windcli.config.merging import Raw
 from windcli.config.settings import Config, Data, LabelledMethod
 from windcli.core.errors import InputError
 from windcli.core.settings import Settings
 from windcli.datasets.settings import DatasetSettings
 from windcli.forecasting.inputs.settings import Inputs
+from windcli.forecasting.merging import Raw
 from windcli.forecasting.method import COMPONENTS, component_keys
 from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.forecasting.split import Split

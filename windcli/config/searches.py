@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from windcli.config import sweeps
-from windcli.config.merging import Raw
 from windcli.core.errors import InputError
+from windcli.forecasting.merging import Raw, is_chosen
 from windcli.forecasting.method import Method
-from windcli.forecasting.search.space import Space, is_chosen
+from windcli.forecasting.search.space import Space
 from windcli.forecasting.search_settings import default_space
 
 

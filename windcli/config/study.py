@@ -8,11 +8,11 @@ from typing import Any, Literal
 from windcli.config import sweeps
 from windcli.config.companions import ablations, baselines, looks_far_ahead
 from windcli.config.document import ConfigSource, Document, read_document
-from windcli.config.merging import Raw, merge
 from windcli.config.misplaced import refuse_misplaced_keys
 from windcli.config.searches import check_space, narrowed
 from windcli.config.settings import Config, Data, LabelledMethod, Seeded
 from windcli.core.errors import InputError, Key, suggest
+from windcli.forecasting.merging import Raw, merge
 from windcli.forecasting.method import Method
 
 Role = Literal["main", "compare", "ablation", "baseline"]

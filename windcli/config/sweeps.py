@@ -6,29 +6,16 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from windcli.config.merging import Raw, merge, nest
 from windcli.core.errors import InputError
-from windcli.core.settings import Component
 from windcli.core.text import value_text
+from windcli.forecasting.merging import ABSENT, Raw, components_first, lookup, merge, nest
 from windcli.forecasting.method import COMPONENTS, component_keys
 
 MAX_POINTS = 100_000
-_ABSENT = object()
-
-
-def lookup(settings: Any, dotted: str) -> Any:
-    for name in dotted.split("."):
-        if isinstance(settings, Component) and name == "name":
-            settings = settings.name
-        elif isinstance(settings, BaseModel) and name in type(settings).model_fields:
-            settings = getattr(settings, name)
-        else:
-            return _ABSENT
-    return settings
 
 
 def has_key(settings: BaseModel, dotted: str) -> bool:
-    return lookup(settings, dotted) is not _ABSENT
+    return lookup(settings, dotted) is not ABSENT
 
 
 def all_keys(settings: BaseModel, prefix: str = "") -> Iterator[str]:
@@ -44,9 +31,7 @@ def grid(
     """The raw settings at each point of the grid, with the values that were put in."""
     if seeds * prod(len(values) for values in sweep.values()) > MAX_POINTS:
         raise InputError(f"the sweep is over the limit of {MAX_POINTS:,} points. Thin it out.")
-    # Components are chosen first, since they decide which of the other keys apply.
-    order = sorted(sweep, key=lambda dotted: dotted.removesuffix(".name").count("."))
-    for changed, point in _points(raw, sweep, order):
+    for changed, point in _points(raw, sweep, components_first(sweep)):
         yield changed, {dotted: point[dotted] for dotted in sweep if dotted in point}
 
 

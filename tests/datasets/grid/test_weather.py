@@ -64,7 +64,7 @@ def test_changing_later_issues_leaves_the_origin_alone(read, save, table, runs):
 def test_each_series_has_its_own_forecasts_and_a_sum_their_mean(read_panel, save, table, runs):
     farm = pd.concat([table.assign(site="A"), table.assign(site="B")])
     weather = save(pd.concat([runs.assign(site="A", nwp=2.0), runs.assign(site="B", nwp=4.0)]))
-    record, rows = read(farm, weather=weather), (np.array([10]), np.array([12]))
+    panel, rows = read_panel(farm, weather=weather), (np.array([10]), np.array([12]))
     found = [own.at_target("nwp", *rows)[0] for own in panel.records.values()]
     assert found == [3, 2, 4]
 
@@ -84,7 +84,7 @@ def test_coarser_weather_is_joined_by_time_and_interpolated(read, save, table):
 
 def test_weather_without_offsets_shares_the_zone_and_says_so(read, save, table):
     weather = save(table[["time"]].assign(nwp=table["power"]))
-    panel = read_panel(table, weather=weather, timezone="UTC+8")
+    record = read(table, weather=weather, timezone="UTC+8")
     np.testing.assert_array_equal(record.values("nwp"), record.values("power"))
     assert "taken as UTC+08:00" in record.notes[0]
 

@@ -1,7 +1,7 @@
 """The methods among which a search chooses."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
@@ -17,6 +17,15 @@ from windcli.core.errors import InputError, at_key
 from windcli.core.registry import is_none
 from windcli.core.settings import explain
 from windcli.core.text import value_text
+from windcli.forecasting.merging import (
+    ABSENT,
+    Raw,
+    components_first,
+    is_chosen,
+    lookup,
+    merge,
+    nest,
+)
 from windcli.forecasting.method import COMPONENTS, Method, component_keys
 from windcli.forecasting.search.dimensions import Choices, Range
 
@@ -28,7 +37,6 @@ _FIXED = {
     "multistep": "it decides what one search serves.",
     "quantiles": "scores at different levels cannot be compared.",
 }
-_ABSENT = object()
 _LONGEST_PROBE = 4096
 
 
@@ -104,7 +112,7 @@ class Space:
         """The method's own settings as a point and as values; the middle where one is outside."""
         point, own = np.zeros(len(self.dimensions)), {}
         for place, (key, dimension) in enumerate(self.dimensions.items()):
-            now = setting(self.base, key)
+            now = lookup(self.base, key)
             if isinstance(dimension, Range):
                 if isinstance(now, int | float) and dimension.low <= now <= dimension.high:
                     point[place], own[key] = 2 * dimension.share(now) - 1, now
@@ -117,33 +125,25 @@ class Space:
 
     def build(self, values: Values) -> Method:
         """An `InputError` if the values do not go together."""
-        written = deepcopy(self._written)
-        # Components come first, since they decide which of the other keys apply.
-        for key in sorted(values, key=lambda key: key.removesuffix(".name").count(".")):
-            self._put(written, key, deepcopy(values[key]))
+        written = self._written
+        for key in components_first(values):
+            if self._applies(written, key):
+                written = merge(written, nest(key.split("."), deepcopy(values[key])))
         try:
             return Method.model_validate(written)
         except ValidationError as error:
             raise explain(error) from None
 
-    def _put(self, written: dict[str, Any], key: str, value: Any) -> None:
+    def _applies(self, written: Raw, key: str) -> bool:
+        """A setting does not apply to a chosen component that lacks it."""
         kind, *path = key.split(".")
-        if kind in COMPONENTS and path in ([], ["name"]):
-            written[kind] = _swapped(kind, written.get(kind), value)
-            return
-        if kind in COMPONENTS:
-            spec = written.get(kind)
-            if is_chosen(kind, self.dimensions) and path[0] not in component_keys(kind, spec):
-                return
-            if spec is None:
-                raise InputError(f"the method has no {kind}. Name one, or remove this key.")
-        *sections, name = kind, *path
-        for section in sections:
-            written = written.setdefault(section, {})
-            if not isinstance(written, dict):
-                raise InputError(f"'{section}' has no keys of its own. End the key there.")
-        both = isinstance(value, dict) and isinstance(written.get(name), dict)
-        written[name] = written[name] | value if both else value
+        if kind not in COMPONENTS or path in ([], ["name"]):
+            return True
+        if is_chosen(kind, self.dimensions):
+            return path[0] in component_keys(kind, written.get(kind))
+        if written.get(kind) is None:
+            raise InputError(f"the method has no {kind}. Name one, or remove this key.")
+        return True
 
     def _examine(self, key: str) -> None:
         if reason := _FIXED.get(key.partition(".")[0]):
@@ -155,7 +155,7 @@ class Space:
                 "every candidate needs the method's own intervals.level. Set it there."
             )
         if isinstance(dimension, Range):
-            real = any(isinstance(setting(method, key), float) for method in found)
+            real = any(isinstance(lookup(method, key), float) for method in found)
             self.dimensions[key] = replace(dimension, whole=not real)
         self.samples += found
 
@@ -168,7 +168,7 @@ class Space:
             except InputError as error:
                 errors.append(error)
                 continue
-            if setting(method, key) is not _ABSENT or is_none(value):
+            if lookup(method, key) is not ABSENT or is_none(value):
                 methods.append(method)
         if methods:
             return methods
@@ -209,36 +209,12 @@ class Space:
             )
 
 
-def setting(method: Method, key: str) -> Any:
-    """The value of a dotted key, as JSON."""
-    value: Any = method.model_dump(mode="json", include={key.partition(".")[0]})
-    for name in key.split("."):
-        value = value.get(name, _ABSENT) if isinstance(value, dict) else _ABSENT
-    return value
-
-
 def cell(method: Method, key: str, written: Any) -> Any:
     """A candidate's value for a table: a number, a text, or None where the key does not apply."""
-    value = setting(method, key)
-    if value is _ABSENT:
+    value = lookup(method, key)
+    if value is ABSENT:
         return "none" if is_none(written) else None
     return value if type(value) in (int, float) else value_text(written)
-
-
-def is_chosen(kind: str, keys: Collection[str]) -> bool:
-    """Whether the search chooses the component itself, and not only its settings."""
-    return kind in keys or f"{kind}.name" in keys
-
-
-def _swapped(kind: str, old: dict[str, Any] | None, choice: Any) -> Any:
-    """The new component keeps those of the old one's settings that it has too."""
-    if is_none(choice):
-        return None
-    new = choice if isinstance(choice, dict) else {"name": choice}
-    new = {"name": (old or {}).get("name")} | new
-    return {
-        name: each for name, each in (old or {}).items() if name in component_keys(kind, new)
-    } | new
 
 
 def _level(method: Method) -> float | None:

@@ -1,12 +1,16 @@
-"""Applying changes to a raw config, key by key."""
+"""Changing and reading settings by key, as `compare`, `--set`, a sweep and a search all do."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from pydantic import BaseModel
+
 from windcli.core.registry import Registry, is_none
+from windcli.core.settings import Component
 from windcli.forecasting.method import COMPONENTS
 
 Raw = dict[str, Any]
+ABSENT = object()
 
 # Keys of one section that exclude each other: a change to one drops the other.
 _RIVALS = {
@@ -14,6 +18,30 @@ _RIVALS = {
     "dataset": {"name": "path", "path": "name"},
 }
 _LABELLED = ("compare", "cases")
+
+
+def lookup(settings: Any, dotted: str) -> Any:
+    """Return the value of a dotted key, or `ABSENT`."""
+    for name in dotted.split("."):
+        if isinstance(settings, Component) and name == "name":
+            settings = settings.name
+        elif isinstance(settings, BaseModel) and name in type(settings).model_fields:
+            settings = getattr(settings, name)
+        elif isinstance(settings, dict) and name in settings:
+            settings = settings[name]
+        else:
+            return ABSENT
+    return settings
+
+
+def components_first(keys: Iterable[str]) -> list[str]:
+    """Order dotted keys so that a component is chosen before its own settings are set."""
+    return sorted(keys, key=lambda dotted: dotted.removesuffix(".name").count("."))
+
+
+def is_chosen(kind: str, keys: Collection[str]) -> bool:
+    """Tell whether dotted keys choose a component itself, and not only its settings."""
+    return kind in keys or f"{kind}.name" in keys
 
 
 def nest(path: Sequence[str], value: Any) -> Raw:
