@@ -66,6 +66,20 @@ def time_of_issue() -> Axes:
     return axes
 
 
+def periods() -> Axes:
+    ticks = {hour: f"{hour:02}:00" for hour in range(7, 12)}
+    axes = timeline({1: "stamps: start", 0: "stamps: end"}, ticks, 2.2)
+    for row, shift in ((1, 0), (0, 1)):
+        for hour in range(7, 11):
+            colour = KNOWN if hour < 9 else UNKNOWN
+            bar(axes, row, hour + 0.02, hour + 0.98, colour, f"row {hour + shift:02}:00")
+    axes.vlines(9, -0.5, 1.5, INK)
+    axes.text(8.95, 1.6, "known at 09:00", color=KNOWN, ha="right")
+    axes.text(9.05, 1.6, "not yet known")
+    axes.set(xlim=(6.9, 11.1), ylim=(-0.5, 2))
+    return axes
+
+
 def refits() -> Axes:
     ticks = dict(enumerate(["Sep", "Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr"]))
     axes = timeline({5.5: "refit: 1mo", 1.5: "refit: 1mo\nwindow: 90d"}, ticks, 3.2)
@@ -80,5 +94,5 @@ def refits() -> Axes:
 
 
 if __name__ == "__main__":
-    for draw in (origin_and_lead, time_of_issue, refits):
+    for draw in (origin_and_lead, periods, time_of_issue, refits):
         draw().figure.savefig(IMAGES / f"{draw.__name__.replace('_', '-')}.png")

@@ -33,7 +33,7 @@ def weather_runs(wind: pd.Series) -> pd.DataFrame:
 
 def vendor_forecasts(power: pd.Series) -> pd.DataFrame:
     """Each day's hours, issued at 09:00 on the day before."""
-    hourly = power.resample("h", closed="right", label="right").mean()[TODAY:END]
+    hourly = power.resample("h").mean()[TODAY:END]
     local = hourly.index.tz_convert("Europe/Paris")
     guess = hourly.rolling(6, center=True, min_periods=1).mean() + rng.normal(0, 900, len(hourly))
     origins = local.normalize() - pd.Timedelta("15h")

@@ -20,13 +20,14 @@ def test_a_stamp_mistyped_by_a_century_is_pointed_at(read, table, year):
 
 def test_a_stamp_mistyped_by_a_year_is_pointed_at(read, table):
     table.loc[8, "time"] = pd.Timestamp("2022-03-04 08:00")
-    assert "far from the others: 1 (kept; check table0.csv, line 10)" in read(table).notes[-1]
+    assert "(dropped; check 2022-03-04 08:00:00 at table0.csv, line 10)" in read(table).notes[-1]
+    assert len(read(table)) == 72
 
 
 def test_a_nearly_empty_grid_is_not_made(read, table):
     table["time"] = pd.date_range("2021-01-01", periods=72, freq="s")
-    table.loc[71, "time"] = pd.Timestamp("2031-01-01")
-    with pytest.raises(InputError, match=r"line 73.*limit of 1,000,000 grid rows"):
+    table.loc[60:, "time"] += pd.Timedelta(days=3650)
+    with pytest.raises(InputError, match=r"line 62.*limit of 1,000,000 grid rows"):
         read(table)
 
 

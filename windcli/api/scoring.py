@@ -43,7 +43,7 @@ def score(
         paths = [p for name, own in _named(forecasts).items() for p in paths_of(own, name, stack)]
         if not paths:
             raise InputError("give a frame or a file of forecasts.")
-        files = {"path": paths, "actuals": paths_of(actuals, "actuals", stack) or None}
+        files = {"path": paths, "actuals": paths_of(_labelled(actuals), "actuals", stack) or None}
         results = score_files(request_for(plain(options) | files))
     if out is not None:
         publish_scores(results, paths, Path(out).expanduser(), formats, jobs)
@@ -55,6 +55,8 @@ def _named(forecasts: Data) -> dict[str, Data]:
     sources = {"forecasts": forecasts}
     if isinstance(forecasts, Mapping) and all(map(_is_table, forecasts.values())):
         sources = dict(forecasts)
+    elif isinstance(forecasts, Mapping) and set(map(type, forecasts.values())) == {pd.Series}:
+        sources = {"forecasts": pd.DataFrame(forecasts)}
     elif isinstance(forecasts, list | tuple) and all(map(is_source, forecasts)):
         sources = {f"forecasts {number}": own for number, own in enumerate(forecasts, 1)}
     named: dict[str, Data] = {}
@@ -62,8 +64,17 @@ def _named(forecasts: Data) -> dict[str, Data]:
         name = re.sub(r"[^\w ]", "_", str(key)) or "forecasts"
         name += f" {len(named) + 1}" * (name in (*named, "actuals"))
         unnamed = isinstance(own, pd.Series) and own.name is None
-        named[name] = own.rename("forecast") if unnamed else own
+        named[name] = _labelled(own.rename("forecast") if unnamed else own)
     return named
+
+
+def _labelled(table: Data) -> Data:
+    """Keep the labels of rows that have no times, since they say which rows belong together."""
+    if not isinstance(table, pd.Series | pd.DataFrame) or table.index.name is not None:
+        return table
+    kinds = {table.dtype.kind} if table.ndim == 1 else {own.kind for own in table.dtypes}
+    labelled = table.index.dtype.kind == "i" and table.index.is_unique and kinds <= set("iuf")
+    return table.rename_axis("Unnamed: 0") if labelled else table
 
 
 def _is_table(value: object) -> bool:

@@ -14,6 +14,7 @@ from windcli.core.shell import command_line
 _WEATHER = "weather_"
 _FILE_FLAGS = {
     "time": ("COLUMN", "Repeat it to join columns. 'none' goes by row number."),
+    "stamps": ("start|end", "Whether a row's time is the start or the end of its period."),
     "id": ("COLUMN", "The column that tells stacked series apart. Repeatable."),
     "where": ("COLUMN=VALUE", "Keep only these rows. Repeatable."),
     "sheet": ("SHEET", "A workbook's sheet. Repeat it, or give 'all', to join sheets."),
@@ -85,6 +86,7 @@ Id = Annotated[
     str | None,
     typer.Option("--id", metavar="COLUMN", help="The column that tells stacked series apart."),
 ]
+Stamps = Annotated[str | None, _option("stamps")]
 Sheet = Annotated[list[str] | None, _option("sheet")]
 Timezone = Annotated[str | None, _option("timezone")]
 TimeFormat = Annotated[str | None, _option("time_format")]

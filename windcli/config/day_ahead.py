@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
-import pandas as pd
 
 from windcli.core.durations import format_duration
 from windcli.core.errors import InputError
@@ -38,13 +37,13 @@ def day_ahead(record: Record) -> DayAhead:
     for hour in _HOURS_OF_ISSUE:
         origins = clock.rows(days + timedelta(hours=hour))
         at = clock.local(origins[-1:]).strftime("%H:%M")[0]
-        options.append(DayAhead(at, delay, _covered(record, clock, days, origins)))
+        options.append(DayAhead(at, delay, _covered(record, clock, origins)))
     best = max(option.covered for option in options)
     return next(option for option in options if option.covered >= 0.95 * best)
 
 
-def _covered(record: Record, clock: Clock, days: pd.DatetimeIndex, origins: np.ndarray) -> float:
-    targets = clock.rows(days + DAY)[:, None] + np.arange(DAY // clock.step)
+def _covered(record: Record, clock: Clock, origins: np.ndarray) -> float:
+    targets = clock.next_days(origins)[0][:, None] + np.arange(DAY // clock.step)
     pairs = np.broadcast_to(origins[:, None], targets.shape).ravel(), targets.ravel()
     known = np.zeros(targets.size, dtype=bool)
     for column in record.runs:

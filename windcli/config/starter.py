@@ -28,6 +28,7 @@ _REMARKS = {
     "id": "the column that tells the series apart",
     "series": "total, each, one id, or a list to sum",
     "capacity": "rated power of one series; default: the training maximum",
+    "stamps": "start or end: the edge of its period that a row's time names",
     "timezone": "the zone of local days, and of times without an offset",
 }
 
@@ -52,6 +53,11 @@ def starter_config(section: dict[str, Any], folder: Path, tomorrow: bool = False
     record, dataset = records[0], read_dataset(settings)
     notes = list(dict.fromkeys([*record.notes, *(text for own in records for text in own.doubts)]))
     schedule = _schedule(record, tomorrow, notes)
+    if schedule and not (record.stamped or settings.stamps):
+        notes.append(
+            "The file does not say whether a row's time is the start or the end of its period, "
+            "and a bid needs that. Set 'stamps' in the config."
+        )
     if schedule and record.timezone and not settings.timezone:
         section = section | {"timezone": record.timezone}
         notes.append(
@@ -109,7 +115,7 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
             keys[key] = found.get(key)
         if isinstance(keys.get("power"), tuple):
             keys["power"] = section["power"]
-        keys["id"] = None if found["id"] == NONE else found["id"]
+        keys |= {key: found.get(key) for key in ("stamps", "id") if found.get(key) != NONE}
     else:
         keys["name"] = section["name"]
     keys["series"] = ["total"] if len(dataset.gridded.ids) > 1 else None
@@ -119,6 +125,8 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
     lines = _nested(keys, "  ")
     if "path" in keys and "capacity" not in keys:
         lines.append(_line("  # capacity", "2000"))
+    if "path" in keys and dataset.gridded.grid.timed and not keys.get("stamps"):
+        lines.append(_line("  # stamps", "start"))
     if dataset.gridded.grid.timed and not dataset.gridded.grid.zone:
         lines.append(_line("  # timezone", "UTC"))
     return lines

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from windcli.core.arrays import Floats, Mask
 from windcli.core.errors import InputError, suggest
 from windcli.core.settings import Settings
-from windcli.datasets.names import is_wind_speed
+from windcli.datasets.names import is_forecast, is_wind_speed
 from windcli.datasets.record import Record
 
 Rule = Literal["out_of_range", "stuck", "stoppage", "power_without_wind", "curve_outlier"]
@@ -31,7 +31,7 @@ class Cleaning(Settings):
     rules: tuple[Rule, ...] = Field((), description=f"Any of {', '.join(RULES)}; or `all`.")
     test: bool = Field(False, description="Leave flagged rows out of the test scores too.")
     wind_speed: str | None = Field(
-        None, description="The wind speed column, in m/s. Default: the first that is named so."
+        None, description="The wind speed column, in m/s. Default: the first measured one."
     )
     stoppage_speed: float = Field(
         5, gt=0, description="`stoppage`: power near zero in wind above this (Li 2016)."
@@ -59,16 +59,26 @@ class Cleaning(Settings):
         return {**section, "rules": rules}
 
     def speed_column(self, record: Record) -> str | None:
-        """The wind speed that the rules read. An error if one of them needs it and it lacks."""
+        """Return the measured wind speed. It is an error if a rule needs one and none is named."""
         if self.wind_speed:
             record.require(self.wind_speed)
-        column = self.wind_speed or next(filter(is_wind_speed, record.columns), None)
-        needy = [rule for rule in self.rules if rule not in ("out_of_range", "stuck")]
-        if column is None and needy:
+            return self.wind_speed
+        speeds = list(filter(is_wind_speed, record.columns))
+        measured = [name for name in speeds if name not in record.forecasts]
+        column = next((name for name in measured if not is_forecast(name)), None)
+        if not speeds and (needy := self._needing_wind):
             raise InputError(
                 f"the rule '{needy[0]}' needs a wind speed. Name its column in clean.wind_speed."
             )
         return column
+
+    def skipped(self, record: Record) -> list[str]:
+        """Return the rules that would take the misses of a forecast wind for faults of the farm."""
+        return self._needing_wind if self.speed_column(record) is None else []
+
+    @property
+    def _needing_wind(self) -> list[str]:
+        return [rule for rule in self.rules if rule not in ("out_of_range", "stuck")]
 
     def limits(self, record: Record, capacity: float) -> dict[str, list[float]]:
         """The values that are possible at all. Under any rule, no forecast reads another."""

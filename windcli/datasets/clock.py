@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,19 @@ from windcli.core.durations import parse_duration
 
 DAY = timedelta(days=1)
 
+Edge = Literal["start", "end"]
+"""The edge of its period that a row's time names."""
+
 
 @dataclass(frozen=True)
 class Clock:
     start: pd.Timestamp
-    """The time of row 0: in UTC if there is a zone, else as written."""
+    """The end of row 0: in UTC if there is a zone, else as written."""
 
     step: timedelta
     zone: str | None
+    periods: bool = False
+    """Whether the rows are known to be periods. If not, a row belongs to the day of its stamp."""
 
     def local(self, rows: Indexes) -> pd.DatetimeIndex:
         stamps = np.datetime64(self.start, "us") + rows * np.timedelta64(self.step, "us")
@@ -43,7 +49,7 @@ class Clock:
     def next_days(self, origins: Indexes) -> tuple[Indexes, Indexes]:
         """Return the first row of the local day after each origin's, and of the day after that."""
         today = self.local(origins).normalize()
-        return self.rows(today + DAY), self.rows(today + 2 * DAY)
+        return self.rows(today + DAY) + self.periods, self.rows(today + 2 * DAY) + self.periods
 
 
 def calendar_days(text: str) -> int | None:

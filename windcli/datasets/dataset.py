@@ -1,5 +1,6 @@
 """A dataset's files, read once however many cases use them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -11,7 +12,7 @@ from windcli.core.errors import at_key
 from windcli.datasets.bundled import as_files
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
 from windcli.datasets.files.formats import Versions, file_versions
-from windcli.datasets.findings import Findings
+from windcli.datasets.findings import Choice, Findings
 from windcli.datasets.grid.placing import Gridded, place_on_grid
 from windcli.datasets.grid.weather import FARTHEST_AHEAD, Weather, read_weather
 from windcli.datasets.observations import observe, observe_in_stated_zone
@@ -32,6 +33,9 @@ class Dataset:
     gridded: Gridded
     findings: Findings
     weather: Weather | None
+    fuels: Sequence[Choice]
+    """If the series have different fuels, the settings that keep the wind."""
+
     _combined: dict[tuple[str, ...], Site] = field(default_factory=dict)
 
     @property
@@ -104,6 +108,7 @@ def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Datas
     gridded, weather = place_on_grid(rows, settings, findings), None
     if source:
         with at_key("weather"):
-            weather = read_weather(source, gridded, settings.timezone, ahead, runs)
+            zone = settings.timezone
+            weather = read_weather(source, gridded, zone, rows.stamped, ahead, runs)
         gridded = gridded.lengthened(weather.grid)
-    return Dataset(rows.name, gridded, findings, weather)
+    return Dataset(rows.name, gridded, findings, weather, rows.fuels)

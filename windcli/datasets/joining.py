@@ -54,4 +54,6 @@ def join_days(record: Record, days: tuple[str, ...]) -> Record:
     rows = np.concatenate(parts)
     note = f"{len(parts)} periods are joined end to end, and their {len(rows):,} rows numbered."
     frame = record.frame.iloc[rows].set_axis(pd.RangeIndex(1, len(rows) + 1))
-    return replace(record, frame=frame, step=None, timezone=None, notes=(*record.notes, note))
+    return replace(
+        record, frame=frame, step=None, timezone=None, stamped=None, notes=(*record.notes, note)
+    )

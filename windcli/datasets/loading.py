@@ -81,11 +81,18 @@ def load_new(read_with: DatasetSettings, path: Sequence[str], weather: Sequence[
 def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
     """Different fuels or signals are summed only on request."""
     ids, columns = dataset.gridded.ids, as_tuple(dataset.findings.settings["id"])
-    if settings.series != ("total",) or not is_mixed(columns, ids):
+    if settings.series != ("total",) or not (dataset.fuels or is_mixed(columns, ids)):
         return []
     problem = f"the series {quoted(ids, 4)} seem to be different things"
     if "series" in settings.model_fields_set:
         return [f"{problem}, and are summed. To keep one, set 'series' or 'where'."]
+    if dataset.fuels:
+        raise UnsettledError(
+            f"{dataset.name}: the series {quoted(ids, 4)} have different fuels. Keep the wind "
+            "with 'where', or set 'series' to total to sum all.",
+            "where",
+            dataset.fuels,
+        )
     wind = wind_labels(ids)
     together: list[Choice] = [{"series": wind}] if 1 < len(wind) < 9 else []
     raise UnsettledError(
@@ -142,6 +149,7 @@ def _record(dataset: Dataset, site: Site, given: DatasetSettings) -> Record:
         frame,
         timedelta(microseconds=gridded.grid.step) if gridded.grid.timed else None,
         timezone=gridded.grid.zone,
+        stamped=gridded.grid.stamped,
         capacity=settings.capacity,
         unit=settings.unit or dataset.findings.settings["unit"] or "",
         max_gap=settings.max_gap,
@@ -149,6 +157,7 @@ def _record(dataset: Dataset, site: Site, given: DatasetSettings) -> Record:
         strides=strides,
         measured=frozenset(frame.columns if given.name else ["power"]),
         hindsight=frozenset(weather.rows.values if weather and given.name else ()),
+        forecasts=frozenset(weather.rows.values if weather and not given.name else ()),
         runs=runs,
     )
 

@@ -40,7 +40,7 @@ _OTHER_SOURCE = (
     r"sola(r|ire)|fotovolt|photovolt|nu[ck]le|kern(energie|kraft)|hydr[oa]|hidr[oa]|wasser|biom[ae]s"
     r"|biog[ae]s|bioenerg|t(h)?erm(al|ique|ica)|fossil|lignite|kohle|charbon|erdgas|batter|storage"
     r"|pump|interconn"
-    r"|\b(pv|coal|gas|gaz|ccgt|ocgt|oil|fioul|carbon|waste|imports?|load|demand[ae]?"
+    r"|^water$|\b(pv|coal|gas|gaz|ccgt|ocgt|oil|diesel|fioul|carbon|waste|imports?|load|demand[ae]?"
     r"|consommation|dual fuel)\b"
     r"|光伏|太阳|太陽|火电|水电|核电|火力|水力|原子力|地熱|需要|负荷|태양"
 )
@@ -61,6 +61,7 @@ _DIRECTION = (
 _ID = (
     r"turbine?|turbina|turb|wtg?|wec|wea|unit|site|zone|farm|park|station|plant|asset|device|series"
     r"|(wind ?)?anlage|eolienne|parc|aerogenerador|parque|machine|maquina|location|duid|id"
+    r"|power ?(plant|station)"
 )
 _ID_FILLER = r"wind|name|nom|nombre|no|nr|num|number|nummer|numero|code|id|de|del|la|l|\d+"
 _PARTS = {
@@ -188,13 +189,17 @@ def is_forecast(name: str) -> bool:
     return _says(_FORECAST, name)
 
 
+def is_plain_power(name: str) -> bool:
+    return _says(_PLAIN_POWER, name)
+
+
 def power_rank(name: str) -> int:
     """How surely a name means the measured wind power: 0 if it does not say, -1 if it is not."""
     if _says(_NOT_POWER, name) or is_weather(name):
         return -1
     if fold(name) == "power":
         return 5
-    if _says(_PLAIN_POWER, name):
+    if is_plain_power(name):
         return 4
     if _says(r"solar|photovolt|\b(pv|load|demand)\b|光伏|太陽", name):
         return -1
@@ -227,7 +232,28 @@ def is_time(name: str) -> bool:
 
 
 def is_period_end(name: str) -> bool:
-    return _says(r"\b(end|to|until|bis|ende|fin|hasta)\b|结束", name)
+    ending = (
+        r"\b(end(ing|ed)?(time|date)?|to|until|bis|ende|endzeit|fin|final|hasta|slut|eind\w*)\b"
+    )
+    return _says(rf"{ending}|^(he|hourending|(interval|period)end)\b|结束|截止|終了|종료", name)
+
+
+def is_period_start(name: str) -> bool:
+    starting = (
+        r"start(ing|time|date|zeit)?|begin\w*|from|von|anfang|debut|inici\w+|inizio|desde|fra"
+    )
+    return _says(rf"\b({starting})\b|^(hb|(interval|period)start)\b|开始|起始|開始|시작", name)
+
+
+def is_row_label(name: str) -> bool:
+    """Whether a column is named as pandas and R name the labels of a table's rows."""
+    return _says(r"^(column 1|unnamed 0|index|index level 0|row|row names?)$", name)
+
+
+def is_wind_fuel(label: str) -> bool:
+    """Whether a label names the wind as a source of power, and no single farm."""
+    kinds = r"(o[nf]+ ?shore|power|energy|turbines?|kraft|energie)"
+    return _says(rf"^({kinds} )?(wind|wnd|eoli\w+|vind|风电|風力)( ?{kinds})*$", label)
 
 
 def is_issue_time(name: str) -> bool:

@@ -1,6 +1,6 @@
 """A file's rows with their meaning: a time, a series and numbers. They lie on no grid yet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self
@@ -10,11 +10,17 @@ from numpy.typing import NDArray
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.errors import InputError
-from windcli.datasets.cells.table import FILE_COLUMN, Cells, Places
+from windcli.datasets.cells.table import FILE_COLUMN, Cells, Places, distinct
 from windcli.datasets.cells.time_spelling import MINUTE
+from windcli.datasets.clock import Edge
 from windcli.datasets.columns.ids import find_id, joined_ids, read_ids
 from windcli.datasets.columns.selection import select_rows
-from windcli.datasets.columns.stacking import joined_keys, key_columns, stacking_choices
+from windcli.datasets.columns.stacking import (
+    fuel_choices,
+    joined_keys,
+    key_columns,
+    stacking_choices,
+)
 from windcli.datasets.columns.values import read_values, stated_columns
 from windcli.datasets.files.blocks import first_of_single_column
 from windcli.datasets.files.formats import read_cells
@@ -22,9 +28,10 @@ from windcli.datasets.findings import Choice, Findings
 from windcli.datasets.names import is_issue_time
 from windcli.datasets.settings import NONE, FileSettings, WeatherSettings, as_tuple
 from windcli.datasets.times.arrays import NO_TIME, Stamps
+from windcli.datasets.times.edges import find_edge
 from windcli.datasets.times.finding import find_time, time_kinds
 from windcli.datasets.times.issuing import find_issue_columns, read_leads
-from windcli.datasets.times.stamps import read_stamps, require_times
+from windcli.datasets.times.stamps import read_stamps, require_times, without_offsets_of_days
 from windcli.datasets.times.wide import lengthen, split_first_column
 from windcli.datasets.times.zones import stated_zones, to_utc
 
@@ -58,6 +65,12 @@ class Observations:
     issue_column: str | None = None
     """An unused column that is named like a time of issue."""
 
+    stamped: Edge | None = None
+    """None if nothing says whether the times start or end their periods."""
+
+    fuels: Sequence[Choice] = ()
+    """If a column gives the series different fuels, the settings that keep the wind."""
+
     def __len__(self) -> int:
         return len(self.times)
 
@@ -84,16 +97,28 @@ class Observations:
         return self.origins.of(self.sources[row])
 
 
-def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observations, Findings]:
-    """`needs_id` says that a series is asked for, so that even a single id counts."""
+def observe(
+    settings: FileSettings, needs_id: bool = False, whole_days: bool = True
+) -> tuple[Observations, Findings]:
+    """`needs_id` says that a series is asked for, so that even a single id counts.
+
+    `whole_days` is as for `to_utc`.
+    """
     cells, findings = read_cells(settings)
     cells = split_first_column(first_of_single_column(cells, settings.missing, findings))
     cells = lengthen(select_rows(cells, settings.where, findings), findings)
     time, issue, lead = _time_columns(cells, settings, findings)
+    cells = without_offsets_of_days(cells, time, findings) if whole_days else cells
     columns = [time, *([[issue]] if issue and not lead else [])] if time else []
     cells, found = _timed_rows(cells, columns, settings.time_format, findings)
     stamps, issued = (*found, None, None)[:2]
     others = [name for name in cells.columns if name not in (*time, issue, lead)]
+    stamped = None
+    if stamps:
+        # With a lead, the column is the time of issue, and its name says nothing of periods.
+        stamped = find_edge(cells, [] if lead else time, stamps, settings.stamps, findings)
+    utc = partial(to_utc, zone=settings.timezone, places=cells.places, findings=findings)
+    utc = partial(utc, whole_days=whole_days)
     keys = stamps.times if stamps else None
     if stamps and issued:
         keys = stamps.times + issued.times // MINUTE
@@ -106,19 +131,20 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     values = read_values(cells, others, settings, findings)
     spare = [name for name in others if name not in as_tuple(findings.settings.get("power"))]
     stacking = partial(_stacking, cells, spare, id_columns, keys, series)
+    fuels = fuel_choices(cells, spare, series) if ids[1:] and not values.series else []
     issue_times, zone, groups = None, None, series
     if issued:
-        issue_times, _ = to_utc(issued, None, settings.timezone, cells.places, findings)
+        issue_times, _ = utc(issued, None)
         groups = np.unique(issue_times, return_inverse=True)[1] * len(ids) + series
     if stamps and lead:
-        times, zone = to_utc(stamps, None, settings.timezone, cells.places, findings)
+        times, zone = utc(stamps, None)
         shifted = np.where(times == NO_TIME, NO_TIME, times + (leads if issue else -leads))
         issue_times, times = (times, shifted) if issue else (shifted, times)
     elif stamps:
         filled = None
         if "power" in values.columns and (settings.timezone or stamps.zone or stamps.count):
             filled = np.isfinite(values.columns["power"]).reshape(-1, len(cells)).sum(axis=0) > 0
-        times, zone = to_utc(stamps, groups, settings.timezone, cells.places, findings, filled)
+        times, zone = utc(stamps, groups, filled=filled)
         if issued and not settings.timezone and stamps.in_utc.all() != issued.in_utc.all():
             raise InputError(
                 f"{cells.places.name}: only one of the two time columns has offsets. "
@@ -138,7 +164,7 @@ def observe(settings: FileSettings, needs_id: bool = False) -> tuple[Observation
     rows = Observations(
         times, bool(time), zone, ids, series, issue_times,
         values.columns, sources, values.directions, places, stacking,
-        (*stated, None)[0], _issue_column(cells, spare),
+        (*stated, None)[0], _issue_column(cells, spare), stamped, fuels,
     )  # fmt: skip
     return _existing(rows, findings), findings
 
@@ -211,7 +237,10 @@ def _stacking(
     cells: Cells, spare: list[str], ids: list[str], keys: Indexes | None, series: Indexes
 ) -> tuple[list[str], list[Choice]]:
     columns = [] if keys is None else key_columns(cells, spare, joined_keys(keys, series))
-    return columns, stacking_choices(cells, columns, ids) if columns else []
+    if not columns:
+        return [], []
+    plants = distinct(cells.columns[columns[0]])[1]
+    return columns, fuel_choices(cells, spare, plants) or stacking_choices(cells, columns, ids)
 
 
 def _row_numbers(series: Indexes) -> Indexes:

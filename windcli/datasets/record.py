@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError, suggest
 from windcli.core.settings import Settings
-from windcli.datasets.clock import Clock
+from windcli.datasets.clock import Clock, Edge
 from windcli.datasets.names import fold
 from windcli.datasets.weather_runs import NO_TIME, WeatherRuns
 
@@ -31,6 +31,9 @@ class Record:
     timezone: str | None = None
     """The zone in which a config's times are read. None: all times stay as written."""
 
+    stamped: Edge | None = None
+    """Whether a row's time is the start or the end of its period. None: it is not known."""
+
     capacity: float | None = None
     unit: str = ""
     max_gap: int = 3
@@ -45,6 +48,9 @@ class Record:
 
     hindsight: frozenset[str] = frozenset()
     """Columns, such as a reanalysis, that did not exist yet at their own time."""
+
+    forecasts: frozenset[str] = frozenset()
+    """Columns known to be forecasts: those of a weather file, and a study's `future` inputs."""
 
     runs: Mapping[str, WeatherRuns] = field(default_factory=dict)
     """Weather columns with issue times. `frame` has what was known of each row at that row."""
@@ -81,8 +87,15 @@ class Record:
     @cached_property
     def clock(self) -> Clock | None:
         """None if the rows have no times."""
-        start = self.frame.index[0]
-        return Clock(pd.Timestamp(start), self.step, self.timezone) if self.step else None
+        if self.step is None:
+            return None
+        start = pd.Timestamp(self.ends(np.array([0]))[0])
+        return Clock(start, self.step, self.timezone, periods=self.stamped is not None)
+
+    @property
+    def rows_to_end(self) -> int:
+        """How far a row's end lies after its stamp: 1 if the stamps are starts, else 0."""
+        return int(self.stamped == "start")
 
     def require(self, column: str) -> None:
         if column not in self.columns:
@@ -109,6 +122,7 @@ class Record:
             directions=renamed_set(self.directions),
             measured=renamed_set(self.measured),
             hindsight=renamed_set(self.hindsight),
+            forecasts=renamed_set(self.forecasts),
         )
 
     def values(self, column: str) -> Floats:
@@ -122,8 +136,7 @@ class Record:
     def at_target(self, column: str, origins: Indexes, targets: Indexes) -> Floats:
         """A column's value at each target row, as known at its origin. NaN where there is none."""
         if column in self.runs:
-            times = (self.microseconds(rows) for rows in np.broadcast_arrays(origins, targets))
-            return self.runs[column].newest(*times)
+            return self.runs[column].newest(*self.run_times(*np.broadcast_arrays(origins, targets)))
         if column not in self._filled:
             values = self.values(column)
             if column in self.strides:
@@ -137,7 +150,7 @@ class Record:
 
     def issued(self, columns: Iterable[str], origins: Indexes, targets: Indexes) -> NDArray[Any]:
         """When the oldest of these columns' values at each target was issued. NaT if none was."""
-        times = self.microseconds(origins), self.microseconds(targets)
+        times = self.run_times(origins, targets)
         found = [self.runs[name].issued(*times) for name in columns if name in self.runs]
         return np.min(found or [np.full(len(targets), NO_TIME)], axis=0).view("datetime64[us]")
 
@@ -158,11 +171,19 @@ class Record:
         """Return the record with `change` applied to the runs issued after the row `origin`."""
         if not self.runs:
             return self
-        times = self.microseconds(np.arange(len(self)))
-        moment = int(self.microseconds(np.array([origin]))[0])
+        times = self.run_times(rows := np.arange(len(self)), rows)
+        moment = int(self.ends(np.array([origin])).view(np.int64)[0])
         runs = {name: own.with_later_changed(moment, change) for name, own in self.runs.items()}
-        known = {name: own.newest(times, times) for name, own in runs.items()}
+        known = {name: own.newest(*times) for name, own in runs.items()}
         return replace(self, frame=self.frame.assign(**known), runs=runs)
+
+    def run_times(self, origins: Indexes, targets: Indexes) -> tuple[Indexes, Indexes]:
+        """Return origins and targets as `WeatherRuns` takes them."""
+        return self.microseconds(origins + self.rows_to_end), self.microseconds(targets)
+
+    def ends(self, rows: Indexes) -> NDArray[Any]:
+        """Return when rows become known, which is the time of a forecast that is made from them."""
+        return self.stamps(rows + self.rows_to_end)
 
     def microseconds(self, rows: Indexes) -> Indexes:
         return self.stamps(rows).view(np.int64)
@@ -182,8 +203,8 @@ class Record:
         return -((self.frame.index[0] - parse_moment(moment, self.timezone)) // self.step)
 
     def moment(self, row: int) -> datetime | int:
-        """A row's time, in UTC if it has a zone; or its number, if there are no times."""
-        stamp = self.stamps(np.array([row]))[0].item()
+        """Return a row's end, in UTC if it has a zone; or its number, if there are no times."""
+        stamp = self.ends(np.array([row]))[0].item()
         return stamp.replace(tzinfo=UTC) if self.step and self.timezone else stamp
 
     def label(self, row: int) -> str:
@@ -194,10 +215,15 @@ class Record:
         text = str(pd.Timestamp(stamp)).removesuffix(":00")
         return f"{text} UTC" if self.timezone else text
 
+    def origin_label(self, row: int) -> str:
+        """Return the time of a forecast that is made from a row, for messages."""
+        return self.label(row + self.rows_to_end)
+
     @cached_property
     def checksum(self) -> str:
         """Changes with anything here that can change a forecast."""
         marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
+        marks += [[self.stamped]] if self.stamped else []
         facts = (self.label(0), self.step, self.timezone, self.capacity, self.max_gap)
         digest = hashlib.sha256(repr((facts, marks, sorted(self.strides.items()))).encode())
         digest.update(repr(self.columns).encode())

@@ -14,7 +14,7 @@ from windcli.datasets.cleaning import Cleaning
 
 TIME_FORMATS = ("day_first", "month_first", "year_first", "excel", "matlab", "unix", "day_number")
 NONE = "none"
-"""As `time`, `id` or `issued`: the file has no such column."""
+"""As `time`, `id` or `issued`: the file has no such column. As `stamps`: it is not known."""
 
 
 def _one_or_several(value: Any) -> Any:
@@ -41,6 +41,11 @@ class FileSettings(Settings):
     )
     time: OneOrMore[str] = Field(
         (), description="The time column, a list of columns to join, or `none` for row numbers."
+    )
+    stamps: Literal["start", "end", "none"] | None = Field(
+        None,
+        description="Whether a row's time is the `start` or the `end` of its period. "
+        "Default: what the file says. `none` leaves it unknown.",
     )
     id: Names = Field(
         None, description="The column or columns that tell stacked series apart, `file`, or `none`."
@@ -175,7 +180,9 @@ class DatasetSettings(FileSettings):
         None, description="The time from one row of the file to the next."
     )
     resample: Duration | None = Field(
-        None, description="Average over periods this long, each stamped with its end."
+        None,
+        description="Average over periods this long. They are stamped as the file's rows are, "
+        "or with their end if that is not known.",
     )
     max_gap: int = Field(3, ge=0, description="Steps for which a value is carried forward.")
     weather: WeatherSettings | None = Field(None, description="Weather forecasts in a second file.")

@@ -35,7 +35,7 @@ def _cause(record: Record, column: str, origin: int, target: int) -> str:
         known = np.isfinite(record.at_target(column, np.full_like(every, origin), every))
         ever = np.isfinite(record.at_target(column, every + len(every), every))
         if ever[target] or (ever[target:].any() and not known.any()):
-            return f" that was issued by the origin {record.label(origin)}, only later ones"
+            return f" that was issued by the origin {record.origin_label(origin)}, only later ones"
     if known.any() and not known[target:].any():
         return f": the weather ends at {record.label(np.flatnonzero(known)[-1])}"
     if known.any() and not known[:target].any():

@@ -9,7 +9,7 @@ import pandas as pd
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.results.facts import RunFacts
-from windcli.results.forecast_table import KEYS, ticks
+from windcli.results.forecast_table import KEYS, origin_ticks, ticks
 from windcli.results.outline import Group
 
 LACKING = -1
@@ -64,7 +64,7 @@ class Aligned:
 
     def origins(self, method: str) -> Indexes:
         """On the scale of `times`; they mean nothing where the method lacks the row."""
-        return ticks(self.forecasts["origin"], self.forecasts["time"])[self.rows[method][0]]
+        return origin_ticks(self.forecasts)[self.rows[method][0]]
 
 
 def align(forecasts: pd.DataFrame, info: RunFacts) -> dict[Group, Aligned]:

@@ -44,6 +44,7 @@ class CaseFacts(TypedDict):
     flagged: dict[str, dict[str, int]]
     test_cleaned: bool
     timezone: NotRequired[str | None]
+    stamps: NotRequired[str | None]
     columns: NotRequired[list[str]]
     schedule: NotRequired[dict[str, Any]]
 

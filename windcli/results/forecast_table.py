@@ -16,7 +16,8 @@ FORECAST_COLUMNS = [
     "case", "method", "repeat", "horizon", "origin", "time",
     "actual", "forecast", "origin_power", "capacity", "look_ahead",
 ]  # fmt: skip
-_TIMES = ("origin", "time", "weather_issued")
+PERIOD_COLUMNS = ["period_start", "period_end"]
+_TIMES = ("origin", "time", "weather_issued", *PERIOD_COLUMNS)
 Part = tuple[Mapping[str, Any], State]
 """Values that hold for all rows of a part, and its columns."""
 
@@ -46,6 +47,26 @@ def _joined(pieces: Sequence[Any], lengths: Sequence[int]) -> Any:
     )
 
 
+def with_times(columns: State, record: Record, periods: bool) -> State:
+    """Turn `origin` and `time` from rows of the grid into times, and add `lead`.
+
+    With `periods`, each row's start and end are added where they are known.
+    """
+    origins, targets = columns["origin"], columns["time"]
+    times = {"origin": record.ends(origins), "time": record.stamps(targets)}
+    times["lead"] = targets - origins
+    if periods and record.stamped:
+        times |= {"period_start": record.ends(targets - 1), "period_end": record.ends(targets)}
+    return columns | times
+
+
+def target_ends(forecasts: pd.DataFrame) -> pd.Series:
+    """Return when each row's outcome becomes known, which is always after its origin."""
+    if "period_end" not in forecasts:
+        return forecasts["time"]
+    return forecasts["period_end"].fillna(forecasts["time"])
+
+
 def with_zone(table: pd.DataFrame, records: Iterable[Record]) -> pd.DataFrame:
     """Mark the times as UTC, if that is what they all are."""
     if not all(record.timezone for record in records):
@@ -60,7 +81,8 @@ def order_forecast_columns(table: pd.DataFrame) -> pd.DataFrame:
     quantiles = sorted(quantile_columns(table), key=lambda name: float(name[1:]))
     later = [name for name in ("lead", "weather_issued") if name in table]
     known = FORECAST_COLUMNS + bounds + quantiles + later
-    return table[known + [name for name in table if name not in known]]
+    last = [name for name in PERIOD_COLUMNS if name in table]
+    return table[known + [name for name in table if name not in known + last] + last]
 
 
 def with_leads(table: pd.DataFrame, step_seconds: Mapping[str, float | None]) -> pd.DataFrame:
@@ -71,7 +93,7 @@ def with_leads(table: pd.DataFrame, step_seconds: Mapping[str, float | None]) ->
     if "lead" in table:
         leads = table["lead"].astype(float).fillna(leads)
     if leads.isna().any():
-        spans = table["time"] - table["origin"]
+        spans = target_ends(table) - table["origin"]
         if spans.dtype.kind == "m":
             spans = spans.dt.total_seconds() / table["case"].map(step_seconds).astype(float)
         leads = leads.fillna(np.ceil(spans.astype(float).round(6)))
@@ -85,6 +107,15 @@ def ticks(times: pd.Series, like: pd.Series | None = None) -> Indexes:
     if like is not None and like.dt.unit != times.dt.unit:
         times = times.dt.as_unit(like.dt.unit)
     return times.array.asi8
+
+
+def origin_ticks(forecasts: pd.DataFrame) -> Indexes:
+    """Return the stamp of the last row that had ended at each origin, on the scale of `time`."""
+    times = forecasts["time"]
+    origins = ticks(forecasts["origin"], times)
+    if "period_end" not in forecasts:
+        return origins
+    return origins - ticks(target_ends(forecasts), times) + ticks(times)
 
 
 def quantile_columns(forecasts: pd.DataFrame) -> list[str]:

@@ -18,7 +18,7 @@ from windcli.metrics.point import POINT_METRICS, point_scores, rmse, skill
 from windcli.metrics.significance import Timeline, independent_rows
 from windcli.results.aligned import LACKING, Aligned
 from windcli.results.facts import RunFacts
-from windcli.results.forecast_table import KEYS, quantile_columns, ticks
+from windcli.results.forecast_table import KEYS, origin_ticks, quantile_columns, ticks
 from windcli.results.outline import PERSISTENCE, POWER_CURVE, Group
 
 _AFTER_SKILL = POINT_METRICS.index("skill") + 1
@@ -56,7 +56,7 @@ class _Scorer:
         }
         time = forecasts["time"]
         self._marks = forecasts["look_ahead"]
-        self._times, self._origins = ticks(time), ticks(forecasts["origin"], time)
+        self._times, self._origins = ticks(time), origin_ticks(forecasts)
         self._tick = pd.Timedelta(1, time.dt.unit).value / 1e9 if time.dtype.kind == "M" else 1
 
     def of(self, group: Group, rows: Aligned) -> Iterator[tuple[int, dict[str, Any]]]:

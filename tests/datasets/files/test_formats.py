@@ -81,7 +81,7 @@ def test_two_tables_need_a_sheet_and_a_cover_does_not(read, table, assert_same):
 def test_parquet_keeps_its_index_and_zone(read, table, assert_same):
     record = read(table.set_index("time").tz_localize("UTC").tz_convert("Asia/Tokyo").to_parquet())
     assert_same(record)
-    assert record.timezone == "UTC"
+    assert record.timezone == "Asia/Tokyo"
 
 
 def test_daily_files_in_different_forms_are_read_as_one(save, table, assert_same, tmp_path):

@@ -98,7 +98,7 @@ def test_rows_without_times_and_a_column_named_like_a_baseline(score, table):
         (lambda t: t.rename(columns={"actual": "x"}), [], "--actual"),
         (lambda t: t[["time", "actual"]], [], "has no forecasts"),
         (lambda t: t.assign(actual=np.nan), [], "no row has both"),
-        (lambda t: pd.concat([t, t.tail(1)]), [], "line 302: this time occurs twice"),
+        (lambda t: pd.concat([t, t.tail(1).assign(a=1)]), [], "line 302: this time occurs twice"),
         (lambda t: t.assign(origin=t["time"]), [], "line 2: a forecast must be"),
         (lambda t: t.assign(a_lower=t["a"] + 1, a_upper=t["a"]), [], "line 2: an interval"),
         (lambda t: t.assign(a=t["a"][:50], b=t["b"][50:]), [], "--methods"),

@@ -93,9 +93,10 @@ def _print(forecasts: "pd.DataFrame", zone: str | None) -> None:
     if len(quantiles) > 3:
         quantiles = [quantiles[len(quantiles) * tenths // 10] for tenths in (1, 5, 9)]
     numbers = [name for name in ("forecast", "lower", "upper") if name in forecasts] + quantiles
-    keys = ["case"] * (forecasts["case"].nunique() > 1) + ["time", "lead"]
+    times = ["period_start", "period_end"] if "period_end" in forecasts else ["time"]
+    keys = ["case"] * (forecasts["case"].nunique() > 1) + [*times, "lead"]
     if zone:
-        local = {name: forecasts[name].dt.tz_convert(zone) for name in ("origin", "time")}
+        local = {name: forecasts[name].dt.tz_convert(zone) for name in ("origin", *times)}
         forecasts = forecasts.assign(**local)
     first = forecasts.iloc[0]
     marks = ", ".join(dict.fromkeys(", ".join(filter(None, forecasts["look_ahead"])).split(", ")))
@@ -108,6 +109,9 @@ def _print(forecasts: "pd.DataFrame", zone: str | None) -> None:
     decimals = 1 if first["capacity"] >= 100 else 3
     for row in forecasts.head(_MOST_ROWS).to_dict("records"):
         cells = [printable(row[key]).removesuffix("+00:00") for key in keys]
+        if "period_end" in row:
+            # The start has the date and the offset, and the table must fit a narrow terminal.
+            cells[-2] = f"{row['period_end']:%H:%M}"
         table.add_row(*map(Text, cells), *(f"{row[name]:,.{decimals}f}" for name in numbers))
     show(table)
     if len(forecasts) > _MOST_ROWS:

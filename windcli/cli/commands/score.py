@@ -58,6 +58,7 @@ def command(
     period_start: Annotated[
         bool, typer.Option("--period-start", help="Other tools' times start their periods.")
     ] = False,
+    stamps: file_flags.Stamps = None,
     sheet: file_flags.Sheet = None,
     timezone: file_flags.Timezone = None,
     time_format: file_flags.TimeFormat = None,
@@ -76,6 +77,7 @@ def command(
     ] = None,
     actuals_scale: Annotated[float | None, _export("FACTOR", "Multiply the power.")] = None,
     actuals_time: Annotated[list[str] | None, _like("COLUMN", "time")] = None,
+    actuals_stamps: Annotated[str | None, _like("start|end", "stamps")] = None,
     actuals_id: Annotated[list[str] | None, _like("COLUMN", "id")] = None,
     actuals_where: Annotated[list[str] | None, _like("COLUMN=VALUE", "where")] = None,
     actuals_sheet: Annotated[list[str] | None, _like("SHEET", "sheet")] = None,

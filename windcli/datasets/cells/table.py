@@ -61,6 +61,9 @@ class Cells:
     title: Sequence[Sequence[str]] = ()
     """The rows above the header."""
 
+    ranges: bool = False
+    """Whether the times of day were ranges in the header, of which the starts are kept."""
+
     def __len__(self) -> int:
         return len(self.places.lines)
 
@@ -130,6 +133,11 @@ def distinct(column: Column) -> tuple[Any, Indexes]:
         return pa.array([], pa.string()), np.zeros(0, dtype=np.int64)
     texts = pc.utf8_trim(chunks[-1].dictionary.cast(pa.string()).fill_null(""), PADDING)
     return texts, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+
+
+def joined_columns(columns: Sequence[Column], separator: str) -> Column:
+    texts = (pc.utf8_trim(column.cast(pa.string()), PADDING) for column in columns)
+    return pc.binary_join_element_wise(*texts, separator)
 
 
 def as_mask(flags: Any) -> Mask:

@@ -10,6 +10,9 @@ from windcli.datasets import names
 from windcli.datasets.cells.table import Cells
 from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted
 
+_SPARSE = 0.1
+"""A column with less than this share of another's values is nearly empty."""
+
 
 def find_power(
     cells: Cells, used: list[str], numbers: dict[str, Floats], findings: Findings
@@ -17,8 +20,15 @@ def find_power(
     # A power column that cannot be read must not let another column take its place.
     best = max(used, key=lambda name: (names.power_rank(name), name in numbers), default="")
     if best not in numbers and names.power_rank(best) > 1:
-        raise no_numbers(cells, best, "power")
+        named = any(names.power_rank(name) > 0 for name in numbers)
+        if not (named and _holds_labels(cells, best)):
+            raise no_numbers(cells, best, "power")
     return _choose(numbers, cells.places.name, findings)
+
+
+def _holds_labels(cells: Cells, column: str) -> bool:
+    """Whether the cells are words, such as names of plants, and no numbers in an unknown form."""
+    return all(re.match(r"[^\W\d]", text) for text in cells.sample(column))
 
 
 def no_numbers(cells: Cells, column: str, key: str) -> InputError:
@@ -40,6 +50,12 @@ def _choose(numbers: dict[str, Floats], name: str, findings: Findings) -> str:
     if best == 0:
         likely = [column for column in likely if not _is_label(column, numbers[column])]
         likely = list(filter(names.is_plain_value, likely)) or likely
+    counts = {column: np.count_nonzero(~np.isnan(numbers[column])) for column in filled}
+    rivals = likely if best == 0 else [column for column in filled if ranks[column] > 0]
+    full = [c for c in rivals if counts[c] >= _SPARSE * max(map(counts.__getitem__, rivals))]
+    if not (set(likely) <= set(full) or any(map(names.is_plain_power, likely))):
+        # A name that says nothing loses to a column that is filled. One that says more is asked.
+        likely = full if best == 0 else list(dict.fromkeys([*full, *likely]))
     if best <= 1 and (doubtful := list(filter(names.may_be_power_or_speed, filled))):
         likely = [*doubtful, *likely]
     elif len(likely) == 1:
@@ -86,5 +102,10 @@ def _as_series(likely: list[str], columns: list[str]) -> list[Choice]:
 
 def _is_label(column: str, values: Floats) -> bool:
     """Whether a column numbers the rows, the series or the time."""
-    counting = len(values) > 2 and bool((np.diff(values) == 1).all())
-    return counting or names.is_id(column) or names.is_time(column) or bool(names.time_part(column))
+    changes = np.diff(values[~np.isnan(values)])
+    if (len(changes) > 1 and (changes == 1).all()) or names.is_id(column):
+        return True
+    # Unlike a power called `Realtime`, a time seldom falls.
+    rising = (changes < 0).sum() <= 0.2 * len(changes)
+    named = names.is_time(column) or (names.is_row_label(column) and column != "column_1")
+    return bool(names.time_part(column) or (named and rising))

@@ -60,6 +60,20 @@ def stacking_choices(cells: Cells, columns: list[str], ids: Sequence[str]) -> li
     return [plain, plain | {"series": "each"}]
 
 
+def fuel_choices(cells: Cells, columns: list[str], series: Indexes) -> list[Choice]:
+    """Return the settings that keep the wind, if one of `columns` gives each series a fuel."""
+    for column in columns:
+        if any(map(looks_like_number, cells.sample(column, 3))):
+            continue
+        found, codes = distinct(cells.columns[column])
+        labels = found[:_MOST_FARMS].to_pylist()
+        wind = list(filter(names.is_wind_fuel, labels))
+        others = [label for label in labels if label and not names.says_wind(label)]
+        if wind and others and (pd.Series(codes).groupby(series).nunique() == 1).all():
+            return [{"where": {column: wind if wind[1:] else wind[0]}}]
+    return []
+
+
 def is_mixed(columns: Sequence[str], labels: Sequence[str]) -> bool:
     """Whether series are different things, such as fuels or signals, and not different sites."""
     parts = [label.split(JOINT, len(columns) - 1) for label in labels]

@@ -11,7 +11,7 @@ from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.cells.numbers import is_missing, looks_like_number
 from windcli.datasets.cells.table import PADDING
-from windcli.datasets.cells.time_spelling import looks_like_time
+from windcli.datasets.cells.time_spelling import date_readings, looks_like_time, split_time
 from windcli.datasets.limits import MAX_COLUMNS, check_limit
 
 SAMPLE_ROWS = 300
@@ -74,6 +74,7 @@ def find_layout(rows: list[Row], name: str) -> Layout:
     for place, cells in enumerate(zip(*body_of(rows), strict=True)):
         if found := Counter(kind for kind in map(kind_of, cells) if kind != "empty"):
             kinds[place] = max(found, key=lambda kind: (found[kind], kind != "text"))
+    _check_days_are_rows(rows, kinds, name)
     first = _first_data_row(rows, kinds)
     if first is None:
         raise NoTableError(
@@ -96,6 +97,24 @@ def find_layout(rows: list[Row], name: str) -> Layout:
         labels = _under(upper, labels)
     title = [row for row in above if any(row) and row is not header]
     return Layout(labels, units, first, kinds, skipped, title)
+
+
+def _check_days_are_rows(rows: list[Row], kinds: dict[int, Kind], name: str) -> None:
+    def is_date(cell: str) -> bool:
+        return kind_of(cell) == "time" and any(date_readings(split_time(cell.lower()).date))
+
+    if any(is_date(cell) for row in body_of(rows)[:3] for cell in row[:20]):
+        return
+    for row in rows[:30]:
+        days = [
+            at for at, cell in enumerate(row[:20]) if kinds.get(at) == "number" and is_date(cell)
+        ]
+        if len(days) > 1 and days[1] == days[0] + 1 and row[days[0]] != row[days[1]]:
+            raise NoTableError(
+                f"{name} has a column for each day, from {row[days[0]]!r} on, and windcli does not "
+                "read that layout. Transpose the table, so that each day is a row.",
+                ("path",),
+            )
 
 
 def _under(upper: Row, lower: Row) -> Row:

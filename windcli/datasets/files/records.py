@@ -17,16 +17,23 @@ from windcli.datasets.findings import Findings, quoted
 Table = dict[str, list[Any]]
 
 _START = re.compile(rb'\s*(\[\s*){0,3}\{\s*["}]|\s*\[\s*(\[|\]\s*$)')
+_CALL = re.compile(rb"\s*(/\*\*/)?\s*[\w$.]+\((?=\s*[\[{])")
 _DEEPEST = 8
 
 
 def is_json(content: bytes) -> bool:
-    return bool(_START.match(content[:1000]))
+    return bool(_START.match(_without_call(content[:1000])))
+
+
+def _without_call(content: bytes) -> bytes:
+    """Web pages get their JSON as the argument of a function, as in `callback({...});`."""
+    call = _CALL.match(content)
+    return content[call.end() :].rstrip(b"; \r\n").removesuffix(b")") if call else content
 
 
 def read_json(content: bytes, name: str, findings: Findings) -> Cells:
     limits.check_limit(name, len(content), limits.MAX_JSON_BYTES, "bytes of JSON")
-    document = _parse(content.decode(), name)
+    document = _parse(_without_call(content).decode(), name)
     tables = dict(_tables(document, "", name, 0))
     if not tables:
         raise InputError(f"{name} holds no list of records. Check the reply.", ("path",))

@@ -36,13 +36,17 @@ def _degrees(east: Floats, north: Floats) -> Floats:
     return np.degrees(np.arctan2(east, north)) % 360
 
 
-def mean_by(groups: Indexes, size: int, values: Floats, circular: bool) -> Floats:
-    """The mean of each of `size` groups; NaN for one without values."""
+def mean_by(
+    groups: Indexes, size: int, values: Floats, circular: bool, weights: Floats | None = None
+) -> Floats:
+    """Return the mean of each of `size` groups, and NaN for one without values."""
     if circular:
-        return _degrees(*(mean_by(groups, size, part, False) for part in _components(values)))
+        parts = _components(values)
+        return _degrees(*(mean_by(groups, size, part, False, weights) for part in parts))
     known = ~np.isnan(values)
-    counts = np.bincount(groups[known], minlength=size)
-    return np.bincount(groups[known], values[known], size) / np.where(counts, counts, np.nan)
+    counts = np.bincount(groups[known], None if weights is None else weights[known], size)
+    totals = values if weights is None else values * weights
+    return np.bincount(groups[known], totals[known], size) / np.where(counts, counts, np.nan)
 
 
 def mean_of_rows(rows: list[Floats], circular: bool) -> Floats:

@@ -9,13 +9,15 @@ import pandas as pd
 
 from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
+from windcli.datasets.clock import Edge
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
 from windcli.datasets.findings import Findings, UnsettledError
 from windcli.datasets.grid import steps
 from windcli.datasets.grid.averages import mean_by, mean_of_rows
+from windcli.datasets.grid.periods import lasting, means_of_periods
 from windcli.datasets.grid.repeats import in_order, without_repeats
 from windcli.datasets.observations import Observations
-from windcli.datasets.settings import DatasetSettings
+from windcli.datasets.settings import NONE, DatasetSettings
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Grid:
     length: int
     timed: bool
     zone: str | None
+    stamped: Edge | None = None
 
     @property
     def end(self) -> int:
@@ -67,12 +70,12 @@ class Gridded:
 
 def place_on_grid(rows: Observations, settings: DatasetSettings, findings: Findings) -> Gridded:
     if not rows.timed:
-        for key in ("step", "resample", "timezone", "weather"):
-            if getattr(settings, key):
+        for key in ("step", "resample", "timezone", "weather", "stamps"):
+            if getattr(settings, key) not in (None, NONE):
                 raise InputError(f"the data has no times, so remove '{key}'.", (key,))
         return _place(rows, 1)
     rows = steps.on_the_powers_step(in_order(rows, findings), settings.step, findings)
-    steps.note_lone_stamps(rows, findings)
+    rows = steps.without_stray_stamps(rows, findings)
     if settings.resample:
         return _resample(rows, settings, findings)
     # Stacked series that were not told apart have no step, and that cause must be named first.
@@ -83,7 +86,8 @@ def place_on_grid(rows: Observations, settings: DatasetSettings, findings: Findi
 def _place(rows: Observations, step: int) -> Gridded:
     steps.check_grid(rows, step)
     start = int(rows.times.min())
-    grid = Grid(start, step, int(np.ptp(rows.times)) // step + 1, rows.timed, rows.zone)
+    length = int(np.ptp(rows.times)) // step + 1
+    grid = Grid(start, step, length, rows.timed, rows.zone, rows.stamped)
     places = rows.times - start
     places //= step
     places += np.multiply(rows.series, grid.length, dtype=np.int32)
@@ -120,7 +124,9 @@ def _resample(rows: Observations, settings: DatasetSettings, findings: Findings)
     rows, step = without_repeats(rows, findings), None
     # Times that lie on no grid are what resampling is for.
     with suppress(UnsettledError):
-        rows, step = steps.snap(rows, settings.step, findings)
+        # Rows that are known to be periods all count, also where the file changes its step.
+        if not rows.stamped or len(steps.snap(rows, settings.step, Findings())[0]) == len(rows):
+            rows, step = steps.snap(rows, settings.step, findings)
     if step and step > period:
         raise InputError(
             f"the data's step, {steps.spell(step)}, is longer than {settings.resample}. "
@@ -128,23 +134,49 @@ def _resample(rows: Observations, settings: DatasetSettings, findings: Findings)
             ("resample",),
         )
     steps.check_grid(rows, period)
-    start = -(-int(rows.times.min()) // period) * period
-    # The last period counts once no further row can fall into it.
-    end = (int(rows.times.max()) + (step or 1) - 1) // period * period
-    if end < start:
+    if step == period and not rows.stamped and not (rows.times % period).any():
+        return _place(rows, period)
+    edge = rows.stamped or "end"
+    _note_assumptions(rows, step, settings, findings)
+    spans = lasting(rows, edge, step or (None if rows.stamped else 1), period)
+    # From here on a row's time is its end, so that both kinds of stamp take the same path.
+    rows = replace(rows, times=spans[1])
+    first = int(spans[0].min()) // period * period + period
+    last = int(rows.times.max()) // period * period
+    if last < first:
         raise InputError(
             f"{rows.name} has too few rows to finish a period of {settings.resample}.",
             ("resample",),
         )
-    late = (rows.times > end).sum()
+    late = (spans[0] >= last).sum()
     findings.count("rows resampled", len(rows) - late, f"averaged over {settings.resample}")
     findings.count("rows in an unfinished last period", late, "dropped")
-    gridded = average_onto(rows, Grid(start, period, (end - start) // period + 1, True, rows.zone))
-    _clear_unfinished(gridded, rows, step or 1, findings)
-    return gridded
+    grid = Grid(first, period, (last - first) // period + 1, True, rows.zone, edge)
+    # Rows that are equally long, and each within one period, need no weights.
+    whole = (
+        not np.ptp(spans[1] - spans[0]) and (spans[0] // period == (spans[1] - 1) // period).all()
+    )
+    gridded = average_onto(rows if whole else means_of_periods(rows, spans, 0, period, "end"), grid)
+    _clear_unfinished(gridded, rows, findings)
+    return replace(gridded, grid=replace(grid, start=first - period * (edge == "start")))
 
 
-def _clear_unfinished(gridded: Gridded, rows: Observations, step: int, findings: Findings) -> None:
+def _note_assumptions(
+    rows: Observations, step: int | None, settings: DatasetSettings, findings: Findings
+) -> None:
+    if not (rows.stamped or settings.stamps):
+        findings.note(
+            "to resample, each time is taken as the end of its period. If it is the start, set "
+            "'stamps' to start (--stamps start)."
+        )
+    unit = settings.unit or findings.settings.get("unit") or ""
+    if step and unit.endswith("Wh") and step != steps.microseconds(str(settings.resample)):
+        findings.note(
+            f"resampling takes means, so a value is still in {unit} per {steps.spell(step)}."
+        )
+
+
+def _clear_unfinished(gridded: Gridded, rows: Observations, findings: Findings) -> None:
     """Rows with weather or plans may go on after the power, and then do not finish its period."""
 
     def newest(name: str) -> Indexes:
@@ -157,12 +189,12 @@ def _clear_unfinished(gridded: Gridded, rows: Observations, step: int, findings:
     last = newest("power")
     places = -((grid.start - last) // grid.step)
     ends = grid.start + places * grid.step
-    unfinished = (last + step <= ends) & (places < grid.length)
+    unfinished = (last < ends) & (places < grid.length)
     if not unfinished.any():
         return
     findings.count("unfinished last periods of the power", unfinished.sum(), "left empty")
     for name in gridded.values.keys() - {AVAILABLE, EXCLUDED}:
-        series = np.flatnonzero(unfinished & (newest(name) + step <= ends))
+        series = np.flatnonzero(unfinished & (newest(name) < ends))
         gridded.values[name][series, places[series]] = np.nan
 
 

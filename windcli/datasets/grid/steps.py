@@ -17,6 +17,7 @@ from windcli.datasets.observations import Observations
 
 _MOST_EXTRA = 0.25
 _FEWEST_VALUES = 4
+_MOST_STRAYS, _SHORTEST_STRAY = 3, 20 * DAY
 
 
 def microseconds(duration: str) -> int:
@@ -157,14 +158,25 @@ def _step(rows: Observations, stated: str | None) -> int:
     return step
 
 
-def note_lone_stamps(rows: Observations, findings: Findings) -> None:
-    """A stamp with a wrong year moves the test period to where there is nothing else."""
-    sample = np.sort(rows.times[:: max(1, len(rows) // 1000)])
-    low, high = sample[len(sample) // 30], sample[-1 - len(sample) // 30]
-    far = (rows.times < low - (high - low)) | (rows.times > high + (high - low))
-    if high > low and far.any():
-        place = rows.place(far.argmax())
-        findings.count("stamps far from the others", far.sum(), f"kept; check {place}")
+def without_stray_stamps(rows: Observations, findings: Findings) -> Observations:
+    """Drop a few times that lie far from all others. One wrong year would move every origin."""
+    if np.ptp(rows.times) < _SHORTEST_STRAY:
+        return rows
+    # The rows of each series are in order, so a stray one lies beside a long jump or a new series.
+    if not ((np.diff(rows.times) > _SHORTEST_STRAY) | ~same_run(rows)).any():
+        return rows
+    times = np.sort(pd.unique(rows.times))
+    most = min(_MOST_STRAYS, len(times) // 20)
+    span, gaps = times[-1 - most] - times[most], np.diff(times)
+    far = gaps > max(min(span, 180 * DAY), _SHORTEST_STRAY, 50 * span // len(times))
+    far &= gaps <= limits.MAX_GAP_YEARS * 365 * DAY
+    before, after = np.flatnonzero(far[:most]), np.flatnonzero(far[::-1][:most])
+    low, high = times[before.max(initial=-1) + 1], times[-2 - after.max(initial=-1)]
+    stray = (rows.times < low) | (rows.times > high)
+    if stray.any():
+        first = f"{pd.Timestamp(rows.times[stray][0], unit='us')} at {rows.place(stray.argmax())}"
+        findings.count("stamps far from the others", stray.sum(), f"dropped; check {first}")
+    return rows[~stray]
 
 
 def check_grid(rows: Observations, step: int) -> None:

@@ -1,6 +1,7 @@
 """A second file with weather forecasts, joined to the power by valid time."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,12 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError, suggest
 from windcli.datasets import limits, names
 from windcli.datasets.cells.time_spelling import DAY, HOUR
+from windcli.datasets.clock import Edge
 from windcli.datasets.columns.ids import matched_ids
 from windcli.datasets.findings import OUTER, Findings, UnsettledError, quoted
 from windcli.datasets.grid import steps
 from windcli.datasets.grid.averages import mean_by
+from windcli.datasets.grid.periods import lasting, means_of_instants, means_of_periods
 from windcli.datasets.grid.placing import Grid, Gridded, average_onto
 from windcli.datasets.grid.repeats import in_order, without_repeats
 from windcli.datasets.observations import Observations, observe, observe_in_stated_zone
@@ -59,17 +62,25 @@ class Weather:
         own = self.rows[np.isin(self.rows.series, [self.rows.ids.index(name) for name in ids])]
         runs = _runs_on_grid(own if len(ids) == 1 else _mean_over_sites(own), self.grid)
         times = self.grid.index().asi8
-        return {name: column.newest(times, times) for name, column in runs.items()}, runs
+        ends = times + self.grid.step * (self.grid.stamped == "start")
+        return {name: column.newest(ends, times) for name, column in runs.items()}, runs
 
 
 def read_weather(
-    settings: WeatherSettings, power: Gridded, zone: str | None, ahead: int, only: list[str]
+    settings: WeatherSettings,
+    power: Gridded,
+    zone: str | None,
+    stamped: Edge | None,
+    ahead: int,
+    only: list[str],
 ) -> Weather:
     """`zone` is the dataset's own setting, which the weather file shares unless it has one.
 
-    If `only` names columns, the others are not weather.
+    `stamped` is what the power file says of its periods. If `only` names columns, the others are
+    not weather.
     """
-    rows, findings = observe(settings.model_copy(update={"timezone": settings.timezone or zone}))
+    zoned = settings.model_copy(update={"timezone": settings.timezone or zone})
+    rows, findings = observe(zoned, whole_days=not power.grid.zone)
     if rows.stated_zone and not rows.zone:
         if power.grid.zone:
             rows, findings = observe_in_stated_zone(settings, rows)
@@ -83,6 +94,7 @@ def read_weather(
     kept = [name for name in rows.columns if name not in place and (name in only or not only)]
     rows = replace(rows, columns={name: rows.columns[name] for name in kept})
     _check_fit(rows, power, findings)
+    _check_one_provider(rows)
     known_sites = len(rows.ids)
     if rows.ids != [""]:
         rows = _with_ids_of(power, rows, findings)
@@ -98,7 +110,7 @@ def read_weather(
             ("path",),
         )
     findings.count(UNUSED_WEATHER, (~useful).sum(), "not used")
-    rows = rows[useful]
+    rows = _on_periods(rows[useful], grid, stamped, bool(only), findings)
     last_row = (int(rows.times.max()) - grid.start) // grid.step
     grid = replace(grid, length=max(grid.length, last_row + 1))
     size = grid.length * len(rows.ids) * len(rows.values)
@@ -113,6 +125,60 @@ def read_weather(
     strides = dict.fromkeys(rows.values, stride) if stride > 1 else {}
     gridded = replace(gridded, strides=strides | gridded.strides)
     return Weather(rows, grid, gridded, findings, known_sites)
+
+
+def _on_periods(
+    rows: Observations, grid: Grid, stamped: Edge | None, in_power_file: bool, findings: Findings
+) -> Observations:
+    """Return the weather's means over the power's periods, or the rows if those are unknown."""
+    spans = steps.intervals(rows)
+    step = steps.usual_step(spans) if len(spans) else grid.step
+    daily = step == DAY > grid.step
+    if not (stamped or daily):
+        return rows
+    edge = grid.stamped or "start"
+    origin, own = grid.start, rows.stamped or ("start" if daily else None)
+    # Weather holds at an instant. A forecast of power is a mean, as the measured power is.
+    if own is None and (in_power_file or all(map(_is_power, rows.columns))):
+        own = stamped
+        if not in_power_file:
+            findings.note(f"its times are taken as the {own}s of periods, like the power's.")
+    if own is None:
+        return means_of_instants(rows, max(_LONGEST_INTERPOLATION, step), origin, grid.step, edge)
+    spanned = lasting(rows, own, None, step + HOUR * daily)
+    return means_of_periods(rows, spanned, origin, grid.step, edge)
+
+
+def _is_power(column: str) -> bool:
+    return not names.is_weather(column) and (
+        names.is_forecast(column) or names.power_rank(column) > 0
+    )
+
+
+def _check_one_provider(rows: Observations) -> None:
+    """Files that forecast the same times from the same stretch of issues are rival sources."""
+    if len(rows.origins.files) < 2:
+        return
+    table = pd.DataFrame(
+        {"file": rows.origins.file_numbers[rows.sources], "series": rows.series}
+        | {"at": rows.times if rows.issued is None else rows.issued}
+    )
+    for name, values in rows.values.items():
+        spans = table[~np.isnan(values)].groupby(["series", "file"])["at"].agg(["min", "max"])
+        spans = spans.reset_index().sort_values(["series", "min"])
+        for one, other in pairwise(spans.itertuples()):
+            shared = min(one.max, other.max) - other.min
+            if one.series == other.series and shared > 0.5 * (max(one.max, other.max) - one.min):
+                own = table.assign(time=rows.times, value=values).dropna()
+                own = own[own["file"].isin([one.file, other.file])]
+                if own.duplicated(["series", "at", "time", "value"]).mean() < 0.25:
+                    first, second = (rows.origins.files[each.file] for each in (one, other))
+                    raise InputError(
+                        f"{first} and {second} both forecast '{name}' for the same times, so "
+                        "they would be mixed. Make each a source with a name, as in weather: "
+                        f"[{{name: a, path: {first}}}, {{name: b, path: {second}}}].",
+                        ("path",),
+                    )
 
 
 def _with_ids_of(power: Gridded, rows: Observations, findings: Findings) -> Observations:

@@ -1,5 +1,6 @@
 """A time for each row, as arrays."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -36,7 +37,7 @@ class Stamps:
     """Rows that stated their offset. The others are as written."""
 
     zone: str | None = None
-    """The zone that the file names for those others."""
+    """The zone that the file names for those others, or that a frame's times carry."""
 
     named_zone: str | None = None
     """The zone in the column's name or in a column of its own. It wins over a given one."""
@@ -45,6 +46,9 @@ class Stamps:
     """Rows with a mark that tells the two passes of a repeated hour apart."""
 
     count: Count | None = None
+
+    closes_days: bool = False
+    """Whether midnight is written as the last time of its day."""
 
     def __getitem__(self, rows: Mask | Indexes) -> "Stamps":
         return replace(
@@ -77,7 +81,10 @@ def from_microseconds(microseconds: Floats, in_utc: bool = False) -> Stamps:
 
 def from_arrow(column: Any) -> Stamps:
     times = column.cast(pa.timestamp("us", column.type.tz), safe=False).cast(pa.int64())
-    return Stamps(np.asarray(times.fill_null(NO_TIME)), np.full(len(times), bool(column.type.tz)))
+    # Only the name of a region, as in Asia/Tokyo, is a farm's zone. UTC is how times are stored.
+    zone = column.type.tz if re.fullmatch(r"(?!Etc/)\w+/.+", column.type.tz or "") else None
+    in_utc = np.full(len(times), bool(column.type.tz))
+    return Stamps(np.asarray(times.fill_null(NO_TIME)), in_utc, zone)
 
 
 def stated_offsets(offsets: list[int | None]) -> tuple[Indexes, Mask]:

@@ -25,6 +25,23 @@ _HOUR_WORD = re.compile(r"^(he|hour|h|sp|p)[ _]?(?=\d)", re.IGNORECASE)
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
+def in_calendar_order(names: list[str]) -> list[str]:
+    """Return the names with the year, the month and the day in that order, if they are named."""
+    parts = {time_part(name): name for name in names[:3]}
+    if parts.keys() != {"year", "month", "day"}:
+        return names
+    return [parts["year"], parts["month"], parts["day"], *names[3:]]
+
+
+def ends_with_year(cells: Cells, names: list[str]) -> bool:
+    """Whether the first three columns are a day and a month, in either order, and a year."""
+    if len(names) < 3:
+        return False
+    *days, years = (cells.sample(name, 9) for name in names[:3])
+    short = all(re.fullmatch(r"\d\d?", text) for own in days for text in own)
+    return short and bool(years) and all(map(_YEAR.fullmatch, years))
+
+
 def calendar_columns(cells: Cells, names: list[str]) -> int:
     """3 if the first columns are year, month and day; 2 for year and day of the year; else 0."""
     years = cells.sample(names[0], 9) if len(names) > 1 else []

@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from windcli.core.arrays import Mask
 from windcli.core.errors import InputError
-from windcli.datasets.cells.table import Cells, Column, distinct
+from windcli.datasets.cells.table import Cells, Column, distinct, is_text, joined_columns
 from windcli.datasets.cells.time_spelling import DAY, HOUR, split_time, zone_rule
 from windcli.datasets.cells.zone_spelling import fixed_zone_of_cells, zone_in_name
 from windcli.datasets.findings import Findings, quoted
@@ -27,25 +28,45 @@ from windcli.datasets.times.arrays import (
 from windcli.datasets.times.changes import flagged_second, without_marks
 from windcli.datasets.times.counts import DAY_ZERO, from_count, number_form
 from windcli.datasets.times.dates import read_dates
-from windcli.datasets.times.parts import calendar_columns, fill_dates, from_calendar, with_clock
+from windcli.datasets.times.parts import (
+    calendar_columns,
+    ends_with_year,
+    fill_dates,
+    from_calendar,
+    in_calendar_order,
+    with_clock,
+)
+from windcli.datasets.times.zones import WHOLE_DAYS
 
 
 def read_stamps(cells: Cells, names: list[str], form: str | None, findings: Findings) -> Stamps:
     """`names` are one column, or a date and the time of day, or year, month, day and so on."""
-    columns = [cells.columns[name] for name in names]
     if form and "%" in form:
         findings.decide("time_format", form, "given")
-        return _with_hints(_by_pattern(columns, form), cells, names)
+        return _with_hints(_by_pattern([cells.columns[name] for name in names], form), cells, names)
+    names = in_calendar_order(names)
+    columns = [cells.columns[name] for name in names]
     if calendar := calendar_columns(cells, names):
         stamps = from_calendar(*map(column_numbers, columns[:calendar]))
+    elif ends_with_year(cells, names):
+        texts, codes = distinct(joined_columns(columns[: (calendar := 3)], "/"))
+        stamps = _spelled(texts.to_pylist(), form, cells.places.name, findings)[codes]
     else:
         stamps = _whole(cells, names[0], form, len(names) > 1, findings)
     if rest := names[calendar or 1 :]:
         stamps = with_clock(fill_dates(stamps, columns[0], findings), cells, rest)
     stamps = _late_midnights(stamps, findings)
     labels = [*names, *(text for name in names for text in cells.sample(name, 3))]
-    stamps = replace(stamps, zone=zone_rule(" ".join(labels)))
+    closing = stamps.closes_days or _has_24_and_no_0(cells, names[-1])
+    stamps = replace(stamps, zone=stamps.zone or zone_rule(" ".join(labels)), closes_days=closing)
     return _with_hints(stamps, cells, names)
+
+
+def _has_24_and_no_0(cells: Cells, name: str) -> bool:
+    if not is_text(column := cells.columns[name]):
+        return False
+    found = (pc.match_substring_regex(column[:600], rf"(^|[ T]){at}:00") for at in ("24", "0?0"))
+    return [bool(pc.any(own).as_py()) for own in found] == [True, False]
 
 
 def _with_hints(stamps: Stamps, cells: Cells, names: list[str]) -> Stamps:
@@ -88,6 +109,24 @@ def _whole(cells: Cells, name: str, form: str | None, day: bool, findings: Findi
     return _spelled(texts.to_pylist(), form, cells.places.name, findings)[codes]
 
 
+def without_offsets_of_days(cells: Cells, names: list[str], findings: Findings) -> Cells:
+    """Days that begin at one local time are not evenly spaced in UTC over a change of clock."""
+    pattern = r"^(?P<day>.*[ T](?P<clock>\d\d:\d\d)[\d:.]*) ?(?P<offset>[+-]\d\d:?\d\d)$"
+    if len(names) != 1 or not is_text(column := cells.columns[names[0]]):
+        return cells
+
+    def count(part: str, rows: Column) -> int:
+        return len(pc.struct_field(pc.extract_regex(rows, pattern), part).drop_null().unique())
+
+    if count("clock", column[:500]) != 1 or count("clock", column) != 1:
+        return cells
+    if count("offset", column) < 2:
+        return cells
+    findings.note(WHOLE_DAYS)
+    days = pc.replace_substring_regex(column, pattern, r"\1")
+    return replace(cells, columns=cells.columns | {names[0]: days})
+
+
 def _spelled(texts: list[str], form: str | None, name: str, findings: Findings) -> Stamps:
     texts, second = without_marks(texts)
     parts = [split_time(text[:100].lower()) for text in texts]
@@ -115,7 +154,7 @@ def _late_midnights(stamps: Stamps, findings: Findings) -> Stamps:
         return stamps
     midnight = stamps.times % DAY == 0
     findings.count("midnights at the end of their day", midnight.sum(), "read as 24:00")
-    return replace(stamps, times=stamps.times + DAY * midnight, count=None)
+    return replace(stamps, times=stamps.times + DAY * midnight, count=None, closes_days=True)
 
 
 def _by_pattern(columns: list[Column], pattern: str) -> Stamps:

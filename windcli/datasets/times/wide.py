@@ -13,6 +13,7 @@ from windcli.datasets.cells.time_spelling import CALENDAR_START, DAY, MINUTE, sp
 from windcli.datasets.findings import Findings, quoted
 from windcli.datasets.names import is_id, time_part
 from windcli.datasets.times.changes import without_marks
+from windcli.datasets.times.edges import are_ranges
 from windcli.datasets.times.finding import time_kinds
 
 _NUMBERED = re.compile(r"(?:h|hr|he|hour|stunde|heure|hora|p|period)?[ _]?(\d{1,3})[h时点]?", re.I)
@@ -63,7 +64,7 @@ def lengthen(cells: Cells, findings: Findings) -> Cells:
         *(cells.columns[name].take(days) for name in kept),
     ]
     named = dict(zip(unique_names(["clock", "power", *kept]), columns, strict=True))
-    long = Cells(named, cells.places[days])
+    long = Cells(named, cells.places[days], ranges=are_ranges(list(clocks)[:_FEWEST_COLUMNS]))
     # The columns for the hour that the autumn adds are empty on all other days.
     spare = np.array([_is_spare(label, labels[:at]) for at, label in enumerate(labels)])
     return long[~_unused(columns[1], spare[times])] if spare.any() else long

@@ -18,6 +18,8 @@ _FIRST, _LAST = np.array(["0001-01-05", "9999-12-27"], "datetime64[us]").view(np
 LOCAL_CLOCK = "clock"
 """Among the findings' reasons, if a zone was applied."""
 
+WHOLE_DAYS = "the rows are whole days, so their dates stay as written."
+
 
 def to_utc(
     stamps: Stamps,
@@ -26,21 +28,27 @@ def to_utc(
     places: Places,
     findings: Findings,
     filled: Mask | None = None,
+    whole_days: bool = True,
 ) -> tuple[Indexes, str | None]:
     """The times, and their zone: None if they stay as written.
 
     Within each group, the order of the rows tells which pass of a repeated hour a row is in.
     Without groups, it is the later one. A time that the zone skips becomes NO_TIME.
     `filled` marks the rows that have a value: only they show how the file treats a change.
+    With `whole_days`, a row for each day keeps its date, as such rows are evenly spaced in no zone.
     """
     if (zone or stamps.zone) and not stamps.in_utc.all():
         _check_years(stamps.times, places)
     if zone and not stamps.zone:
         stamps = _with_stated_zones(stamps, groups, zone, places, findings)
-    if stamps.in_utc.all():
-        return stamps.times, zone or "UTC"
     if stamps.zone and not zone:
         findings.decide("timezone", zone := stamps.zone, "the file names its clock")
+    if stamps.in_utc.all():
+        days = _local_days(stamps.times, zone)
+        if days is None or not whole_days:
+            return stamps.times, zone or "UTC"
+        findings.note(WHOLE_DAYS)
+        return days, None
     filled = filled if filled is not None and filled.any() else np.ones(len(stamps.times), bool)
     if zone is None:
         if stamps.in_utc.any():
@@ -54,12 +62,22 @@ def to_utc(
             require_whole_days(stamps.times, count, filled, places.name)
             return np.where(count.elapsed + count.rest > DAY, NO_TIME, stamps.times), None
         return stamps.times, None
-    if not (stamps.times % DAY).any() and np.ptp(stamps.times):
-        findings.note("the rows are whole days, so their dates stay as written.")
+    if whole_days and not (stamps.times % DAY).any() and np.ptp(stamps.times):
+        findings.note(WHOLE_DAYS)
         return stamps.times, None
     findings.reasons[LOCAL_CLOCK] = f"times without an offset are in {zone}, and become UTC"
     times = _from_zone(stamps, groups, zone, filled, findings)
     return np.where(stamps.in_utc, stamps.times, times), zone
+
+
+def _local_days(times: Indexes, zone: str | None) -> Indexes | None:
+    """Return the local times, if they all have one time of day and those in UTC do not."""
+    clocks = pd.unique(times[:: max(1, len(times) // 1000)] % DAY)
+    if not zone or len(clocks) != 2 or np.ptp(clocks) not in (HOUR, DAY - HOUR):
+        return None
+    local = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC").tz_convert(zone)
+    days = local.tz_localize(None).asi8
+    return None if np.ptp(days % DAY) else days
 
 
 def _check_years(times: Indexes, places: Places) -> None:

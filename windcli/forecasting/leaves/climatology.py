@@ -22,7 +22,7 @@ class _OnCalendar(OnOriginPower):
     def design(self, panel: KnownPanel, rows: Rows) -> Design:
         record, days = panel.record, np.zeros(len(rows))
         if record.step:
-            days = (record.stamps(rows.targets) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+            days = (record.ends(rows.targets) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
         return Design.of({Column(Role.CALENDAR, "day"): days}, rows, panel.now(rows))
 
     def lead_edges(self, training: TrainingSet) -> Indexes:

@@ -112,7 +112,7 @@ def _verdict(findings: list[tuple[Planned, Finding]]) -> Verdict:
         share_of_capacity=worst.share,
         case=planned.case.label,
         horizon=planned.backtest.schedule.horizon,
-        origin=record.label(worst.origin),
+        origin=record.origin_label(worst.origin),
         causes=tuple(_cause(kind, method, record) for kind in dict.fromkeys(sources or ["mixed"])),
     )
 

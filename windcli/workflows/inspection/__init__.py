@@ -57,6 +57,7 @@ def overview(dataset: Dataset, records: dict[str, Record], table: pd.DataFrame) 
         "step": format_duration(first.step) if first.step else None,
         "step_seconds": first.step.total_seconds() if first.step else None,
         "timezone": first.timezone,
+        "stamps": first.stamped,
         "start": first.label(0),
         "end": first.label(len(first) - 1),
         "rows": len(table),

@@ -102,7 +102,7 @@ def _weather_ages(record: Record, fitted: Fitted, rows: Rows) -> Floats:
     if not record.runs:
         return np.empty(0)
     issued = record.issued(fitted.method.used_columns, rows.origins, rows.targets)
-    return (record.stamps(rows.origins) - issued)[~np.isnat(issued)] / _SECOND
+    return (record.ends(rows.origins) - issued)[~np.isnat(issued)] / _SECOND
 
 
 def _spelled(seconds: float) -> str:

@@ -1,5 +1,7 @@
 """The live forecasts of one series at one origin."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,7 @@ from windcli.forecasting.lacks import lacking_weather
 from windcli.forecasting.method import Method
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.saving import restored_fit
-from windcli.results.forecast_table import Part
+from windcli.results.forecast_table import Part, with_times
 from windcli.workflows.live.familiar import unfamiliar
 from windcli.workflows.live.model_file import SavedSeries
 from windcli.workflows.live.origins import default_origin, given_origin, lateness, replay_note
@@ -40,9 +42,9 @@ class LiveSeries:
             form = "with" if series.utc else "without"
             raise InputError(f"training had times {form} an offset. Write these so too.")
         self._method, self._series, self._record = methods[0], series, record
-        self._fits = [
-            restored_fit(*each, record) for each in zip(series.fits, methods, strict=True)
-        ]
+        # A model that was saved without `stamps` counts days by its stamps, and keeps its rows.
+        timed = record if "stamps" in series.dataset else replace(record, stamped=None)
+        self._fits = [restored_fit(*each, timed) for each in zip(series.fits, methods, strict=True)]
         self._schedule = self._fits[0].schedule
         self._origin = self._choose_origin(origin, behind)
         self._panel = panel.changed(lambda own: own.extended(self._origin + 1))
@@ -105,8 +107,8 @@ class LiveSeries:
     def _local(self, row: int) -> str:
         """As --origin takes it."""
         if not (zone := self._record.timezone):
-            return self._record.label(row)
-        moment = pd.Timestamp(self._record.stamps(np.array([row]))[0], tz="UTC")
+            return self._record.origin_label(row)
+        moment = pd.Timestamp(self._record.ends(np.array([row]))[0], tz="UTC")
         return moment.tz_convert(zone).isoformat(" ", "minutes")
 
     def _part(self, fitted: Fitted, state: State, rows: Rows, label: str) -> Part:
@@ -115,7 +117,7 @@ class LiveSeries:
         if self._origin + 1 < needed:
             raise InputError(
                 f"the history is too short: this model reads {needed} rows up to the origin "
-                f"{record.label(self._origin)}, and the file has {self._origin + 1}. "
+                f"{record.origin_label(self._origin)}, and the file has {self._origin + 1}. "
                 "Add earlier rows."
             )
         columns = fitted.columns(self._panel, rows, fitted.predict(self._panel, rows))
@@ -136,8 +138,7 @@ class LiveSeries:
             "repeat": 1,
             "look_ahead": ", ".join(filter(None, marks)),
         }
-        columns |= {name: record.stamps(columns[name]) for name in ("origin", "time")}
-        columns["lead"] = rows.leads
+        columns = with_times(columns, record, periods=True)
         made = np.isfinite(columns["forecast"])
         if self._schedule.issuing:
             return keys | {"horizon": None}, {name: each[made] for name, each in columns.items()}
@@ -172,7 +173,8 @@ class LiveSeries:
         empty = [name for name in past if np.isnan(self._panel.target().held(name)[self._origin])]
         return (
             f"'{(*empty, 'power')[0]}' has a gap of over {record.max_gap} steps at or shortly "
-            f"before the origin {record.label(self._origin)}. Fill it, or choose another --origin."
+            f"before the origin {record.origin_label(self._origin)}. Fill it, or choose another "
+            "--origin."
         )
 
     def _note_replay(self, fitted: Fitted) -> None:

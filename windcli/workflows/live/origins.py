@@ -23,17 +23,17 @@ def now() -> pd.Timestamp:
 
 
 def given_origin(record: Record, origin: str, schedule: Schedule) -> int:
-    row = record.position(origin)
+    row = record.position(origin) - record.rows_to_end
     # At a time of issue the newest row may be older than the origin.
     if row < 0 or (row >= len(record) and not schedule.issuing):
         raise InputError(
-            f"--origin {origin} is outside the file, which runs from {record.label(0)} to "
-            f"{record.label(len(record) - 1)}."
+            f"--origin {origin} is outside the file, which runs from {record.origin_label(0)} to "
+            f"{record.origin_label(len(record) - 1)}."
         )
-    if record.step and parse_moment(origin, record.timezone) != record.stamps(np.array([row]))[0]:
+    if record.step and parse_moment(origin, record.timezone) != record.ends(np.array([row]))[0]:
         raise InputError(
-            f"--origin {origin} lies between two rows. Give {record.label(row - 1)} or "
-            f"{record.label(row)}."
+            f"--origin {origin} lies between two rows. Give {record.origin_label(row - 1)} or "
+            f"{record.origin_label(row)}."
         )
     return row
 
@@ -68,7 +68,7 @@ def lateness(record: Record, schedule: Schedule, origin: int, given: bool) -> st
         )
         return (
             f"The power is stale: its newest value is from {record.label(newest)}, {late} "
-            f"older than in training. The origin stays at {record.label(origin)}."
+            f"older than in training. The origin stays at {record.origin_label(origin)}."
         )
     if given or not record.step:
         return None
@@ -77,11 +77,12 @@ def lateness(record: Record, schedule: Schedule, origin: int, given: bool) -> st
         if _by_clock(record, newest) or (run := _later_run(record, schedule, origin)) is None:
             return None
         return (
-            f"{ending}, and the weather has a run from {record.label(run)}. This is the forecast "
-            f"from {record.label(origin)}; for a later one, give --origin."
+            f"{ending}, and the weather has a run from {record.origin_label(run)}. This is the "
+            f"forecast from {record.origin_label(origin)}; for a later one, give --origin."
         )
     if record.timezone and max(timedelta(hours=1), 3 * record.step) < _age(record, newest) < _LIVE:
-        return f"{ending}, so this is the forecast from {record.label(origin)}, and not from now."
+        label = record.origin_label(origin)
+        return f"{ending}, so this is the forecast from {label}, and not from now."
     return None
 
 
@@ -91,7 +92,7 @@ def replay_note(record: Record, schedule: Schedule, origin: int) -> str | None:
         return None
     return (
         f"The power ends at {record.label(record.power_rows - 1)}, so this is the forecast from "
-        f"the nearest time of issue, {record.label(origin)}, and not from now."
+        f"the nearest time of issue, {record.origin_label(origin)}, and not from now."
     )
 
 
@@ -110,10 +111,10 @@ def _later_run(record: Record, schedule: Schedule, origin: int) -> int | None:
     issued = record.issued(list(record.runs), np.full_like(rows, rows[-1]), rows)
     if np.isnat(issued).all():
         return None
-    later = np.nanmax(issued) - record.stamps(np.array([due]))[0]
+    later = np.nanmax(issued) - record.ends(np.array([due]))[0]
     run = due + later // np.timedelta64(record.step)
     return int(run) if due < run < due + week else None
 
 
 def _age(record: Record, row: int) -> timedelta:
-    return (now() - pd.Timestamp(record.stamps(np.array([row]))[0])).to_pytimedelta()
+    return (now() - pd.Timestamp(record.ends(np.array([row]))[0])).to_pytimedelta()

@@ -12,7 +12,7 @@ from windcli.core.errors import InputError
 from windcli.datasets.loading import load_new, load_panel
 from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
-from windcli.datasets.settings import DatasetSettings
+from windcli.datasets.settings import NONE, DatasetSettings
 from windcli.results.forecast_table import Part, order_forecast_columns, stack, with_zone
 from windcli.workflows.live.damage import refusing_damage
 from windcli.workflows.live.familiar import new_series
@@ -88,7 +88,7 @@ def _once(texts: list[str]) -> list[str]:
 
 
 def _read(series: SavedSeries, file: str, weather: str | None) -> Panel:
-    settings = DatasetSettings.model_validate(series.dataset)
+    settings = DatasetSettings.model_validate({"stamps": NONE} | series.dataset)
     if file == settings.name and not Path(file).exists():
         return load_panel(settings)
     if settings.weather and not weather:

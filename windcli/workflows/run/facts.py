@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from windcli.config.study import Variant
+from windcli.core.text import listed
 from windcli.forecasting.method import COMPONENTS
+from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts, package_versions
 from windcli.results.outline import counted
 from windcli.workflows.run.plan import Case, Plan
@@ -58,6 +60,7 @@ def _case_info(case: Case, flags: pd.DataFrame) -> CaseFacts:
         "checksum": record.checksum,
         "unit": record.unit,
         "timezone": record.timezone,
+        "stamps": record.stamped,
         "columns": record.columns,
         "schedule": data.schedule.model_dump(mode="json") if data.schedule else {},
         "capacity": record.capacity,
@@ -129,17 +132,33 @@ def _lost_to_weather(tasks: list[dict[str, Any]]) -> list[str]:
     ]
 
 
+def unknown_stamps_note(schedule: ScheduleSettings) -> str:
+    tomorrow = ", and tomorrow is the rows that are stamped with its date" * schedule.next_day
+    return (
+        "Nothing says whether a row's time is the start or the end of its period. So a row is "
+        f"taken as known at its time{tomorrow}. Set dataset.stamps to start or end."
+    )
+
+
 def _case_notes(case: Case, info: CaseFacts) -> list[str]:
     notes = list(case.record.notes)
     if case.record.capacity is None and case.record.available is None:
         notes.append("Capacity is the training maximum; set dataset.capacity to the rated power.")
+    data = case.settings.data
+    if data.schedule and case.record.step and not (case.record.stamped or data.dataset.stamps):
+        notes.append(unknown_stamps_note(data.schedule))
+    if skipped := data.dataset.clean.skipped(case.record):
+        notes.append(
+            f"Cleaning skips {listed(skipped)}: these rules need a measured wind speed, and the "
+            "data has only a forecast one. If a column is measured, name it in clean.wind_speed."
+        )
     for period, counts in info["flagged"].items():
-        listed = ", ".join(f"{rule} {count:,}" for rule, count in counts.items())
+        rules = ", ".join(f"{rule} {count:,}" for rule, count in counts.items())
         if period == "training":
-            notes.append(f"Cleaning dropped {sum(counts.values()):,} training rows: {listed}.")
+            notes.append(f"Cleaning dropped {sum(counts.values()):,} training rows: {rules}.")
         elif info["test_cleaned"]:
             notes.append(
                 f"Cleaning also left {sum(counts.values()):,} TEST rows out of the scores, "
-                f"which flatters them: {listed}."
+                f"which flatters them: {rules}."
             )
     return notes

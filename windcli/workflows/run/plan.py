@@ -39,6 +39,11 @@ class Case:
     def record(self) -> Record:
         return self.panel.target(self.series)
 
+    @property
+    def states_periods(self) -> bool:
+        """Whether the file or the config says what the stamps are, so that nothing is assumed."""
+        return getattr(self.record.read_with, "stamps", None) in ("start", "end")
+
     @cached_property
     def signal(self) -> Signal:
         return Signal(self.record.held("power"))
@@ -150,8 +155,7 @@ def make_plan(study: Study) -> Plan:
     spaces = {each.label: Space(each.method) for each in study.variants if each.method.used_search}
     methods = [variant.method for variant in study.variants]
     methods += [sample for space in spaces.values() for sample in space.samples]
-    inputs = [column for method in methods for column in method.inputs.columns]
-    cases = [case for settings in study.cases for case in _load_cases(study, settings, inputs)]
+    cases = [case for settings in study.cases for case in _load_cases(study, settings, methods)]
     for case in cases:
         for variant in study.variants:
             with study.document.locating(variant.scope):
@@ -163,10 +167,17 @@ def make_plan(study: Study) -> Plan:
     return Plan(study, cases, spaces)
 
 
-def _load_cases(study: Study, settings: CaseSettings, inputs: list[str]) -> Iterator[Case]:
+def _load_cases(study: Study, settings: CaseSettings, methods: list[Method]) -> Iterator[Case]:
+    inputs = [column for method in methods for column in method.inputs.columns]
+    future = {column for method in methods for column in method.inputs.future}
+
+    def named(record: Record) -> Record:
+        record = record.respelled(inputs)
+        return replace(record, forecasts=record.forecasts | future) if future else record
+
     subject = f"case '{settings.label}'" if settings.scope else ""
     with study.document.locating(settings.scope, subject), at_key("dataset"):
-        panel = load_panel(settings.data.dataset).changed(lambda record: record.respelled(inputs))
+        panel = load_panel(settings.data.dataset).changed(named)
     for series in panel.targets:
         record, label = panel.target(series), settings.label
         if series:
@@ -194,7 +205,8 @@ def _schedule(settings: CaseSettings, record: Record, leads: tuple[int, ...]) ->
         return Schedule(leads, "period" if data.split.origins == "refit" else "joint", data.split)
     if data.split.origins == "refit":
         raise InputError("'schedule' sets the origins. Remove this key.", ("split", "origins"))
-    if (issuing.at or issuing.next_day) and record.timezone and not data.dataset.timezone:
+    unnamed = record.timezone == "UTC" and not data.dataset.timezone
+    if (issuing.at or issuing.next_day) and unnamed:
         raise InputError(
             "its times and days are local, and the data's stamps do not name the farm's zone. "
             "Set dataset.timezone, as in Europe/Paris or UTC.",

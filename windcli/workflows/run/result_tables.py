@@ -10,7 +10,13 @@ import pandas as pd
 from windcli.datasets.cleaning import Cleaning
 from windcli.forecasting.backtest import BacktestResult
 from windcli.forecasting.wrappers.screened import capacity_at
-from windcli.results.forecast_table import Part, order_forecast_columns, stack, with_zone
+from windcli.results.forecast_table import (
+    Part,
+    order_forecast_columns,
+    stack,
+    with_times,
+    with_zone,
+)
 from windcli.workflows.run.plan import Case, Plan, Planned
 
 
@@ -25,14 +31,12 @@ def forecasts_table(plan: Plan, finished: Sequence[Finished]) -> pd.DataFrame:
     parts: list[Part] = []
     for each in finished:
         columns, record, keys = each.result.forecasts, each.planned.case.record, each.planned.keys
-        times = {name: record.stamps(columns[name]) for name in ("origin", "time")}
-        leads = columns["time"] - columns["origin"]
-        columns = columns | times | {"lead": leads}
+        columns = with_times(columns, record, periods=each.planned.case.states_periods)
         if len(horizons := each.planned.backtest.schedule.horizons) == 1:
             parts.append((keys, columns))
             continue
         for horizon in horizons:
-            own = np.flatnonzero(leads == horizon)
+            own = np.flatnonzero(columns["lead"] == horizon)
             part = {name: values[own] for name, values in columns.items()}
             parts.append((keys | {"horizon": horizon}, part))
     return order_forecast_columns(with_zone(stack(parts), (case.record for case in plan.cases)))

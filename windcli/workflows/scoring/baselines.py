@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.arrays import Floats, Indexes
+from windcli.forecasting.leaves.climatology import Climatology
 from windcli.results.forecast_table import quantile_columns, row_keys
 from windcli.results.outline import CLIMATOLOGY, PERSISTENCE
 from windcli.workflows.scoring.long_table import band_suffix
 
 NEW_REFERENCE = "new_reference"
 _LEAST_PAIRS = 100
+_GROWTH_TO_REFIT = 1.1
 _SHARED = ["case", "horizon", "origin", "time", "lead", "actual", "origin_power", "capacity"]
 
 
@@ -35,9 +37,7 @@ def baseline_rows(table: pd.DataFrame, history: pd.Series | None) -> list[pd.Dat
             parts.append(part.assign(method=PERSISTENCE + band_suffix(level)))
         parts.append(own.assign(method=NEW_REFERENCE, forecast=_new_reference(own)))
         if history is not None:
-            means = every.assign(
-                method=CLIMATOLOGY, forecast=_mean_so_far(history, every["origin"])
-            )
+            means = every.assign(method=CLIMATOLOGY, forecast=_climatology(history, every))
             parts.append(means.dropna(subset="forecast"))
     return [part for part in parts if len(part)]
 
@@ -47,10 +47,26 @@ def _with_band(rows: pd.DataFrame, level: float) -> pd.DataFrame:
     return rows.assign(level=level, **_bands(rows, shares))
 
 
-def _mean_so_far(history: pd.Series, origins: pd.Series) -> Floats:
-    known = history.dropna()
-    means = np.concatenate([[np.nan], known.expanding().mean()])
-    return means[known.index.searchsorted(origins, side="right")]
+def _climatology(history: pd.Series, rows: pd.DataFrame) -> Floats:
+    """Return the forecasts of `run`'s climatology, fitted again as the measured history grows."""
+    history, model = history.dropna(), Climatology()
+    known = history.index.searchsorted(rows["origin"], side="right")
+    days, targets = _days(history.index), _days(pd.Index(rows["time"]))
+    forecasts, fitted_on = np.full(len(rows), np.nan), 0
+    while (later := known > _GROWTH_TO_REFIT * fitted_on).any():
+        fitted_on = known[later].min()
+        served = later & (known <= _GROWTH_TO_REFIT * fitted_on)
+        power = history.to_numpy()[:fitted_on]
+        state = model.fit(days[:fitted_on], power, np.random.default_rng(0))
+        forecasts[served] = model.predict(state, targets[served]).clip(power.min(), power.max())
+    return forecasts
+
+
+def _days(times: pd.Index) -> Floats:
+    """Return the input of `Climatology`."""
+    if not isinstance(times, pd.DatetimeIndex):
+        return np.zeros((len(times), 1))
+    return times.as_unit("s").asi8[:, None] / 86_400
 
 
 def _outcomes(rows: pd.DataFrame) -> tuple[Floats, Floats, Indexes]:

@@ -10,14 +10,17 @@ import pandas as pd
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.text import from_spreadsheet_text
-from windcli.datasets.cells.numbers import is_missing, read_numbers
-from windcli.datasets.cells.table import Cells, distinct, is_text
+from windcli.datasets.cells.numbers import is_missing, looks_like_number, read_numbers
+from windcli.datasets.cells.table import Cells, as_mask, distinct, is_text
+from windcli.datasets.cells.time_spelling import split_time
+from windcli.datasets.clock import Edge
 from windcli.datasets.findings import Findings, quoted
-from windcli.datasets.names import fold, is_issue_time
+from windcli.datasets.names import fold, is_issue_time, is_row_label
 from windcli.datasets.settings import NONE, as_tuple
+from windcli.datasets.times.edges import find_edge
 from windcli.datasets.times.finding import find_time, time_kinds
 from windcli.datasets.times.stamps import read_stamps
-from windcli.results.forecast_table import KEYS
+from windcli.results.forecast_table import KEYS, PERIOD_COLUMNS
 from windcli.workflows.scoring.request import Request
 from windcli.workflows.scoring.times import read_times
 
@@ -33,7 +36,7 @@ _NUMBERS = ("actual", "repeat", "horizon", "origin_power", "capacity")
 _OWN_COLUMNS = {*KEYS, "origin", "time", "forecast"}
 _OWN_TEXTS = ("unit",)
 _OWN_NUMBERS = ("lead", "level")
-_OWN_BOOKKEEPING = ("local_time", "model_id", "weather_issued", "issued")
+_OWN_BOOKKEEPING = ("local_time", "model_id", "weather_issued", "issued", *PERIOD_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,12 @@ class Columns:
     in_runs: bool
     """Whether the origins are times of issue, as a vendor has them."""
 
+    stamped: Edge | None
+    """Whether the times start or end their periods, if the file or a flag says."""
+
+    timeless: bool
+    """Whether `time` holds the rows' labels or positions, as no column has times or row numbers."""
+
 
 def is_own_table(cells: Cells) -> bool:
     """Whether windcli wrote it: a forecast table, or the log of `predict`."""
@@ -61,6 +70,15 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
         sources["origin"] = issued
     times = _time_columns(cells, request, sources, findings)
     sources.pop("time", None)
+    if (
+        "method" in sources
+        and not _holds_names(cells, sources["method"])
+        and not is_own_table(cells)
+    ):
+        del sources["method"]
+    if is_own_table(cells) and _lost_offsets(cells):
+        findings.note("its times have lost their offset, and 'local_time' shows that they are UTC.")
+        file = file.model_copy(update={"timezone": "UTC"})
     if times and "method" not in sources and (labels := _method_column(cells, times)):
         sources["method"] = labels
     passed = [*times, *sources.values(), *_OWN_BOOKKEEPING * is_own_table(cells)]
@@ -75,19 +93,17 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
     for role in (role for role in (*_TEXTS, *_OWN_TEXTS) if role in sources):
         keys[role] = _texts(cells, sources[role])
     series = keys.groupby([name for name in KEYS if name in keys] or keys.index * 0, dropna=False)
+    codes = series.ngroup().to_numpy()
     if times:
-        codes = series.ngroup().to_numpy()
         keys = keys.join(read_times(cells, times, sources.get("origin"), codes, file, findings))
     else:
-        keys["time"] = series.cumcount() + 1
+        labelled = joined and rest[1:] and are_row_labels(rest[0], numbers.get(rest[0]))
+        keys["time"] = numbers[rest.pop(0)].astype(np.int64) if labelled else series.cumcount() + 1
         findings.note("there are no times, so the rows are taken as evenly spaced, in file order.")
         if "origin" in sources:
-            origins = read_times(
-                cells, [sources["origin"]], None, series.ngroup().to_numpy(), file, findings
-            )
+            origins = read_times(cells, [sources["origin"]], None, codes, file, findings)
             keys["origin"] = origins["time"]
-    if is_own_table(cells) and "weather_issued" in cells.columns and cells.sample("weather_issued"):
-        keys["weather_issued"] = _weather_runs(cells)
+    keys = keys.assign(**_own_moments(cells))
     if text := [name for name in rest if name not in numbers]:
         findings.count("columns of text", len(text), f"not used: {quoted(text, 4)}")
     others = {
@@ -101,7 +117,46 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
     if issued and not joined and not _mostly_earlier(keys["origin"], keys["time"]):
         # Such as the time at which the file was made.
         return read_columns(cells, replace(request, origin=NONE), joined, findings)
-    return Columns(keys, pd.DataFrame(others), numeric.get("actual"), bool(issued))
+    stamped = _edge(cells, times, request, findings) if keys["time"].dtype.kind == "M" else None
+    actual = numeric.get("actual")
+    return Columns(keys, pd.DataFrame(others), actual, bool(issued), stamped, not times)
+
+
+def are_row_labels(name: str, values: Floats | None) -> bool:
+    """Whether a column holds the labels that pandas or R gave the rows of a table."""
+    if values is None or not is_row_label(name):
+        return False
+    return bool((values % 1 == 0).all() and len(np.unique(values)) == len(values))
+
+
+def _edge(cells: Cells, times: list[str], request: Request, findings: Findings) -> Edge | None:
+    if not is_own_table(cells):
+        given = "start" if request.period_start else request.file.stamps
+        stamps = read_stamps(cells, times, request.file.time_format, Findings())
+        return find_edge(cells, times, stamps, given, findings)
+    if "period_end" not in cells.columns or not cells.sample("period_end"):
+        return None
+    row = int(as_mask(cells.columns["period_end"].is_valid()).argmax())
+    time, end = (cells.text(name, row)[:16] for name in ("time", "period_end"))
+    return "end" if time == end else "start"
+
+
+def _lost_offsets(cells: Cells) -> bool:
+    """Whether a spreadsheet has cut `+00:00` from the times of a log."""
+    if "local_time" not in cells.columns:
+        return False
+    time, local = (cells.text(name, 0).lower() for name in ("time", "local_time"))
+    time_parts, local_parts = split_time(time), split_time(local)
+    differs = local_parts.offset is not None or time_parts.clock != local_parts.clock
+    return time_parts.offset is None and bool(local) and differs
+
+
+def _holds_names(cells: Cells, column: str) -> bool:
+    """Whether a column holds a few labels, and not the forecasts of a `vendor` or a `model`."""
+    sample = cells.sample(column)
+    if not all(map(looks_like_number, sample)):
+        return True
+    return all(map(str.isdecimal, sample)) and len(set(sample)) <= min(10, len(sample) / 3)
 
 
 def _check_numbers(cells: Cells, unread: list[str]) -> None:
@@ -112,8 +167,17 @@ def _check_numbers(cells: Cells, unread: list[str]) -> None:
         )
 
 
-def _weather_runs(cells: Cells) -> pd.Series:
-    runs = read_stamps(cells, ["weather_issued"], None, Findings())
+def _own_moments(cells: Cells) -> dict[str, pd.Series]:
+    """Return `weather_issued`, and the `length` of each period, where windcli has written them."""
+    names = [name for name in ("weather_issued", *PERIOD_COLUMNS) if name in cells.columns]
+    found = {name: _moments(cells, name) for name in names if cells.sample(name)}
+    if found.keys() >= set(PERIOD_COLUMNS):
+        found["length"] = found.pop("period_end") - found.pop("period_start")
+    return found if is_own_table(cells) else {}
+
+
+def _moments(cells: Cells, column: str) -> pd.Series:
+    runs = read_stamps(cells, [column], None, Findings())
     stamps = pd.Series(runs.times.view("datetime64[us]"))
     return stamps.dt.tz_localize("UTC") if runs.in_utc.any() else stamps
 
@@ -155,7 +219,8 @@ def _mostly_earlier(origins: pd.Series, times: pd.Series) -> bool:
 def _method_column(cells: Cells, times: list[str]) -> str:
     """A column such as `model` names the methods if they are stacked, so that times repeat."""
     for name in cells.columns:
-        if fold(name) in _METHOD_NAMES and len(distinct(cells.columns[name])[0]) > 1:
+        named = fold(name) in _METHOD_NAMES and _holds_names(cells, name)
+        if named and len(distinct(cells.columns[name])[0]) > 1:
             stamps = pd.DataFrame({time: distinct(cells.columns[time])[1] for time in times})
             return name if stamps.duplicated().mean() > 0.25 else ""
     return ""

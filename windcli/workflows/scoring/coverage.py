@@ -4,6 +4,7 @@ import pandas as pd
 
 from windcli.core.text import listed
 from windcli.results.facts import Lack
+from windcli.results.forecast_table import target_ends
 from windcli.results.gaps import with_gaps_filled
 from windcli.results.outline import counted
 from windcli.results.tables import Results
@@ -14,7 +15,7 @@ def find_lacks(joined: Joined, labels: list[str]) -> list[Lack]:
     """Of the times that some file lists and that have a measured power."""
     lacks: list[Lack] = []
     for case, rows in joined.table.groupby("case", sort=False):
-        measured = joined.measured[str(case)]
+        measured, rows = joined.measured[str(case)], rows.assign(time=target_ends(rows))
         files = [file for file in joined.files if file.steps.get(str(case)) == measured.step]
         given = [file.measured["time"][file.measured["case"] == case] for file in files]
         times = pd.concat([rows["time"], *given]).dropna().drop_duplicates()

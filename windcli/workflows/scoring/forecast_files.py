@@ -11,12 +11,13 @@ import pandas as pd
 
 from windcli.core.errors import InputError
 from windcli.datasets.cells.table import Cells, Places
+from windcli.datasets.clock import Edge
 from windcli.datasets.files.formats import read_cells
 from windcli.datasets.files.unpacking import find_files
 from windcli.datasets.findings import Findings
 from windcli.datasets.names import fold, is_forecast, power_rank, unit_in, words
 from windcli.datasets.settings import NONE, FileSettings, as_tuple, is_frame
-from windcli.workflows.scoring.columns import is_own_table, read_columns
+from windcli.workflows.scoring.columns import Columns, is_own_table, read_columns
 from windcli.workflows.scoring.horizons import Step, find_step, with_horizons
 from windcli.workflows.scoring.long_table import check_rows, split_names, stacked
 from windcli.workflows.scoring.request import Request
@@ -28,7 +29,10 @@ _PLAIN_WORDS = r"value|values|mean|median|p 50|yhat|y|pred|[kmg]?wh?"
 @dataclass
 class ForecastFile:
     table: pd.DataFrame
-    """Its index is the row in `places`. It has no origins if neither the file nor a flag says."""
+    """Its index is the row in `places`. It has no origins if neither the file nor a flag says.
+
+    If the file is known to be `stamped`, each time here is the end of its period.
+    """
 
     measured: pd.DataFrame
     """`case`, `time` and `actual` of every row, with a forecast or without."""
@@ -43,6 +47,11 @@ class ForecastFile:
     findings: Findings
     request: Request
     """The part of the request that is about this file."""
+
+    stamped: Edge | None
+    timeless: bool
+    has_issue_times: bool
+    """Whether its origins are moments that it states, and not the stamps of earlier rows."""
 
     @property
     def name(self) -> str:
@@ -129,7 +138,7 @@ def has_columns(cells: Cells, names: tuple[str, ...]) -> bool:
 
 def _read(cells: Cells, findings: Findings, request: Request, joined: bool) -> ForecastFile:
     places, own = cells.places, is_own_table(cells)
-    columns = read_columns(cells, request, joined, findings)
+    columns = _without_repeats(read_columns(cells, request, joined, findings), findings)
     names = list(columns.others)
     wanted = [name for name in split_names(request.methods, names) if name in names]
     table = stacked(columns, wanted, request.level, places.name, findings)
@@ -140,10 +149,11 @@ def _read(cells: Cells, findings: Findings, request: Request, joined: bool) -> F
         table["capacity"] = request.capacity
     parts, steps = [], {}
     for case, rows in table.groupby("case", sort=False):
+        if columns.stamped == "start":
+            length = rows["length"].max() if own else find_step(rows[["time"]], places)
+            rows = rows.assign(time=rows["time"] + length)
         rows = _pooled(rows, findings) if joined or columns.in_runs else rows
         step = steps[str(case)] = find_step(rows, places)
-        if joined and request.period_start and not own:
-            rows = rows.assign(time=rows["time"] + step)
         states = "origin" in rows or "horizon" in rows
         if states or request.horizon or not joined:
             stated = None if joined and states else request.horizon
@@ -163,7 +173,24 @@ def _read(cells: Cells, findings: Findings, request: Request, joined: bool) -> F
     keys = columns.keys.assign(**{n: v for n, v in _DEFAULTS.items() if n not in columns.keys})
     actual_unit = unit(columns.actual_name) or ("unit" in table and table["unit"].iloc[0]) or ""
     measured = keys[["case", "time", "actual"]]
-    return ForecastFile(table, measured, steps, units, actual_unit, own, places, findings, request)
+    if columns.stamped == "start":
+        measured = measured_by_ends(measured, steps)
+    return ForecastFile(
+        table, measured, steps, units, actual_unit, own, places, findings, request,
+        columns.stamped, columns.timeless, "origin" in columns.keys and not own,
+    )  # fmt: skip
+
+
+def measured_by_ends(measured: pd.DataFrame, steps: dict[str, Step]) -> pd.DataFrame:
+    return measured.assign(time=measured["time"] + pd.to_timedelta(measured["case"].map(steps)))
+
+
+def _without_repeats(columns: Columns, findings: Findings) -> Columns:
+    whole = pd.concat([columns.keys, columns.others], axis=1, ignore_index=True)
+    if columns.others.empty or (kept := ~whole.duplicated().to_numpy()).all():
+        return columns
+    findings.count("rows that repeat another exactly", (~kept).sum(), "merged")
+    return replace(columns, keys=columns.keys[kept], others=columns.others[kept])
 
 
 def _pooled(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:

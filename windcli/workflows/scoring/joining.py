@@ -7,7 +7,7 @@ import pandas as pd
 
 from windcli.core.errors import InputError
 from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE, counted
-from windcli.workflows.scoring import matching, units
+from windcli.workflows.scoring import matching, periods, units
 from windcli.workflows.scoring.baselines import NEW_REFERENCE, baseline_rows
 from windcli.workflows.scoring.forecast_files import ForecastFile, relabel
 from windcli.workflows.scoring.horizons import with_horizons
@@ -36,10 +36,17 @@ def join(files: list[ForecastFile], request: Request) -> Joined:
     for file in files[has_baselines:]:
         relabel(file, {label: f"{label} (file)" for label in added if label in file.methods})
     matching.match_cases(files)
+    if not request.actuals:
+        periods.share_edge(
+            files, *next(((f.stamped, f.name) for f in files if f.stamped), (None, ""))
+        )
     measured = _measured(files, request)
+    export = next(iter(measured.values()))
+    periods.share_edge(files, export.stamped, export.name)
     for file in files:
         file.table = file.table[file.table["case"].isin(list(measured))]
-        matching.check_clock(file, next(iter(measured.values())))
+        matching.check_clock(file, export)
+        periods.match_rows(file, export)
         units.convert(file, measured, request)
     by_case = [dict(tuple(file.table.groupby("case", sort=False))) for file in files]
     parts, equal_rows = [], not (request.actuals or first.own)
@@ -49,10 +56,10 @@ def join(files: list[ForecastFile], request: Request) -> Joined:
         ]
         table = _case(own, power, strict=bool(request.actuals) or len(files) > 1)
         if has_baselines:
-            parts.append(table)
+            parts.append(periods.as_stamped(table, power))
             continue
         baselines = _baselines(table, power, first)
-        parts += [table, *baselines]
+        parts += [periods.as_stamped(part, power) for part in (table, *baselines)]
         # A file's first rows have no earlier row to persist, and are no loss. A gap's day is.
         lacking = table["origin"][table["origin_power"].isna() & table["actual"].notna()]
         equal_rows &= not (baselines and lacking.isin(power.power.index).any())

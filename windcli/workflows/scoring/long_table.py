@@ -22,15 +22,15 @@ def stacked(
 
     `level` is that of each row's band, and `band_of` marks a method's bands of further levels.
     """
-    keys, others = columns.keys, columns.others
+    keys, others, actual = columns.keys, columns.others, columns.keys.get("actual")
     if "method" in keys:
-        methods = find_methods(others, ["forecast"] * ("forecast" in others), findings)
+        methods = find_methods(others, ["forecast"] * ("forecast" in others), actual, findings)
         if len(methods) != 1:
             raise InputError(
                 f"{file} has a column 'method', but no numbers in a column 'forecast'. Add it, or "
                 "give each method a column of its own."
             )
-    elif methods := find_methods(others, wanted, findings):
+    elif methods := find_methods(others, wanted, actual, findings):
         keys = keys.assign(method="")
     else:
         raise InputError(f"{file} has no forecasts. Add a column of numbers for each method.")

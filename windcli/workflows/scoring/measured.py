@@ -16,10 +16,12 @@ from windcli.core.durations import format_duration
 from windcli.core.errors import InputError, at_key
 from windcli.core.settings import explain
 from windcli.core.text import listed
+from windcli.datasets.clock import Edge
 from windcli.datasets.dataset import read_dataset
 from windcli.datasets.loading import load_records
 from windcli.datasets.record import Record, hold
-from windcli.datasets.settings import DatasetSettings
+from windcli.datasets.settings import NONE, DatasetSettings
+from windcli.workflows.scoring.columns import are_row_labels
 from windcli.workflows.scoring.forecast_files import ForecastFile
 from windcli.workflows.scoring.horizons import Step
 from windcli.workflows.scoring.request import ACTUALS, Request
@@ -34,7 +36,7 @@ class Measured:
 
     name: str
     power: pd.Series
-    """By time, in order."""
+    """By time, in order. If it is known to be `stamped`, each time is the end of its period."""
 
     step: Step
     unit: str
@@ -46,6 +48,9 @@ class Measured:
     """For an export: the power, carried over short gaps as in a run."""
 
     notes: Sequence[str] = ()
+    stamped: Edge | None = None
+    labels: Floats | None = None
+    """For an export without times: the labels of its rows, if it has any."""
 
     def at(self, times: pd.Series) -> Floats:
         return self.power.reindex(times).to_numpy()
@@ -73,7 +78,9 @@ def from_files(files: list[ForecastFile], request: Request) -> dict[str, Measure
             zone = request.file.timezone if getattr(power.index, "tz", None) else None
             unit = request.unit or file.actual_unit
             step = file.steps[str(case)]
-            found[str(case)] = Measured(file.name, power, step, unit, zone, step)
+            found[str(case)] = Measured(
+                file.name, power, step, unit, zone, step, stamped=file.stamped
+            )
     return found
 
 
@@ -81,24 +88,47 @@ def from_export(files: list[ForecastFile], request: Request) -> dict[str, Measur
     """Read as `inspect` reads it, and averaged to the step that all files can give."""
     section = _section(files, request)
     cases = list(files[0].steps)
+    notes = []
     with at_key(ACTUALS):
+        dataset = read_dataset(_settings(section | {"resample": request.resample}))
+        stated = dataset.findings.settings.get("stamps")
+        if dataset.gridded.grid.timed and "stamps" not in section:
+            section["stamps"] = _stamps_of_export(files, stated)
+            if section["stamps"] == "start" != stated and not files[0].own:
+                notes.append(
+                    "The measured power's times are taken as the starts of their periods, as the "
+                    "forecasts' are. If they are the ends, give --actuals-stamps end."
+                )
         records = _records(section | {"resample": request.resample}, cases)
         own = next(iter(records.values())).step
         steps = [s for file in files for s in file.steps.values() if isinstance(s, timedelta)]
-        notes = []
         if own and not request.resample:
             common = _MICROSECOND * math.lcm(*(step // _MICROSECOND for step in (own, *steps)))
             if common != own:
                 records = _records(section | {"resample": format_duration(common)}, cases)
                 notes.append(
-                    f"The scores are of means over {format_duration(common)}, each stamped with "
-                    "its end. If a vendor stamps the start, give --period-start; --resample "
-                    "chooses another step."
+                    f"The scores are of means over {format_duration(common)}; --resample chooses "
+                    "another step."
                 )
         if request.resample and next(iter(records.values())).unit.endswith("h"):
             own = next(iter(_records(section, cases).values())).step
     name = listed([Path(path).name for path in section["path"]], 2)
     return {case: _measured(name, record, own or 1, notes) for case, record in records.items()}
+
+
+def _stamps_of_export(files: list[ForecastFile], stated: str | None) -> str | None:
+    """Return the setting `stamps` for the measured power. `stated` is what its file says."""
+    first = files[0]
+    if first.own and not first.stamped:
+        # Its model took the stamps as they came, and is scored on the power as it knew it.
+        return NONE
+    if stated not in (None, NONE):
+        return stated
+    if first.own:
+        return first.stamped
+    if first.request.period_start:
+        return "end"
+    return next((file.stamped for file in files if file.stamped), None)
 
 
 def _section(files: list[ForecastFile], request: Request) -> dict[str, Any]:
@@ -137,7 +167,9 @@ def _records(section: dict[str, Any], cases: list[str]) -> dict[str, Record]:
 
 
 def _measured(name: str, record: Record, raw_step: Step, notes: list[str]) -> Measured:
-    index = record.frame.index
+    index = pd.Index(record.ends(np.arange(len(record))), name="time")
+    labels = (record.values(name) for name in record.columns[1:2] if not record.step)
+    labelled = next((own for own in labels if are_row_labels(record.columns[1], own)), None)
     if record.step:
         index = index.as_unit("us").tz_localize("UTC" if record.timezone else None)
     power = record.values("power")
@@ -146,4 +178,5 @@ def _measured(name: str, record: Record, raw_step: Step, notes: list[str]) -> Me
         power = np.where(excluded, np.nan, power)
     newest = pd.Series(hold(record.values("power"), record.max_gap), index)
     facts = record.step or 1, record.unit, record.timezone, raw_step
-    return Measured(name, pd.Series(power, index), *facts, newest, [*record.notes, *notes])
+    notes = [note.replace("--stamps", "--actuals-stamps") for note in (*record.notes, *notes)]
+    return Measured(name, pd.Series(power, index), *facts, newest, notes, record.stamped, labelled)

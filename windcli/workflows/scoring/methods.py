@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 
-import numpy as np
 import pandas as pd
 
 from windcli.datasets.findings import Findings, quoted
-from windcli.datasets.names import is_direction, is_wind_speed, time_part, words
+from windcli.workflows.scoring.other_columns import no_forecasts
 
 _OWNER = r"(?:(?P<owner>.+?)[-_. ])??"
 _UNIT = r"(?:[-_ ]*[(\[]?[kmg]?wh?[)\]]?)?"
@@ -23,15 +23,9 @@ _QUANTILE = re.compile(
     rf"|(?:p|q|quantile)[-_ ]?(?P<percent>[1-9][05]|0?[15]|99)){_UNIT}",
     re.IGNORECASE,
 )
-_CENTRE = r"[-_. ](median|mean|point|forecast|pred)"
-_COUNTS = (
-    r"fold|split|window|step|steps|lead|lead time|leadtime|h|index|idx|row|id|seed|run|trial"
-    r"|iter|iteration|epoch|week|weekday|day of week|dayofweek|n train|train size|version"
-)
-_BOOKKEEPING = re.compile(
-    rf"(cv |test |forecast )?({_COUNTS})( (id|no|nr|num|number|index|h|hours|min|ahead))?"
-    r"|column 1|unnamed 0|index level 0|(.* )?(errors?|residuals?|(fit|run|train\w*) ?time)"
-    r"|(.* )?(temp|temperature|pressure|humidity)( .*)?"
+_CENTRE = r"[-_. ]?(median|mean|point|forecast|pred)"
+_CONFIDENCE = re.compile(
+    r"(?P<owner>.*?)[-_. ]?confidence[-_. ]?(?P<percent>\d\d?)%?", re.IGNORECASE
 )
 
 
@@ -46,20 +40,22 @@ class Method:
     quantiles: dict[str, str] = field(default_factory=dict)
 
 
-def find_methods(others: pd.DataFrame, wanted: Sequence[str], findings: Findings) -> list[Method]:
+def find_methods(
+    others: pd.DataFrame, wanted: Sequence[str], actual: pd.Series | None, findings: Findings
+) -> list[Method]:
     """`wanted` names the columns that are forecasts, whatever they look like."""
     bands = _bands([name for name in others if name not in wanted], others, findings)
     used = {name for band in bands.values() for name in _names(band)}
     names = [name for name in others if name not in used]
     if not wanted:
-        unused = [name for name in names if _is_no_forecast(name, others[name])]
-        counters = [name for name in names if name not in unused and _counts(others[name])]
-        unused += counters if len(unused) + len(counters) < len(names) else []
+        unused = no_forecasts(others[names], actual)
         if unused:
             findings.note(f"not taken as forecasts: {quoted(unused)}. --methods names the columns.")
     methods = {name: Method(name) for name in wanted or [n for n in names if n not in unused]}
     for owner, band in bands.items():
         name = _owner(owner, names)
+        if name is not None and name not in methods:
+            continue
         if name is None and len(methods) == 1 and (not owner or len(bands) == 1):
             name = next(iter(methods))
         if name is None and not wanted and (name := band.quantiles.get("q0.5")):
@@ -98,6 +94,12 @@ def _bands(names: list[str], others: pd.DataFrame, findings: Findings) -> dict[s
         elif match := _QUANTILE.fullmatch(name):
             share = float(match["share"] or int(match["percent"]) / 100)
             bands[match["owner"] or ""].quantiles[f"q{share:g}"] = name
+    stated = [match for name in names if (match := _CONFIDENCE.fullmatch(name))]
+    for low, high in permutations(stated, 2):
+        percent = int(low["percent"])
+        if low["owner"] == high["owner"] and percent == 100 - int(high["percent"]) < 50:
+            sides = {"lower": low.string, "upper": high.string}
+            bands[low["owner"]].bounds[round(1 - percent / 50, 6)] = sides
     for band in bands.values():
         band.bounds = {
             level: sides
@@ -119,19 +121,3 @@ def _turn_exceedances(band: Method, others: pd.DataFrame, findings: Findings) ->
     if (others[low] > others[high]).sum() > (others[low] < others[high]).sum():
         band.quantiles = {f"q{1 - float(key[1:]):g}": name for key, name in band.quantiles.items()}
         findings.note(f"'{high}' lies below '{low}', so they are taken as chances of exceeding.")
-
-
-def _is_no_forecast(name: str, values: pd.Series) -> bool:
-    direction = is_direction(name) and "directional" not in name.lower()
-    named = is_wind_speed(name) or direction or _BOOKKEEPING.fullmatch(words(name))
-    return bool(named or time_part(name) or values.isna().all())
-
-
-def _counts(values: pd.Series) -> bool:
-    """Whether the values only stay, go up by one, or start again, as a counter's do."""
-    numbers = values.to_numpy()
-    if not np.isfinite(numbers).all() or (numbers % 1).any():
-        return False
-    moves = np.diff(numbers)
-    counting = (moves == 0) | (moves == 1) | (numbers[1:] == numbers.min())
-    return bool(counting.all() and (moves == 1).any())

@@ -15,6 +15,7 @@ from windcli.reports.writing import MAIN_FILES
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts
 from windcli.results.forecast_table import (
     FORECAST_COLUMNS,
+    PERIOD_COLUMNS,
     order_forecast_columns,
     quantile_columns,
 )
@@ -80,9 +81,8 @@ def publish_scores(
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     """The forecast table's columns and types, with each series in time order."""
-    more = [
-        name for name in ("lower", "upper", "lead", "weather_issued", "issued") if name in table
-    ]
+    optional = ("lower", "upper", "lead", "weather_issued", "issued", *PERIOD_COLUMNS)
+    more = [name for name in optional if name in table]
     more += quantile_columns(table) + ["level"] * (
         "level" in table and table["level"].nunique() > 1
     )
@@ -162,4 +162,5 @@ def _case_facts(label: str, rows: pd.DataFrame, measured: Measured) -> CaseFacts
         "flagged": {},
         "test_cleaned": False,
         "timezone": measured.zone,
+        "stamps": measured.stamped,
     }

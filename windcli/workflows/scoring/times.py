@@ -11,7 +11,7 @@ from windcli.datasets.cells.table import Cells
 from windcli.datasets.findings import Findings
 from windcli.datasets.settings import FileSettings
 from windcli.datasets.times.arrays import NO_TIME
-from windcli.datasets.times.stamps import read_stamps, require_times
+from windcli.datasets.times.stamps import read_stamps, require_times, without_offsets_of_days
 from windcli.datasets.times.zones import to_utc
 
 _HIGHEST_ROW_NUMBER = 10_000_000
@@ -27,10 +27,12 @@ def read_times(
 ) -> pd.DataFrame:
     """`time`, and `origin` if there is one: times, or whole numbers if the column counts rows."""
     if origin is None:
+        cells = without_offsets_of_days(cells, names, findings)
         return pd.DataFrame({"time": _column(cells, names, series, file, findings)[0]})
-    (times, zone), (origins, origin_zone) = (
-        _column(cells, own, None, file, findings) for own in (names, [origin])
-    )
+    times, zone = _column(cells, names, None, file, findings)
+    # Daily origins stay dates only beside times that are dates too.
+    dates = getattr(times.dtype, "tz", None) is None
+    origins, origin_zone = _column(cells, [origin], None, file, findings, dates)
     table = pd.DataFrame({"time": times, "origin": origins})
     if not (zone or origin_zone) or {times.dtype.kind, origins.dtype.kind} != {"M"}:
         return table
@@ -45,7 +47,12 @@ def read_times(
 
 
 def _column(
-    cells: Cells, names: list[str], series: Indexes | None, file: FileSettings, findings: Findings
+    cells: Cells,
+    names: list[str],
+    series: Indexes | None,
+    file: FileSettings,
+    findings: Findings,
+    whole_days: bool = True,
 ) -> tuple[pd.Series, str | None]:
     """The values, and the zone in which they were read if they state no offset."""
     sample, form = cells.sample(names[0]), file.time_format
@@ -58,7 +65,8 @@ def _column(
     # Without the series, the repeated hour is settled later, and counted there.
     noted = Findings() if series is None else findings
     groups = None if series is None else series[known]
-    micros, zone = to_utc(stamps[known], groups, file.timezone, cells.places[known], noted)
+    places = cells.places[known]
+    micros, zone = to_utc(stamps[known], groups, file.timezone, places, noted, None, whole_days)
     findings.count("times that the zone skips", (micros == NO_TIME).sum(), "dropped")
     every = np.full(len(known), NO_TIME)
     every[known] = micros

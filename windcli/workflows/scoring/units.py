@@ -20,6 +20,7 @@ _OTHER_UNIT = 100
 """Typical values that lie this many times apart are in different units."""
 
 _OVER_CAPACITY = 2
+_LONGEST_DELAY, _SAME_POWER = 300, 0.002
 
 
 def factor(unit: str, step: Step, target: str, target_step: Step) -> float:
@@ -99,12 +100,20 @@ def check_sizes(file: ForecastFile, measured: Measured, rows: pd.DataFrame, stri
 def check_origin_power(file: ForecastFile, measured: Measured, rows: pd.DataFrame) -> None:
     """A log holds the power that its model saw, so an export of another series shows."""
     origins = rows.drop_duplicates("origin")
-    both = pd.DataFrame(
-        {"seen": origins["origin_power"].to_numpy(), "own": measured.at_origins(origins["origin"])}
-    ).dropna()
-    seen, own = both.abs().mean()
-    if len(both) >= 10 and not (seen <= 1.5 * own and own <= 1.5 * seen):
+    seen = origins["origin_power"].to_numpy()
+    # The log does not say how late the power was, so each delay is tried.
+    mismatches = []
+    for delay in range(_LONGEST_DELAY):
+        own = measured.at_origins(origins["origin"] - delay * measured.step)
+        if (both := np.isfinite(seen + own) & (np.abs(seen) + np.abs(own) > 0)).sum() >= 2:
+            gaps = np.abs(seen - own)[both] / np.maximum(np.abs(seen), np.abs(own))[both]
+            mismatches.append((float(np.median(gaps)), delay, np.abs(own[both]).mean()))
+        if mismatches and mismatches[-1][0] <= _SAME_POWER:
+            return
+    if mismatches:
         file.findings.note(
-            f"its model saw a mean power of {seen:g} at the origins, but {measured.name} has "
-            f"{own:g} there. Check that both are of one series and unit; see --series."
+            f"Warning: its 'origin_power' disagrees with {measured.name}. The model saw a mean "
+            f"power of {np.nanmean(np.abs(seen)):g} at the origins, and the file has "
+            f"{mismatches[0][2]:g} there. Check that both hold the same turbines, in one unit; "
+            "see --series."
         )

@@ -140,7 +140,7 @@ def _as(role: Role, features: Iterator[Named]) -> Iterator[Feature]:
 def _calendar(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:
     if record.step is None:
         return
-    seconds = record.stamps(rows.targets).astype("datetime64[s]").astype(np.int64)
+    seconds = record.ends(rows.targets).astype("datetime64[s]").astype(np.int64)
     share = seconds % _SECONDS_PER_DAY / _SECONDS_PER_DAY
     yield "hour", 24 * share
     for cycles in (1, 2):

@@ -70,7 +70,7 @@ def run_features(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:
     main = recipe.future[0]
     if not set(main) <= set(record.runs):
         return
-    known, targets = (record.microseconds(each) for each in (rows.origins, rows.targets))
+    known, targets = record.run_times(rows.origins, rows.targets)
     runs, name = record.runs[main[0]], title(main)
     issued = runs.issued(known, targets)
     yield "age(run)", np.where(issued == NO_TIME, np.nan, (targets - issued) / _HOUR)
