@@ -48,7 +48,7 @@ def are_ranges(texts: list[str]) -> bool:
 
 def _by_form(cells: Cells, columns: list[str], stamps: Stamps) -> tuple[Edge, str] | None:
     """Return the edge that reading has chosen, where a row names its whole period."""
-    if cells.ranges or any(are_ranges(cells.sample(name, 9)) for name in columns):
+    if cells.ranges or any(are_ranges(cells.sample(name, 29)) for name in columns):
         return "start", "the times are ranges"
     if stamps.count and stamps.count.rest and "period" in map(names.time_part, columns):
         return "start", "the periods of each day are numbered"
