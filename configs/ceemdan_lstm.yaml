@@ -3,6 +3,7 @@
 # it is usually published, on one decomposition of the whole series, which looks ahead.
 # "joint" gives all causal components to one LSTM. Needs the extra 'deep'.
 # Nothing is tuned: the settings are the defaults, but for 50 trials, which halve the time.
+repeats: 3
 dataset: {name: la_haute_borne, start: 2014-01-01, end: 2014-12-31}
 split:
   test_start: 2014-10-01

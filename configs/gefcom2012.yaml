@@ -7,6 +7,7 @@
 # Stack the farms: power as date, farm, power, and weather as date, hors, farm, u, v. Then:
 #
 #   windcli run gefcom2012 --set dataset.path=POWER --set dataset.weather.path=WEATHER
+repeats: 2
 dataset:
   path: gefcom2012_power.csv
   time: date

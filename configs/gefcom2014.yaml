@@ -8,6 +8,7 @@
 # ZONEID, TIMESTAMP, TARGETVAR, U10, V10, U100 and V100, and run every month to the file's end:
 #
 #   windcli run gefcom2014 --set dataset.path=FILE --set split.test_start='2013-01-01 01:00'
+repeats: 2
 dataset:
   path: gefcom2014_wind.csv
   time: TIMESTAMP

@@ -12,6 +12,7 @@
 #   These are ours. The weights are searched within 1; a "wide box" holds the least-squares weights.
 seed: 1
 
+repeats: 3
 dataset: la_haute_borne
 split:
   test: 2d

@@ -7,6 +7,7 @@
 #   Our embedding stays 36, where the paper has 40.
 seed: 1
 
+repeats: 3
 dataset: la_haute_borne
 split:
   test: 384

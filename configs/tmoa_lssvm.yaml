@@ -14,6 +14,7 @@
 # Autumn trains on a calm month and tests on a windy one, so there the models must extrapolate.
 seed: 1
 
+repeats: 3
 dataset: la_haute_borne
 split:
   test: 2600                  # of 6,502 rows

@@ -5,12 +5,27 @@ import yaml
 from typer.testing import CliRunner
 
 from windcli.cli.app import app
+from windcli.core.registry import ADDED
 
 
 @pytest.fixture(autouse=True)
 def no_weather_service(monkeypatch):
     """This is no address, so `weather` is refused unless a test names a server of its own."""
     monkeypatch.setenv("WINDCLI_WEATHER_SERVER", "none")
+
+
+@pytest.fixture
+def write_plugin(tmp_path):
+    """Write a plugin and return its path. What it registers is forgotten after the test."""
+    before = dict(ADDED)
+
+    def write(source, name="mine.py"):
+        (tmp_path / name).write_text(f"{source}\n# {tmp_path}\n")
+        return tmp_path / name
+
+    yield write
+    ADDED.clear()
+    ADDED.update(before)
 
 
 @pytest.fixture

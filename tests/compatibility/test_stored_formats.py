@@ -9,12 +9,13 @@ import pytest
 VERSIONS = sorted(Path(__file__).parent.glob("format_*"))
 FOLDERS = [path.parent for version in VERSIONS for path in sorted(version.glob("*/run.json"))]
 MODELS = [path for version in VERSIONS for path in sorted(version.glob("models/*.model"))]
-# NumPy does not promise the bootstrap's random numbers in its later versions.
-RESAMPLED = ["skill_low", "skill_high"]
+# The releases' tests found differences too often, so their verdicts are corrected on opening.
+CORRECTED = ["statistic", "p_value", "p_holm", "confidence", "lags", "critical_difference"]
+CORRECTED += [f"{name}_{end}" for name in ("skill", "rmse_gain") for end in ("low", "high")]
 
 
 def assert_holds(found, stored, **tolerance):
-    kept = stored.columns.difference(RESAMPLED, sort=False)
+    kept = stored.columns.difference(CORRECTED, sort=False)
     pd.testing.assert_frame_equal(found[kept], stored[kept], **tolerance)
 
 

@@ -48,12 +48,12 @@ def test_it_reads_back_as_the_same_study_from_another_folder(name, tmp_path):
     if name == "ceemdan_lstm":
         pytest.importorskip("torch")
     study = load_study(BASE | AWKWARD[name] if name in AWKWARD else name)
-    (tmp_path / "config.yaml").write_text(written_config(study), "utf-8")
+    (tmp_path / "config.yaml").write_text(written_config(study, tmp_path), "utf-8")
     again = load_study(tmp_path / "config.yaml")
     assert meaning(again) == meaning(study)
 
 
-def test_defaults_and_overrides_are_written_out():
-    written = yaml.safe_load(written_config(load_study(BASE, ["repeats=4"])))
+def test_defaults_and_overrides_are_written_out(tmp_path):
+    written = yaml.safe_load(written_config(load_study(BASE, ["repeats=4"]), tmp_path))
     assert (written["repeats"], written["seed"], written["split"]["test"]) == (4, 1, 0.2)
     assert (written["model"]["hidden"], written["inputs"]["lags"]) == (20, 6)

@@ -10,7 +10,7 @@ def test_the_error_at_the_origin_is_added(forecasts):
     base = forecasts(**CURVE).set_index("time")
     corrected = forecasts(correction="persistence", **CURVE).set_index("time")
     expected = base["forecast"] + (base["actual"] - base["forecast"]).shift(4)
-    expected = expected.clip(0, base["capacity"])
+    expected = expected.clip(0)
     np.testing.assert_allclose(corrected["forecast"][4:], expected[4:], atol=1e-9)
 
 

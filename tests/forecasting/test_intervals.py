@@ -27,7 +27,8 @@ def changing_noise():
 
 @pytest.mark.parametrize("name", list(INTERVALS))
 def test_every_band_is_ordered_in_range_and_beside_a_constant_one(run, name):
-    results = run(model="elm", optimizer=SEARCH, intervals={"name": name, "level": 0.8})
+    band = {"name": name, "level": 0.8}
+    results = run(dataset={"capacity": 2000}, model="elm", optimizer=SEARCH, intervals=band)
     rows = results.forecasts.query("method == 'main'")
     assert (rows["lower"] <= rows["upper"]).all()
     assert rows["lower"].min() >= 0
@@ -36,7 +37,7 @@ def test_every_band_is_ordered_in_range_and_beside_a_constant_one(run, name):
 
 
 def test_the_baseline_band_is_two_quantiles_of_the_training_changes(forecasts, farm):
-    rows = forecasts(method="persistence", intervals="constant")
+    rows = forecasts(dataset={"capacity": 2000}, method="persistence", intervals="constant")
     below, above = farm["power"][:1152].diff().quantile([0.05, 0.95])
     np.testing.assert_allclose(rows["lower"], (rows["origin_power"] + below).clip(lower=0))
     np.testing.assert_allclose(rows["upper"], (rows["origin_power"] + above).clip(upper=2000))
@@ -98,7 +99,9 @@ def test_each_level_gets_its_own_baseline(run):
 
 
 def test_quantiles_never_cross_stay_in_range_and_are_calibrated(forecasts, changing_noise):
-    rows = forecasts(changing_noise[:4000], split={"test": 1000}, quantiles=9)
+    rows = forecasts(
+        changing_noise[:4000], dataset={"capacity": 1750}, split={"test": 1000}, quantiles=9
+    )
     values = rows.filter(regex=r"^q0").to_numpy()
     assert (np.diff(values, axis=1) >= 0).all()
     assert values.min() >= 0

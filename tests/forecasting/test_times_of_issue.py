@@ -146,8 +146,8 @@ def test_weather_that_ends_before_the_targets_is_named(cli, day_ahead, wind_park
     hours = (weather["time"] - weather["issued"]) / pd.Timedelta("1h")
     whole, part = (windcli.run(day_ahead(weather=w), jobs=1) for w in (None, weather[hours <= 36]))
     lost = int(whole.summary["n"][0] - part.summary["n"][0])
-    assert not whole.notes
-    assert f"For lack of weather, main has no forecast for {lost} test rows" in part.notes[0]
+    [added] = set(part.notes) - set(whole.notes)
+    assert f"For lack of weather, main has no forecast for {lost} test rows" in added
     refused = cli("run", day_ahead(weather=weather[hours <= 12]), "--jobs", 1)
     assert refused.exit_code == 2
     assert "training rows lack the weather" in refused.stderr

@@ -14,8 +14,9 @@ def test_version_1_opens_and_gives_the_scores_that_it_stored(cli, tmp_path):
     assert "Rows flagged by cleaning" in result.stdout
     for name in ("metrics.csv", "significance.csv"):
         stored, built = pd.read_csv(SAMPLE / name), pd.read_csv(tmp_path / "again" / name)
-        # NumPy does not promise the bootstrap's random numbers in its later versions.
-        kept = stored.columns.difference(["skill_low", "skill_high"])
+        # That release's tests found differences too often, so its verdicts are corrected.
+        corrected = ["skill_low", "skill_high", "statistic", "p_value", "p_holm", "lags"]
+        kept = stored.columns.difference(corrected)
         pd.testing.assert_frame_equal(built[kept], stored[kept])
     page = (tmp_path / "again/report.html").read_text(encoding="utf-8")
     order = ["best true forecast", 'class="warning"', "<table", "<h2>Data", "<pre>"]

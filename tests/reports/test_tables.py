@@ -89,7 +89,7 @@ def test_the_answer_says_whether_the_gain_is_significant(simulate, size, rows, p
 
 
 def test_a_verdict_agrees_with_the_interval_beside_it(simulate):
-    results = simulate({f"m{size}": size for size in range(74, 128, 3)}, repeats=2)
+    results = simulate({f"m{size}": size for size in range(62, 128, 3)}, repeats=5)
     for table in [*significance_tables(results), *pairwise_tables(results)]:
         verdicts = [row[-1].text for row in table.rows]
         assert {"not significant", "better"} <= set(verdicts)

@@ -1,25 +1,14 @@
 """The methods that a study gets unasked: its baselines, and the main method's ablations."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
 
 from pydantic import ValidationError
 
 from windcli.config.searches import check_space, narrowed
-from windcli.config.settings import Config
-from windcli.core.durations import parse_duration
 from windcli.core.errors import InputError
 from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.method import Method
 from windcli.models import MODELS
-
-_FAR_AHEAD = timedelta(hours=12)
-
-
-def looks_far_ahead(config: Config) -> bool:
-    """Whether a horizon is so long that the last power says little."""
-    ends = [text.split("..")[-1] for text in config.horizons or ()]
-    return any(not end.isdecimal() and parse_duration(end) >= _FAR_AHEAD for end in ends)
 
 
 def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, Method]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from windcli.core.settings import explain
 from windcli.core.shell import quoted
 from windcli.core.shipped import shipped_configs
 from windcli.datasets.settings import map_paths
-from windcli.forecasting.merging import Raw, merge, nest
+from windcli.forecasting.merging import Raw, merge, with_key
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 """A path, the name of a shipped config, or the config itself."""
@@ -122,8 +122,8 @@ def _override(document: Document, override: str) -> Document:
     places = {key: at for key, at in document.places.items() if key not in replaced}
     places = {tuple(path[:length]): place for length in range(1, len(path))} | places
     places |= {(*path, *key): place for key in [(), *lines]}
-    changes = _anchor(nest(path, value), Path())
-    return Document(merge(document.raw, changes), document.name, places)
+    # The document's own paths are absolute already.
+    return Document(_anchor(with_key(document.raw, path, value), Path()), document.name, places)
 
 
 def _key_path(dotted: str, raw: Raw) -> list[str]:
@@ -146,14 +146,19 @@ def _anchor(raw: Raw, folder: Path) -> Raw:
             return path
         return os.path.abspath(folder / Path(path).expanduser())  # noqa: PTH100 (keeps symlinks)
 
-    anchored = dict(raw)
+    return with_paths(raw, absolute)
+
+
+def with_paths(raw: Raw, change: Callable[[Any], Any]) -> Raw:
+    """Return a raw config with `change` applied to the path of each data file."""
+    changed = dict(raw)
     if isinstance(raw.get("dataset"), dict):
-        anchored["dataset"] = map_paths(raw["dataset"], absolute)
+        changed["dataset"] = map_paths(raw["dataset"], change)
     if isinstance(raw.get("cases"), dict):
-        anchored["cases"] = {
-            label: _anchor(case, folder) if isinstance(case, dict) else case
+        changed["cases"] = {
+            label: with_paths(case, change) if isinstance(case, dict) else case
             for label, case in raw["cases"].items()
         }
     if isinstance(sweep := raw.get("sweep"), dict) and isinstance(sweep.get("dataset.path"), list):
-        anchored["sweep"] = sweep | {"dataset.path": list(map(absolute, sweep["dataset.path"]))}
-    return anchored
+        changed["sweep"] = sweep | {"dataset.path": list(map(change, sweep["dataset.path"]))}
+    return changed

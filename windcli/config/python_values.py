@@ -17,32 +17,36 @@ Overrides = str | Sequence[str] | Mapping[str, Any]
 """`key=value` texts as `--set` takes them, or values by their dotted keys."""
 
 _LISTS = (list, tuple, range, np.ndarray, pd.Series, pd.Index, KeysView, ValuesView, Iterator)
-_LONGEST_LIST = 100_000
+_LONGEST_LIST, _DEEPEST = 100_000, 20
 
 
-def plain(value: Any) -> Any:
-    """A copy made of dicts, lists, texts and numbers. What has no such form stays as it is."""
+def plain(value: Any, depth: int = 0) -> Any:
+    """Return a copy made of dicts, lists, texts and numbers. Anything else stays as it is."""
+    if depth > _DEEPEST:
+        raise InputError(
+            f"this is nested over the limit of {_DEEPEST} levels. Does it hold itself?"
+        )
     if isinstance(value, pd.DataFrame):
         raise InputError("a table is no setting. Pass it beside the config, as data= or weather=.")
     if isinstance(value, Mapping):
-        return dict(_entry(key, item) for key, item in value.items())
+        return dict(_entry(key, item, depth + 1) for key, item in value.items())
     if isinstance(value, np.ndarray) and not value.ndim:
         return _scalar(value[()])
     if isinstance(value, _LISTS):
         items = list(islice(value, _LONGEST_LIST + 1))
         if len(items) > _LONGEST_LIST:
             raise InputError(f"this list has over {_LONGEST_LIST:,} values. Give fewer.")
-        return [*map(plain, items)]
+        return [plain(item, depth + 1) for item in items]
     if isinstance(value, Set):
         # A set's own order changes from one process to the next.
         return sorted(map(plain, value), key=lambda item: (len(str(item)), str(item)))
     return _scalar(value)
 
 
-def _entry(key: Any, item: Any) -> tuple[Any, Any]:
+def _entry(key: Any, item: Any, depth: int) -> tuple[Any, Any]:
     key = _scalar(key)
     with at_key(key):
-        return key, plain(item)
+        return key, plain(item, depth)
 
 
 def _scalar(value: Any) -> Any:

@@ -79,6 +79,7 @@ def starter_config(section: dict[str, Any], folder: Path, tomorrow: bool = False
         "",
         *_inputs(dataset, record),
         _line("model", "auto", "finds its own features; 'windcli list' shows the others"),
+        _line("repeats", 3, "with other seeds; a verdict on a random model needs several"),
         "# intervals: {name: conformal, level: 0.9}",
         "",
         _comment("compare:", "more methods; persistence is always added"),

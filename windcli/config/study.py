@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from windcli.config import sweeps
-from windcli.config.companions import ablations, baselines, looks_far_ahead
+from windcli.config.companions import ablations, baselines
 from windcli.config.document import ConfigSource, Document, read_document
 from windcli.config.misplaced import refuse_misplaced_keys
 from windcli.config.searches import check_space, narrowed
@@ -14,6 +14,7 @@ from windcli.config.settings import Config, Data, LabelledMethod, Seeded
 from windcli.core.errors import InputError, Key, suggest
 from windcli.forecasting.merging import Raw, merge
 from windcli.forecasting.method import Method
+from windcli.results.outline import CLIMATOLOGY, POWER_CURVE
 
 Role = Literal["main", "compare", "ablation", "baseline"]
 DEFAULT_CASE = "all"
@@ -64,11 +65,19 @@ def load_study(source: ConfigSource | Document, overrides: Sequence[str] = ()) -
     with document.locating():
         _check_sweep(config, variants, cases)
         variants += _ablations(config, variants[0])
-        variants += _baselines(config, variants, cases)
-        _check_reference(config, variants)
         _check_labels([variant.label for variant in variants], "compare")
         _check_labels([case.label for case in cases], "cases")
-    return Study(document, config, variants, cases)
+    study = Study(document, config, variants, cases)
+    return with_baselines(study, far_ahead=any(case.data.schedule for case in cases))
+
+
+def with_baselines(study: Study, far_ahead: bool) -> Study:
+    """Return the study with its baselines. Far ahead, there are more of them."""
+    variants = [variant for variant in study.variants if variant.role != "baseline"]
+    with study.document.locating():
+        variants += _baselines(study.config, variants, far_ahead)
+        _check_reference(study.config, variants, [] if far_ahead else [CLIMATOLOGY, POWER_CURVE])
+    return replace(study, variants=variants)
 
 
 def method_entries(document: Document, config: Config) -> Iterator[tuple[Key, Raw]]:
@@ -174,15 +183,15 @@ def _ablations(config: Config, main: Variant) -> list[Variant]:
     ]
 
 
-def _check_reference(config: Config, variants: list[Variant]) -> None:
-    labels = [variant.label for variant in variants]
+def _check_reference(config: Config, variants: list[Variant], pending: list[str]) -> None:
+    """`pending` are the baselines that the data's step may still call for."""
+    labels = [*(variant.label for variant in variants), *pending]
     if config.reference is not None and config.reference not in labels:
         hint = suggest(config.reference, labels)
         raise InputError(f"no method has the label '{config.reference}'. {hint}", ("reference",))
 
 
-def _baselines(config: Config, variants: list[Variant], cases: list[CaseSettings]) -> list[Variant]:
-    far_ahead = looks_far_ahead(config) or any(case.data.schedule for case in cases)
+def _baselines(config: Config, variants: list[Variant], far_ahead: bool) -> list[Variant]:
     listed = {variant.label: variant for variant in variants}
     added = []
     for label, method in baselines([variant.method for variant in variants], far_ahead).items():

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from windcli.core.errors import InputError
 from windcli.core.text import value_text
-from windcli.forecasting.merging import ABSENT, Raw, components_first, lookup, merge, nest
+from windcli.forecasting.merging import ABSENT, Raw, components_first, lookup, with_key
 from windcli.forecasting.method import COMPONENTS, component_keys
 
 MAX_POINTS = 100_000
@@ -47,7 +47,7 @@ def _points(
         yield from _points(raw, sweep, order[1:])
         return
     for value in sweep[dotted]:
-        for changed, point in _points(merge(raw, nest(path, value)), sweep, order[1:]):
+        for changed, point in _points(with_key(raw, path, value), sweep, order[1:]):
             yield changed, {dotted: value} | point
 
 

@@ -1,12 +1,15 @@
 """A study as the `config.yaml` that repeats it."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 import yaml
 
+from windcli.config.document import with_paths
 from windcli.config.settings import Config, Data, LabelledMethod
 from windcli.config.study import Study, case_entries, method_entries
+from windcli.core.files import relative_path
 from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.split import DEFAULT_TEST_SHARE
 
@@ -31,8 +34,11 @@ _Dumper.add_representer(list, _Dumper.represent_flat_list)
 _Dumper.add_representer(str, _Dumper.represent_text)
 
 
-def written_config(study: Study) -> str:
-    """Every default is written out, so that a later change of a default changes nothing."""
+def written_config(study: Study, folder: Path) -> str:
+    """Every default is written out, so that a later change of a default changes nothing.
+
+    The paths of the data count from `folder`, where the text will be saved.
+    """
     document, config = study.document, study.config
     written = config.model_dump(mode="json") | _swept_components(config, config)
     if not (config.split.test or config.split.test_start):
@@ -53,6 +59,7 @@ def written_config(study: Study) -> str:
     }
     first = ("name", "seed", "repeats", "dataset", "split", "horizons")
     ordered = {key: written[key] for key in first} | written
+    ordered = with_paths(ordered, lambda path: relative_path(path, folder))
     return yaml.dump(ordered, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
 
 

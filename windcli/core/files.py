@@ -92,3 +92,11 @@ def portable_names(stems: Iterable[str]) -> dict[str, str]:
 
 def _marked(name: str, text: str) -> str:
     return f"{name}-{hashlib.sha256(text.encode(errors='surrogatepass')).hexdigest()[:6]}"
+
+
+def relative_path(path: str | Path, folder: Path) -> str:
+    """Return the way from `folder` to a file, or its full path if it is on another drive."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return str(path)

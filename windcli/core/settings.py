@@ -56,6 +56,13 @@ class Component(Settings):
     title: ClassVar[str] = ""
     """The spelling for method labels, such as `ELM`. Default: the name in capitals."""
 
+    libraries: ClassVar[tuple[str, ...]] = ()
+    """The optional packages that it runs on, by their names on PyPI."""
+
+    @property
+    def is_built_in(self) -> bool:
+        return type(self).__module__.startswith("windcli.")
+
     @classmethod
     def display_name(cls) -> str:
         return cls.title or cls.name.upper()

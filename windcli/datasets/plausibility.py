@@ -17,6 +17,7 @@ _REGULAR_GAPS = 8
 _SPIKE = 20
 _FAR_ABOVE_CAPACITY, _ABOVE_CAPACITY = 10, 1.25
 _FAR_BELOW_CAPACITY, _BELOW_CAPACITY = 500, 20
+_BELOW_SUMMED_CAPACITY = 1.9
 
 Check = Callable[[Record, Floats, float], str | None]
 
@@ -147,3 +148,8 @@ def check_capacity(record: Record, series: int) -> Iterator[str]:
         raise InputError(f"{both}. {advice}", ("capacity",))
     if high > _ABOVE_CAPACITY * capacity or low > _BELOW_CAPACITY:
         yield f"Check the power: {both}. {advice}"
+    elif series > 1 and low * _ABOVE_CAPACITY > series and low > _BELOW_SUMMED_CAPACITY:
+        yield (
+            f"Check the capacity: {both}. So the sum's capacity is taken as {capacity:,.10g}. If "
+            f"you meant the whole sum's, give {capacity / series**2:,.10g}."
+        )

@@ -195,6 +195,10 @@ class DatasetSettings(FileSettings):
             return None
         return {"path": value} if isinstance(value, str | list | tuple) else value
 
+    @property
+    def every_path(self) -> tuple[str, ...]:
+        return (*self.path, *(self.weather.path if self.weather else ()))
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if bool(self.name) == bool(self.path):

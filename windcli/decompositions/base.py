@@ -15,7 +15,9 @@ _CHUNK_VALUES = 131_072
 class Decomposition(Component):
     """Splits signals into a fixed number of components that add up to them."""
 
-    window: int = Field(256, ge=2, description="Rows in the trailing window of `causal`.")
+    window: int = Field(
+        256, ge=2, le=100_000, description="Rows in the trailing window of `causal`."
+    )
     protocol: Literal["causal", "whole_series"] = Field(
         "causal",
         description="Decompose the trailing window at every origin, or the full record once as "

@@ -55,16 +55,20 @@ def source_digest(package: Path, left_out: Collection[str] = _PRESENTATION) -> s
     return digest.hexdigest()[:16]
 
 
-def plugin_digests(plugin: Plugin) -> list[str]:
-    """Of the plugin, and of each module or package that it imports."""
+def imported_by(plugin: Plugin) -> set[str]:
+    """Return the modules and packages that a plugin imports, apart from Python's own."""
     names = set()
     for node in ast.walk(ast.parse(plugin.source)):
         if isinstance(node, ast.Import):
             names |= {alias.name.split(".")[0] for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module:
             names.add(node.module.split(".")[0])
-    names -= {*sys.stdlib_module_names, *_LIBRARIES, _OPTIONAL}
-    names -= {"sklearn", "pywt", "windcli", "__main__"}
+    return names - {*sys.stdlib_module_names, "windcli", "__main__"}
+
+
+def plugin_digests(plugin: Plugin) -> list[str]:
+    """Return a digest of the plugin, and one of each module or package that it imports."""
+    names = imported_by(plugin) - {*_LIBRARIES, _OPTIONAL, "sklearn", "pywt"}
     digests = [plugin.checksum]
     for spec in filter(None, map(find_spec, sorted(names))):
         if folders := spec.submodule_search_locations:
@@ -106,7 +110,6 @@ def _texts(source: str) -> set[object]:
 
 def outside_source(component: Component) -> str | None:
     """For a task's identity: what stands for the code of a component that is not windcli's."""
-    module = type(component).__module__
-    if module.startswith("windcli."):
+    if component.is_built_in:
         return None
-    return module if plugin_file(component) else class_digest(type(component))
+    return type(component).__module__ if plugin_file(component) else class_digest(type(component))

@@ -13,6 +13,7 @@ from windcli.forecasting.forecaster import FitReport, Forecast, Forecaster, TooF
 from windcli.forecasting.known import KnownPanel
 from windcli.forecasting.lacks import without_weather
 from windcli.forecasting.method import Method
+from windcli.forecasting.peeking import reads_later_rows
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.schedule import Fold, Schedule
 from windcli.forecasting.tree import build_tree
@@ -34,6 +35,12 @@ class BacktestResult(Stored):
 
     kept: list[int]
     """The rows at which a refit lacked data, so that the last fit was kept."""
+
+    constant: list[str]
+    """The inputs that some fit left out, as they never changed in its training period."""
+
+    reads_later_rows: bool
+    """Whether a user's model was caught using the inputs of later forecasts."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +65,11 @@ class Backtest:
     def fit(self, panel: Panel, fold: Fold, forecaster: Forecaster[Any] | None = None) -> Fitted:
         series = (self.series,)
         known = KnownPanel.of(panel, series, fold.schedule, fold.training)
-        forecaster = forecaster or self.forecaster
-        return Fitted.fit(self.method, forecaster, known, self.seed, self.repeat, series)
+        method = self.method
+        if forecaster is None and (constant := _constant_inputs(method, known)):
+            method = method.without_columns(constant)
+        forecaster = forecaster or build_tree(method, self.schedule, self.cleaning)
+        return Fitted.fit(method, forecaster, known, self.seed, self.repeat, series)
 
     def columns(self, panel: Panel, fold: Fold, fitted: Fitted, forecast: Forecast) -> State:
         """Return the forecast table's columns for the fold's test rows."""
@@ -71,7 +81,10 @@ class Backtest:
         return columns
 
     def run(self, panel: Panel) -> BacktestResult:
-        parts, reports, kept, fitted = [], [], [], None
+        parts: list[State] = []
+        reports, kept, fitted = [], [], None
+        constant: set[str] = set()
+        peeks = False
         for fold in self.folds(panel):
             try:
                 fitted = self.fit(panel, fold)
@@ -80,7 +93,11 @@ class Backtest:
                 if fitted is None:
                     raise
                 kept.append(fold.training.stop)
-            parts.append(self.columns(panel, fold, fitted, fitted.predict(panel, fold.test)))
+            forecast = fitted.predict(panel, fold.test)
+            constant |= {*self.method.used_columns} - {*fitted.method.used_columns}
+            if not (parts or self.method.model.is_built_in):
+                peeks = reads_later_rows(fitted, panel, fold.test, forecast)
+            parts.append(self.columns(panel, fold, fitted, forecast))
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         order = np.lexsort((columns["origin"], columns["time"]))
         made = order[np.isfinite(columns["forecast"][order])]
@@ -88,4 +105,17 @@ class Backtest:
         skipped = Rows.of(columns["origin"][lost], columns["time"][lost])
         lack = without_weather(panel.target(self.series), self.method.leaf.weather_columns, skipped)
         forecasts = {name: values[made] for name, values in columns.items()}
-        return BacktestResult(forecasts, len(order) - len(made), lack, reports, kept)
+        missed = len(order) - len(made)
+        return BacktestResult(forecasts, missed, lack, reports, kept, sorted(constant), peeks)
+
+
+def _constant_inputs(method: Method, panel: KnownPanel) -> list[str]:
+    """A model cannot learn what such an input does, and would go astray once it moves."""
+
+    def is_constant(name: str) -> bool:
+        values = np.concatenate([own.as_read.values(name)[panel.training] for own in panel.series])
+        return bool(
+            np.fmin.reduce(values, initial=np.inf) == np.fmax.reduce(values, initial=-np.inf)
+        )
+
+    return list(filter(is_constant, method.used_columns))

@@ -19,7 +19,7 @@ class InputPolicy(Stored):
 
     floor: float = -math.inf
     capacity: float = math.inf
-    """Forecasts lie from `floor` to `capacity`."""
+    """Forecasts lie from `floor` to the `ceiling`."""
 
     limits: dict[str, list[float]] = field(default_factory=dict)
     """For some columns, the range outside of which a value counts as missing."""
@@ -29,6 +29,13 @@ class InputPolicy(Stored):
 
     carry_forward_without_limit: bool = False
     """Whether the last measurement stands in for missing ones however long they last."""
+
+    guessed: bool = False
+    """Whether the capacity is only the highest training power, which a farm may outgrow."""
+
+    @property
+    def ceiling(self) -> float:
+        return math.inf if self.guessed else self.capacity
 
     def share_in_service(self, record: Record, rows: Indexes) -> Floats:
         """Where the plan has no value, the last one holds. Before the first, all is in service.

@@ -178,5 +178,8 @@ class KnownPanel:
     def floor(self, rows: Rows) -> Floats:
         return np.array([series.policy.floor for series in self.series])[rows.series]
 
+    def ceiling(self, rows: Rows) -> Floats:
+        return np.array([series.policy.ceiling for series in self.series])[rows.series]
+
     def capacity(self, rows: Rows) -> Floats:
         return np.array([series.policy.capacity for series in self.series])[rows.series]

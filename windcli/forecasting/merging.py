@@ -49,6 +49,20 @@ def nest(path: Sequence[str], value: Any) -> Raw:
     return {path[0]: nest(path[1:], value) if len(path) > 1 else value}
 
 
+def with_key(raw: Raw, path: Sequence[str], value: Any) -> Raw:
+    """Return the settings with one key set. The keys beside it stay, at any depth."""
+    if path[0] in COMPONENTS and path[2:] and isinstance(section := raw.get(path[0]), dict):
+        return merge(raw, nest(path[:2], _inside(section.get(path[1]), path[2:], value)))
+    return merge(raw, nest(path, value))
+
+
+def _inside(old: Any, path: Sequence[str], value: Any) -> Any:
+    if not path:
+        return old | value if isinstance(old, dict) and isinstance(value, dict) else value
+    old = _named(old) if isinstance(old, str | dict) else {}
+    return old | {path[0]: _inside(old.get(path[0]), path[1:], value)}
+
+
 def merge(base: Raw, changes: Raw) -> Raw:
     merged = dict(base)
     for key, change in changes.items():

@@ -7,6 +7,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     SerializeAsAny,
+    ValidationError,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -187,6 +188,17 @@ class Method(Settings):
         if search is None or search.space:
             return search
         return SearchSettings.model_validate(dict(search) | {"space": default_space(self.model)})
+
+    def without_columns(self, names: Collection[str]) -> Self:
+        """Return the method without these inputs, or as it is if it cannot do without them."""
+        kinds = ("past", "future", "concurrent")
+        kept = {
+            kind: [own for own in getattr(self.inputs, kind) if own not in names] for kind in kinds
+        }
+        try:
+            return self.model_validate(dict(self) | {"inputs": dict(self.inputs) | kept})
+        except (InputError, ValidationError):
+            return self
 
     def without_search(self) -> Self:
         own = None if self._optimizer_searches else self.optimizer

@@ -1,5 +1,7 @@
 """Scores of point forecasts. The error is `actual - forecast`."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from windcli.core.arrays import Floats, Mask
@@ -88,3 +90,14 @@ POINT_METRICS = (
     "rmse", "mae", "bias", "nrmse", "nmae", "mape", "rmspe", "mape_n",
     "r2", "ds", "ds_path", "skill", "qualified",
 )  # fmt: skip
+
+
+def mean_gain(gains: Iterable[float]) -> float:
+    """Average gains or skills, in %, by the geometric mean of their ratios of errors.
+
+    With an arithmetic mean, each of two methods could come out worse than the other.
+    """
+    ratios = 1 - np.array([gain for gain in gains if not np.isnan(gain)]) / 100
+    if len(ratios) < 2 or (ratios <= 0).any():
+        return float(100 * (1 - ratios.min())) if len(ratios) else np.nan
+    return float(100 * (1 - np.exp(np.log(ratios).mean())))

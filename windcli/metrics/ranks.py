@@ -1,11 +1,22 @@
-"""Rank statistics for comparing several methods. Lower scores are better throughout."""
+"""Rank statistics for comparing several methods. Lower scores are better throughout.
+
+They are written out here, since importing `scipy.stats` takes as long as a small run.
+"""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from windcli.core.arrays import Floats
+
+_SHUFFLES = 9999
+_TOLERATED = 1.2
+"""Nemenyi's published gap stands unless chance exceeds it this many times too often."""
+
+_MOST_SHUFFLED_RANKS = 100
+"""With more ranks than this, the large-sample distributions hold their level."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +67,19 @@ def friedman(scores: ArrayLike) -> Friedman:
     centred = ranks - (methods + 1) / 2
     spread = (centred**2).sum()
     statistic = (methods - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
-    return Friedman(mean_ranks, float(statistic), float(chdtrc(methods - 1, statistic)), blocks)
+    p_value = chdtrc(methods - 1, statistic)
+    if ranks.size <= _MOST_SHUFFLED_RANKS:
+        # The chi-squared curve alone would call four wins out of four significant.
+        chance = (_chance_rank_sums(methods, blocks) ** 2).sum(axis=1)
+        p_value = max(p_value, np.mean(chance >= (centred.sum(axis=0) ** 2).sum() - 1e-9))
+    return Friedman(mean_ranks, float(statistic), float(p_value), blocks)
+
+
+@lru_cache(maxsize=16)
+def _chance_rank_sums(methods: int, blocks: int) -> Floats:
+    """Return the centred rank sums of equally good methods, as (shuffles, methods)."""
+    ranks = np.tile(np.arange(methods) - (methods - 1) / 2, (_SHUFFLES, blocks, 1))
+    return np.random.default_rng(0).permuted(ranks, axis=2).sum(axis=1)
 
 
 def critical_difference(methods: int, blocks: int, alpha: float = 0.05) -> float:
@@ -71,7 +94,12 @@ def critical_difference(methods: int, blocks: int, alpha: float = 0.05) -> float
     inside = (ndtr(z + ranges[:, None]) - ndtr(z)) ** (methods - 1)
     below = methods * step * inside @ np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
     quantile = np.interp(1 - alpha, below, ranges)
-    return float(quantile * np.sqrt(methods * (methods + 1) / (12 * blocks)))
+    gap = quantile * np.sqrt(methods * (methods + 1) / (12 * blocks))
+    if methods * blocks <= _MOST_SHUFFLED_RANKS:
+        spans = np.ptp(_chance_rank_sums(methods, blocks), axis=1) / blocks
+        if np.mean(spans > gap) > _TOLERATED * alpha:
+            gap = np.quantile(spans, 1 - alpha, method="higher") + 1e-9
+    return float(gap)
 
 
 def signed_rank_test(first: Floats, second: Floats) -> tuple[float, float]:

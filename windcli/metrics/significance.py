@@ -1,5 +1,6 @@
 """Whether one forecast is better than another, on rows in time order with correlated errors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,24 @@ import numpy as np
 from windcli.core.arrays import Floats, Indexes
 
 LEAST_ROWS = 20
+LEAST_HORIZONS = 6
+"""A test must be this many times as long as the horizon, over which the errors overlap."""
+
+
+@dataclass(frozen=True)
+class Losses:
+    """One method's losses, which are the squared errors."""
+
+    by_time: Floats
+    """The mean over the repeats at each time."""
+
+    by_repeat: Floats
+    """The mean over the times in each repeat. A method that is not random has one."""
+
+    @classmethod
+    def of(cls, losses: Floats) -> "Losses":
+        """`losses` are (repeats, times)."""
+        return cls(losses.mean(axis=0), losses.mean(axis=1))
 
 
 @dataclass(frozen=True)
@@ -15,10 +34,15 @@ class DieboldMariano:
     """Negative if the first forecast has the lower loss."""
 
     p_value: float
+    lags: int
+
+
+def rows_needed(horizon: int) -> int:
+    return max(LEAST_ROWS, LEAST_HORIZONS * horizon)
 
 
 def correlated_lags(differences: Floats, horizon: int) -> int:
-    """The lags that the variance must span: twice Andrews' (1991) AR(1) rule for Bartlett weights.
+    """Return the lags that the variance must span: twice Andrews' (1991) rule for an AR(1).
 
     With the rule as published, the test rejects too often on short, strongly correlated series.
     Errors `horizon` steps ahead overlap by `horizon - 1` steps, whatever the data shows.
@@ -30,27 +54,64 @@ def correlated_lags(differences: Floats, horizon: int) -> int:
     return int(min(max(2 * andrews, 2 * (horizon - 1), rows ** (1 / 3)), max(rows // 3 - 1, 0)))
 
 
-def diebold_mariano(differences: Floats, lags: int) -> DieboldMariano:
-    """The two-sided test of equal mean loss, from the row-by-row differences of two losses.
+def diebold_mariano(first: Losses, second: Losses, horizon: int) -> DieboldMariano:
+    """Test on both sides whether two methods have equal mean losses.
 
-    The variance is Newey and West's. The correction is that of Harvey, Leybourne and Newbold
-    (1997), for `h = lags + 1`. Equal losses give p = 1, and too few rows give NaN.
+    Chance has up to three sources: the test period, and each method's seed. The variance over
+    time is Newey and West's, with the correction of Harvey, Leybourne and Newbold (1997). Equal
+    losses give p = 1, and a test that is too short gives NaN.
+    """
+    differences = first.by_time - second.by_time
+    if len(differences) < rows_needed(horizon):
+        return DieboldMariano(np.nan, np.nan, 0)
+    lags = correlated_lags(differences, horizon)
+    if not differences.any():
+        return DieboldMariano(0.0, 1.0, lags)
+    terms = [_over_time(differences, lags), _over_seeds(first), _over_seeds(second)]
+    variances = np.array([own @ own for own in terms])
+    with np.errstate(divide="ignore"):
+        statistic = float(differences.mean() / np.sqrt(variances.sum()))
+    return DieboldMariano(
+        statistic, _p_value(statistic, variances, _freedom(first, second, lags)), lags
+    )
+
+
+def _freedom(first: Losses, second: Losses, lags: int) -> Floats:
+    """Return the degrees of freedom of each source of chance.
+
+    With Bartlett's weights, the variance over time has about 1.5 rows / (lags + 1) of them.
+    """
+    seeds = [max(len(own.by_repeat) - 1, 1) for own in (first, second)]
+    return np.array([min(1.5 / (lags + 1), 1) * len(first.by_time) - 1, *seeds])
+
+
+def _critical(freedom: Floats, alpha: float) -> Floats:
+    from scipy.special import stdtrit
+
+    return -stdtrit(freedom, alpha / 2)
+
+
+def _p_value(statistic: float, variances: Floats, freedom: Floats) -> float:
+    """Each source's variance is weighed by its own critical value, as Banerjee (1961) proposed.
+
+    Unlike Welch's approximation, this holds its level with as few as two repeats.
     """
     from scipy.special import stdtr
 
-    if len(differences) < LEAST_ROWS:
-        return DieboldMariano(np.nan, np.nan)
-    if not differences.any():
-        return DieboldMariano(0.0, 1.0)
-    deviations = _deviations(differences, lags)
-    with np.errstate(divide="ignore"):
-        statistic = differences.mean() / np.sqrt(deviations @ deviations)
-    p_value = 2 * stdtr(len(differences) - 1, -abs(statistic))
-    return DieboldMariano(float(statistic), float(p_value))
+    if not (used := variances > 0).any():
+        return 0.0
+    shares, freedom = variances[used] / variances.sum(), freedom[used]
+    alone = np.maximum(2 * stdtr(freedom, -abs(statistic)), 1e-100)
+    low, high = np.log(alone.min()), np.log(alone.max())
+    while high - low > 1e-9:
+        middle = (low + high) / 2
+        rejects = shares @ _critical(freedom, np.exp(middle)) ** 2 < statistic**2
+        low, high = (low, middle) if rejects else (middle, high)
+    return float(np.exp(high))
 
 
-def _deviations(values: Floats, lags: int) -> Floats:
-    """Terms whose squares add up to the variance of the mean of `values`. They are linear in it."""
+def _over_time(values: Floats, lags: int) -> Floats:
+    """Return terms, linear in `values`, whose squares add up to the variance of the mean."""
     rows, span = len(values), lags + 1
     # Bartlett's weighted sum of autocovariances equals the mean square of all moving sums.
     totals = np.zeros(rows + span + lags)
@@ -60,26 +121,35 @@ def _deviations(values: Floats, lags: int) -> Floats:
     return (totals[span:] - totals[:-span]) / (rows * np.sqrt(span * correction))
 
 
+def _over_seeds(losses: Losses) -> Floats:
+    repeats = len(losses.by_repeat)
+    return (losses.by_repeat - losses.by_repeat.mean()) / np.sqrt(max(repeats * (repeats - 1), 1))
+
+
 def skill_interval(
-    losses: Floats, reference: Floats, lags: int, alpha: float = 0.05
+    losses: Losses, reference: Losses, test: DieboldMariano, alpha: float = 0.05
 ) -> tuple[float, float]:
-    """The skills, in %, that `diebold_mariano` does not reject at the level `alpha`.
+    """Return the skills, in %, that the test does not reject at the level `alpha`.
 
     A ratio r of mean squared errors is kept if `losses - r reference` may have a mean of zero, as
     in Fieller's interval. So the interval holds 0 exactly if the test finds no difference.
     """
-    from scipy.special import stdtrit
-
-    if len(reference) < LEAST_ROWS or not reference.any():
+    if np.isnan(test.p_value) or not reference.by_time.any():
         return np.nan, np.nan
-    if not losses.any():
+    if not losses.by_time.any():
         return 100.0, 100.0
-    ratio = float(losses.mean() / reference.mean())
-    critical = stdtrit(len(reference) - 1, 1 - alpha / 2)
-    other = critical * _deviations(reference / reference.mean(), lags)
-    gap = critical * _deviations(losses / losses.mean(), lags) - other
+    critical = _critical(_freedom(losses, reference, test.lags), alpha)
+
+    def margins(own: Losses, seeded: Sequence[int]) -> Floats:
+        terms = [_over_time(own.by_time, test.lags), _over_seeds(losses), _over_seeds(reference)]
+        weights = critical * (1, *seeded) / own.by_time.mean()
+        return np.concatenate([weight * each for weight, each in zip(weights, terms, strict=True)])
+
+    ratio = float(losses.by_time.mean() / reference.by_time.mean())
+    other = margins(reference, (0, 1))
+    gap = margins(losses, (1, 0)) - other
     # With r = ratio (1 + x), the test keeps the x for which x^2 <= |gap - x other|^2.
-    a, b, c = 1 - other @ other, gap @ other, gap @ gap
+    a, b, c = float(1 - other @ other), float(gap @ other), float(gap @ gap)
     root = np.sqrt(b * b + a * c) if b * b + a * c >= 0 else np.nan
     low = -c / (root - b) if root > b else (-np.inf if c else 0.0)
     high = c / (root + b) if root > -b else (np.inf if c else 0.0)
@@ -117,12 +187,15 @@ class Timeline:
         return cls(starts, int((np.arange(1, len(starts) + 1) - passed).max()))
 
     def totals(self, values: Floats) -> Floats:
-        return values if len(values) == len(self.starts) else np.add.reduceat(values, self.starts)
+        """Add up the values of each time, along the last axis."""
+        if values.shape[-1] == len(self.starts):
+            return values
+        return np.add.reduceat(values, self.starts, axis=-1)
 
 
 def independent_rows(values: Floats, timeline: Timeline) -> int:
-    """How many independent rows would tell the mean of `values` as well as these do."""
+    """Return how many independent rows would tell the mean of `values` as well as these do."""
     totals = timeline.totals(values - values.mean())
-    deviations = _deviations(totals, correlated_lags(totals, timeline.reach))
+    deviations = _over_time(totals, correlated_lags(totals, timeline.reach))
     variance = deviations @ deviations * (len(totals) / len(values)) ** 2
     return int(np.clip(values.var() / variance, 1, len(totals))) if variance else len(totals)

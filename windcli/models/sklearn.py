@@ -28,6 +28,8 @@ class Sklearn(Model):
 
     title: ClassVar[str] = "sklearn"
 
+    libraries: ClassVar[tuple[str, ...]] = ("skops",)
+
     estimator: str = Field(
         "RandomForestRegressor", description="The name of the regressor's class."
     )
@@ -118,12 +120,14 @@ def _build(name: Any, params: Any) -> Any:
         if not isinstance(params, dict):
             raise InputError(f"expected keys with values, but got {params!r}.")
         known = inspect.signature(regressors()[name]).parameters
-        values = {key: value for key, value in _FIXED.items() if key in known}
+        values: dict[str, Any] = {key: value for key, value in _FIXED.items() if key in known}
         for key, value in params.items():
             if key not in known:
                 raise InputError(f"{name} has no parameter '{key}'. {suggest(key, known)}", (key,))
             with at_key(key):
-                values.setdefault(key, _parameter(value))
+                values.setdefault(
+                    key, _members(value) if key == "estimators" else _parameter(value)
+                )
         for key, parameter in known.items():
             if parameter.default is parameter.empty and key not in values:
                 form = "[{estimator: Ridge}]" if key == "estimators" else "{estimator: Ridge}"
@@ -143,9 +147,18 @@ def _parameter(value: Any) -> Any:
         if unknown := sorted(value.keys() - {"estimator", "params"}):
             raise InputError(f"unknown key '{unknown[0]}'. Put it under 'params'.", (unknown[0],))
         return _build(value["estimator"], value.get("params", {}))
-    if isinstance(value, list) and value and all(map(_names_regressor, value)):
-        return [(f"member{place}", _parameter(each)) for place, each in enumerate(value, 1)]
     return value
+
+
+def _members(entries: Any) -> list[tuple[str, Any]]:
+    """Each member is a regressor, or a name with one as in scikit-learn's own examples."""
+    members = []
+    for place, entry in enumerate(entries if isinstance(entries, list) and entries else [None], 1):
+        name, member = entry if isinstance(entry, list) and len(entry) == 2 else (None, entry)
+        if not _names_regressor(member):
+            raise InputError("list the members as in [{estimator: Ridge}, {estimator: SVR}].")
+        members.append((f"member{place}" if name is None else str(name), _parameter(member)))
+    return members
 
 
 def _typed(value: Any) -> Any:

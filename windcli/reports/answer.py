@@ -3,12 +3,13 @@
 import pandas as pd
 
 from windcli.core.text import listed
-from windcli.metrics.significance import LEAST_ROWS
+from windcli.metrics.point import mean_gain
 from windcli.reports.metric_columns import SHOWN
 from windcli.reports.tables.pairwise import tally
 from windcli.reports.tables.scores import beyond_persistence
 from windcli.reports.tables.significance import interval, p_phrase
 from windcli.results.averages import averages, overall_error, ranking
+from windcli.results.contests import ONE_REPEAT, TOO_SHORT
 from windcli.results.outline import PERSISTENCE, Outline
 from windcli.results.tables import Results
 
@@ -16,6 +17,7 @@ _NAMED = 4
 _CHANCE = " (not significant)"
 _WHY = {
     "concurrent": "reads values that are measured only at the target time",
+    "later_rows": "reads the inputs of later forecasts",
     "whole_series": "decomposes a series that includes the future",
 }
 _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
@@ -88,12 +90,12 @@ def _amount(gain: float, lower: str = "lower", higher: str = "higher") -> str:
 
 def _duel(tests: pd.DataFrame, than: str = "") -> str:
     """As in `3.1% lower (significant)`, from the tests of one pair."""
-    gain, verdicts, count = tests["rmse_gain"].mean(), tally(tests), len(tests)
+    gain, verdicts, count = mean_gain(tests["rmse_gain"]), tally(tests), len(tests)
     if pd.isna(gain):
         return f"not known to be lower{than}"
     same, other = ("better", "worse") if gain >= 0 else ("worse", "better")
-    if verdicts["too few rows"] == count:
-        remark = "too few rows to test"
+    if (tests["untested"] != "").all():
+        remark = "too few rows to test" if verdicts[TOO_SHORT] else "not tested: one repeat"
     elif not verdicts[same]:
         remark = "not significant"
     else:
@@ -150,7 +152,7 @@ def _parts(results: Results) -> list[str]:
 def _gain_of_looking_ahead(results: Results, ahead: list[str]) -> list[str]:
     outline, tests = results.outline, results.pairwise
     own = tests[tests["rival"].isin(ahead[:1])]
-    gain = 100 * (1 - own["rival_rmse"] / own["rmse"]).mean()
+    gain = mean_gain(100 * (1 - own["rival_rmse"] / own["rmse"]))
     if not gain > 0:
         return []
     return [
@@ -166,22 +168,28 @@ def _best_true(results: Results, means: pd.DataFrame, true: list[str]) -> list[s
     best, on_average = true[0], _on_average(outline)
     tests = results.significance
     tests = tests[(tests["method"] == best) & (tests["baseline"] == PERSISTENCE)]
+    named = f"The best true forecast is {best}"
+    if best in outline.unaudited:
+        named = f"The best forecast is {best} (not audited)"
     if best == PERSISTENCE:
         line = f"The best true forecast is persistence: no other has a lower RMSE{on_average}."
     elif tests.empty or pd.isna(gain := means["skill"][best]):
         error = f"{means['nrmse'][best]:.2f}% of capacity"
-        line = f"The best true forecast is {best}, with an RMSE of {error}{on_average}."
+        line = f"{named}, with an RMSE of {error}{on_average}."
     else:
         amount = _amount(gain, "below", "above")
-        line = f"The best true forecast is {best}: its RMSE is {amount} that of persistence"
+        line = f"{named}: its RMSE is {amount} that of persistence"
         return [f"{line}{on_average}. {_significance(tests)}"]
     return [line]
 
 
 def _significance(tests: pd.DataFrame) -> str:
     verdicts = tally(tests)
-    if verdicts["too few rows"] == len(tests):
-        return f"With under {LEAST_ROWS} rows, nothing can be said of its significance."
+    if (tests["untested"] != "").all():
+        lack = (
+            "one repeat" if verdicts[ONE_REPEAT] else f"under {tests['times_needed'].min():,} rows"
+        )
+        return f"With {lack}, nothing can be said of its significance."
     if len(tests) == 1:
         test = tests.iloc[0]
         word = "not significant" if verdicts["not significant"] else "significant"
@@ -219,12 +227,17 @@ def _best_bands(means: pd.DataFrame, outline: Outline, told: str | None = None) 
             if best.name == told:
                 continue
             lines.append(
-                f"The best true {100 * level:g}% interval is that of {best.name}: it covers "
+                f"The best {_true(best.name, outline)}{100 * level:g}% interval is that of "
+                f"{best.name}: it covers "
                 f"{best['picp']:.1%}, with a Winkler score of {best['winkler']:.3f}."
             )
     if "pinball" in means and len(losses := means["pinball"].dropna()):
         lines.append(
-            f"The best true quantiles are those of {losses.idxmin()}, with a pinball loss of "
-            f"{losses.min():.5f}."
+            f"The best {_true(losses.idxmin(), outline)}quantiles are those of {losses.idxmin()}, "
+            f"with a pinball loss of {losses.min():.5f}."
         )
     return lines
+
+
+def _true(method: str, outline: Outline) -> str:
+    return "" if method in outline.unaudited else "true "

@@ -1,7 +1,11 @@
 """What limits a run's result, in plain words."""
 
+import pandas as pd
+
 from windcli.core.text import listed
-from windcli.reports.tables.scores import SHORT
+from windcli.reports.tables.effort import optimizers_of
+from windcli.reports.tables.scores import SHORT, not_audited
+from windcli.reports.tables.significance import lacking_verdicts
 from windcli.results.outline import MARK, counted
 from windcli.results.tables import Results
 
@@ -10,10 +14,25 @@ _REASONS = {
     "to values at the target time: {}.",
     "whole_series": "Decomposing the whole series puts later values into the inputs, so these "
     "scores cannot be had in operation. Looking ahead this way: {}.",
+    "later_rows": "A forecast changed when the rows after it were taken away, so the model reads "
+    "later inputs. Looking ahead this way: {}.",
     "in_sample": "Forecasts of rows that a model was trained on look ahead: {}.",
 }
 # These compare protocols or data. No one would pick the best of them.
 _NO_SETTINGS = ("decomposition.protocol", "dataset.series")
+
+
+def _unequal_tuning(results: Results) -> list[str]:
+    outline = results.outline
+    rivals = {
+        label: bool(optimizers_of(method))
+        for label, method in outline.methods.items()
+        if "settings" in method and label not in outline.baselines and method["role"] != "ablation"
+    }
+    tuned, plain = ([label for label in rivals if rivals[label] == own] for own in (True, False))
+    if not (tuned and plain):
+        return []
+    return [f"Only some methods were tuned: {listed(tuned)}. Not tuned: {listed(plain)}."]
 
 
 def warnings(results: Results) -> list[str]:
@@ -26,6 +45,9 @@ def warnings(results: Results) -> list[str]:
         f"{MARK} {_REASONS.get(reason, 'Marked as looking ahead: {}.').format(listed(methods))}"
         for reason, methods in methods_by_reason.items()
     ]
+    lines += [not_audited(outline)] * bool(outline.unaudited)
+    lines += lacking_verdicts(pd.concat([results.significance, results.pairwise, results.ablation]))
+    lines += _unequal_tuning(results)
     if "picp" in summary and len(short := summary[summary["short_coverage"]]):
         worst = short.sort_values("picp").drop_duplicates("method")
         named = [

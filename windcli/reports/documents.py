@@ -19,6 +19,7 @@ from windcli.reports.render.table import markdown
 from windcli.reports.render.terminal import Paragraph, TerminalTable
 from windcli.reports.study import study
 from windcli.reports.tables.data import cleaning_tables, record_table, row_table
+from windcli.reports.tables.effort import effort_tables
 from windcli.reports.tables.overview import brief_tables, detail_tables, detailed, main_tables
 from windcli.reports.tables.pairwise import ablation_tables, pairwise_tables
 from windcli.reports.tables.search import winner_tables
@@ -28,7 +29,7 @@ from windcli.reports.timeline import timeline
 from windcli.results.outline import counted
 from windcli.results.tables import Results
 
-_BOLD = "In each column, the best true forecast is bold."
+_BOLD = "In each column, the best forecast is bold, apart from those that look ahead."
 _ELSEWHERE = "See summary.csv, significance.csv and pairwise.csv for every case."
 
 
@@ -68,7 +69,11 @@ def _findings(results: Results, plots: Mapping[str, Sequence[Plot]], drawn: bool
         Section("Rivals", tables=rivals),
         Section("Intervals", plots=plots["bands"]),
         Section("Errors", _selection(results) * drawn, plots=plots["forecasts"]),
-        Section("Tuning", tables=winner_tables(results), plots=plots["searches"]),
+        Section(
+            "Tuning",
+            tables=[*effort_tables(results), *winner_tables(results)],
+            plots=plots["searches"],
+        ),
         Section("Significance", [METHOD] * bool(tests or rivals) + elsewhere, tests),
         Section("More scores", elsewhere, detail_tables(results)),
     ]

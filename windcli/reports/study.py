@@ -127,7 +127,7 @@ def _period(first: Any, last: Any) -> str:
 def _forecasts(results: Results) -> str:
     outline = results.outline
     if outline.horizons:
-        ahead = [outline.duration(horizon) for horizon in outline.horizons]
+        ahead = list(outline.by_horizon)
         text = listed(ahead) if len(ahead) <= 6 else f"{ahead[0]} to {ahead[-1]}"
         return f"{text} ahead"
     leads = results.forecasts["lead"].to_numpy()[results.scored]

@@ -1,11 +1,13 @@
 """Each method's scores as means over several cases and horizons."""
 
 from collections.abc import Sequence
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from windcli.metrics.point import mean_gain
 from windcli.results.outline import Group
 from windcli.results.scores import METRICS, coverage_rows, falls_short
 from windcli.results.tables import Results
@@ -23,8 +25,18 @@ def by_repeat(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
     """The means over `groups`, by method and repeat, of the repeats that finished in them all."""
     metrics = within(results.metrics, groups)
     repeats = metrics.groupby(["method", "repeat"], sort=False)
-    means = repeats[[name for name in METRICS if name in metrics]].mean()
-    return means[repeats.size() == len(groups)]
+    return _means(repeats, results)[repeats.size() == len(groups)]
+
+
+def _means(grouped: Any, results: Results) -> pd.DataFrame:
+    means = grouped[[name for name in METRICS if name in results.metrics]].mean()
+    if grouped.size().max() > 1:
+        means = means.assign(**grouped[["skill", "skill_best"]].agg(mean_gain))
+    return means if compares_quantiles(results) else means.drop(columns="pinball", errors="ignore")
+
+
+def compares_quantiles(results: Results) -> bool:
+    return "pinball" in results.summary and results.info.get("shared_quantiles") != []
 
 
 def averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
@@ -41,7 +53,7 @@ def averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
 def _averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
     summary = within(results.summary, groups)
     methods = summary.groupby("method", sort=False)
-    means = methods[[name for name in METRICS if name in summary]].mean()
+    means = _means(methods, results)
     means.loc[methods.size() < len(groups)] = np.nan
     spreads = by_repeat(results, groups).groupby("method").std().add_suffix("_std")
     short = False
@@ -59,11 +71,6 @@ def ranking(results: Results, scores: pd.Series) -> list[list[str]]:
 def overall_error(means: pd.DataFrame) -> pd.Series:
     """What methods are ranked by: skill weighs every horizon alike, where it is defined."""
     return -means["skill"] if means["skill"].notna().any() else means["nrmse"]
-
-
-def by_horizon(results: Results) -> dict[int, list[Group]]:
-    groups = results.outline.groups
-    return {h: [g for g in groups if g.horizon == h] for h in results.outline.horizons}
 
 
 def by_case(results: Results) -> dict[str, list[Group]]:

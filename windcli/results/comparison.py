@@ -42,6 +42,7 @@ def combine(runs: Mapping[str, Results]) -> Results:
         "tasks": [task for run in runs.values() for task in run.info["tasks"]],
         "failures": [failure for run in runs.values() for failure in run.info.get("failures", ())],
     }
+    info.pop("shared_quantiles", None)
     cleaned = {c["label"] for run in runs.values() for c in run.info["cases"] if c["test_cleaned"]}
     cases = first.info["cases"]
     info["cases"] = [case | {"test_cleaned": case["label"] in cleaned} for case in cases]
@@ -117,7 +118,7 @@ def _stack(tables: list[pd.DataFrame]) -> pd.DataFrame:
 def _methods(run: Results, name: str, labels: Mapping[str, str]) -> list[MethodFacts]:
     return [
         method
-        | {"label": label, "run": name}
+        | {"label": label, "run": name, "audited": method["label"] not in run.outline.unaudited}
         | {"family": method["family"] + ("" if label == method["label"] else f" ({name})")}
         for method in run.info["methods"]
         if (label := labels.get(method["label"]))

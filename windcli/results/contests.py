@@ -1,64 +1,130 @@
-"""Tests of one method against another, with intervals that agree with their verdicts."""
+"""Tests of one method against another. A pair has one verdict, whichever table shows it."""
 
-from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from windcli.core.arrays import Indexes, Mask
 from windcli.metrics.point import rmse, skill
 from windcli.metrics.ranks import holm, holm_level
 from windcli.metrics.significance import (
+    DieboldMariano,
+    Losses,
     Timeline,
-    correlated_lags,
     diebold_mariano,
+    rows_needed,
     skill_interval,
 )
 from windcli.results.aligned import Aligned
-from windcli.results.outline import Group
+from windcli.results.outline import PERSISTENCE, Group, Outline
 
 ALPHA = 0.05
+TOO_SHORT, ONE_REPEAT = "too few rows", "one repeat"
+_LARGEST_FAMILY = 40
+"""Beyond it, Bonferroni's bound stands in for Holm's, which needs a test of every pair."""
 
 
-def contest_family(
-    group: Group, rows: Aligned, pairs: Sequence[tuple[str, str]]
-) -> list[dict[str, Any]]:
-    """A record for each pair of a method and its rival, with Holm's correction over them all."""
-    contests = [_Contest(rows, *pair, group.horizon) for pair in pairs]
-    adjusted = holm([contest.test.p_value for contest in contests])
-    alpha = holm_level(adjusted, ALPHA)
-    return [
-        group._asdict()
-        | {"method": method, "rival": rival, "p_holm": p_holm, "confidence": 1 - alpha}
-        | contest.record(alpha)
-        for (method, rival), contest, p_holm in zip(pairs, contests, adjusted, strict=True)
-    ]
+class Contests:
+    """The tests within one case and horizon."""
 
+    def __init__(self, group: Group, rows: Aligned, outline: Outline) -> None:
+        self._group, self.rows, self._outline = group, rows, outline
+        self.methods = [
+            label
+            for label in outline.methods
+            if label in rows.rows and not outline.is_other_band(label)
+        ]
+        self._tests: dict[frozenset[str], float] = {}
+        self._whole: dict[str, Losses] = {}
 
-class _Contest:
-    """A row's loss is its mean over the repeats, which all meet the same weather."""
-
-    def __init__(self, rows: Aligned, method: str, rival: str, horizon: int | None) -> None:
-        both = rows.has(method, rival)
-        errors = [rows.errors(label).compress(both, axis=1) for label in (method, rival)]
-        self._count = int(both.sum())
-        self._skill = skill(*(float(np.mean([*map(rmse, own)])) for own in errors))
-        self._losses = [(own**2).mean(axis=0) for own in errors]
-        if horizon is None:
-            origins = np.minimum(rows.origins(method), rows.origins(rival))
-            timeline = Timeline.of(rows.times[both], origins[both])
-            self._losses, horizon = [*map(timeline.totals, self._losses)], timeline.reach
-        differences = self._losses[0] - self._losses[1]
-        self._lags = correlated_lags(differences, horizon) if self._count else 0
-        self.test = diebold_mariano(differences, self._lags)
-
-    def record(self, alpha: float) -> dict[str, Any]:
-        own, other = self._losses
-        low, high = skill_interval(own, other, self._lags, alpha)
-        if not np.isnan(low):
+    def record(self, method: str, rival: str) -> dict[str, Any]:
+        """Return the row of a table, with an interval that agrees with the verdict."""
+        both, test = self.rows.has(method, rival), self._test(method, rival)
+        p_holm, alpha = self._corrected(method, rival)
+        errors = [self.rows.errors(label).compress(both, axis=1) for label in (method, rival)]
+        gain = skill(*(float(np.mean([*map(rmse, own)])) for own in errors))
+        low = high = np.nan
+        timeline = self._timeline(both, method, rival)
+        if not np.isnan(test.p_value):
+            own, other = (self._losses(label, both, timeline) for label in (method, rival))
+            low, high = skill_interval(own, other, test, alpha)
             # The test is of the repeats' mean loss, and the skill of their mean RMSE. The interval
             # spans both, as far as the verdict allows.
-            gap = self._skill - skill(float(np.sqrt(own.mean())), float(np.sqrt(other.mean())))
+            gap = gain - skill(*(float(np.sqrt(each.by_time.mean())) for each in (own, other)))
             low = low + min(gap, 0) if low <= 0 or low + gap > 0 else low
             high = min(high + max(gap, 0), 100) if high >= 0 or high + gap < 0 else high
-        found = {"n": self._count, "skill": self._skill, "skill_low": low, "skill_high": high}
-        return found | {"lags": self._lags} | vars(self.test)
+        short = len(timeline.starts) < rows_needed(timeline.reach)
+        return {
+            **self._group._asdict(),
+            **vars(test),
+            "method": method,
+            "rival": rival,
+            "n": int(both.sum()),
+            "skill": gain,
+            "skill_low": low,
+            "skill_high": high,
+            "p_holm": p_holm,
+            "confidence": 1 - alpha,
+            "untested": TOO_SHORT if short else ONE_REPEAT * bool(np.isnan(test.p_value)),
+            "times_needed": rows_needed(timeline.reach),
+        }
+
+    def _corrected(self, method: str, rival: str) -> tuple[float, float]:
+        """Return Holm's p, and the level at which the pair is judged.
+
+        A baseline's family is its tests against the methods. Two methods are judged both among
+        the first one's rivals and among the second one's, and the stricter verdict stands.
+        """
+        sides = [(method, rival), (rival, method)]
+        sides = [own for own in sides if own[0] == PERSISTENCE] or sides
+        sides = [own for own in sides if own[0] in self._outline.baselines] or sides
+        found = []
+        for anchor, other in sides:
+            family = list(dict.fromkeys([other, *self._family(anchor, other)]))
+            few = len(family) <= _LARGEST_FAMILY or anchor in self._outline.baselines
+            p_values = [self._p_value(anchor, m) if few or m == other else 1 for m in family]
+            adjusted = holm(p_values)
+            found.append((float(adjusted[0]), holm_level(adjusted, ALPHA)))
+        return max(p_holm for p_holm, _ in found), min(alpha for _, alpha in found)
+
+    def _family(self, anchor: str, other: str) -> list[str]:
+        outline = self._outline
+
+        def kind(label: str) -> tuple[bool, bool]:
+            return bool(
+                outline.reasons[label]
+            ), anchor != PERSISTENCE and label in outline.baselines
+
+        return [label for label in self.methods if label != anchor and kind(label) == kind(other)]
+
+    def _p_value(self, method: str, rival: str) -> float:
+        if (pair := frozenset((method, rival))) not in self._tests:
+            self._tests[pair] = self._test(method, rival).p_value
+        return self._tests[pair]
+
+    def _test(self, method: str, rival: str) -> DieboldMariano:
+        both = self.rows.has(method, rival)
+        lone = (self._outline.is_random(m) and len(self.rows.rows[m]) < 2 for m in (method, rival))
+        if any(lone) or not both.any():
+            return DieboldMariano(np.nan, np.nan, 0)
+        timeline = self._timeline(both, method, rival)
+        own, other = (self._losses(label, both, timeline) for label in (method, rival))
+        return diebold_mariano(own, other, timeline.reach)
+
+    def _losses(self, method: str, both: Mask, timeline: Timeline) -> Losses:
+        if not both.all():
+            return Losses.of(timeline.totals(self.rows.errors(method).compress(both, axis=1) ** 2))
+        if method not in self._whole:
+            self._whole[method] = Losses.of(timeline.totals(self.rows.errors(method) ** 2))
+        return self._whole[method]
+
+    def _timeline(self, both: Mask, method: str, rival: str) -> Timeline:
+        if self._group.horizon:
+            return Timeline(np.arange(both.sum()), self._group.horizon)
+        origins = np.minimum(self._origins[method], self._origins[rival])
+        return Timeline.of(self.rows.times[both], origins[both])
+
+    @cached_property
+    def _origins(self) -> dict[str, Indexes]:
+        return {method: self.rows.origins(method) for method in self.rows.rows}

@@ -1,6 +1,7 @@
 """The content of `run.json`."""
 
 import platform
+from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any, NotRequired, TypedDict
 
@@ -9,7 +10,10 @@ from windcli.core.version import __version__
 FORMAT_VERSION = 2
 """Format 2 adds overlapping forecasts, and baselines that lack rows. Without them, 1 is written."""
 
-_PACKAGES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "lightgbm")
+_PACKAGES = (
+    "numpy", "scipy", "pandas", "numba", "scikit-learn", "lightgbm", "llvmlite", "pyarrow",
+    "pywavelets", "cmaes", "moocore",
+)  # fmt: skip
 
 
 class MethodFacts(TypedDict):
@@ -24,6 +28,12 @@ class MethodFacts(TypedDict):
     band_of: NotRequired[str]
     """The method whose point forecast this one repeats, with a band of another level."""
 
+    random: NotRequired[bool]
+    """Whether its forecasts depend on the seed."""
+
+    audited: NotRequired[bool]
+    """False if nothing has checked whether it looks ahead."""
+
     without: NotRequired[str]
     """For the role `ablation`: the part of the main method that is taken away."""
 
@@ -32,6 +42,7 @@ class CaseFacts(TypedDict):
     label: str
     swept: dict[str, Any]
     checksum: NotRequired[str]
+    files: NotRequired[list[dict[str, str]]]
     unit: str
     capacity: float | None
     step_seconds: float | None
@@ -77,8 +88,12 @@ class RunFacts(TypedDict):
 
     left_out: NotRequired[list[dict[str, Any]]]
     lacks: NotRequired[list[Lack]]
+    shared_quantiles: NotRequired[list[str]]
+    """If the methods' levels differ: the columns that all of them have."""
+
+    plugins: NotRequired[list[dict[str, Any]]]
 
 
-def package_versions() -> dict[str, str]:
+def package_versions(more: Iterable[str] = ()) -> dict[str, str]:
     own = {"windcli": __version__, "python": platform.python_version()}
-    return own | {name: version(name) for name in _PACKAGES}
+    return own | {name: version(name) for name in (*_PACKAGES, *more)}

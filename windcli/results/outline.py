@@ -14,6 +14,7 @@ PERSISTENCE = "persistence"
 POWER_CURVE = "power_curve"
 CLIMATOLOGY = "climatology"
 MARK = "†"
+_ONCE_RANDOM = ("elm", "rbf", "bp", "wnn", "auto", "lstm", "gru", "tcn", "transformer", "dlinear")
 Entry = TypeVar("Entry", CaseFacts, MethodFacts)
 
 
@@ -47,6 +48,12 @@ class Outline:
             for label, method in self.methods.items()
             if method["role"] == "baseline" or label in (PERSISTENCE, POWER_CURVE)
         ]
+        self.unaudited = [
+            label
+            for label, method in self.methods.items()
+            if not method.get("audited", info["kind"] != "score" or method["role"] == "baseline")
+            and not self.reasons[label]
+        ]
         self.labels = [method["label"] for method in info["methods"]]
         main = [label for label, method in self.methods.items() if method["role"] == "main"]
         self.reference = info.get("reference") or next(iter(main), None)
@@ -55,6 +62,28 @@ class Outline:
     def marked(self, method: str) -> str:
         """The label wherever a person reads it."""
         return f"{method} {MARK}" if self.reasons[method] else method
+
+    def is_random(self, method: str) -> bool:
+        facts = self.methods[method]
+        if "random" in facts:
+            return facts["random"]
+        # Formats 1 and 2 do not say, and the settings tell it for the built-in components.
+        settings = facts.get("settings") or {}
+        tuned = settings.get("optimizer") or settings.get("search")
+        return bool(tuned or settings.get("model", {}).get("name") in _ONCE_RANDOM)
+
+    def ahead(self, group: Group) -> float:
+        """Return a horizon's length in seconds, or in steps if the case has no times."""
+        return (group.horizon or 0) * (self.cases[group.case]["step_seconds"] or 1)
+
+    @property
+    def by_horizon(self) -> dict[str, list[Group]]:
+        """The groups of each horizon, from the nearest. Cases meet by duration, not by steps."""
+        found: dict[str, list[Group]] = {}
+        for group in sorted(self.groups, key=self.ahead):
+            if group.horizon:
+                found.setdefault(self.duration(group.horizon, group.case), []).append(group)
+        return found
 
     def is_other_band(self, method: str) -> bool:
         """Whether it is another method's point forecast, with a band of another level."""
@@ -101,7 +130,7 @@ class Outline:
     @property
     def extent(self) -> str:
         """As in `2 cases and 4 horizons`; empty if there is one of each."""
-        counts = {"case": len(self.cases), "horizon": len(self.horizons)}
+        counts = {"case": len(self.cases), "horizon": len(self.by_horizon)}
         return " and ".join(counted(count, noun) for noun, count in counts.items() if count > 1)
 
 

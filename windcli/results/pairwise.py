@@ -8,18 +8,18 @@ import pandas as pd
 
 from windcli.metrics.point import mae, percentage_errors, rmse, skill
 from windcli.results.aligned import Aligned
-from windcli.results.contests import contest_family
+from windcli.results.contests import Contests
 from windcli.results.outline import Group, Outline
 
 _PAIRWISE = [
     "case", "horizon", "method", "rival", "n", "rmse_gain", "mae_gain", "mape_gain", "statistic",
     "p_value", "p_holm", "rmse_gain_low", "rmse_gain_high", "confidence", "lags", "rmse",
-    "rival_rmse", "look_ahead", "rival_look_ahead",
+    "rival_rmse", "look_ahead", "rival_look_ahead", "untested", "times_needed",
 ]  # fmt: skip
 _ABLATION = [*_PAIRWISE[:4], "without", *_PAIRWISE[4:]]
 
 
-def against_rivals(aligned: dict[Group, Aligned], outline: Outline, floor: float) -> pd.DataFrame:
+def against_rivals(contests: dict[Group, Contests], outline: Outline, floor: float) -> pd.DataFrame:
     """The reference against every other method. Its ablations have their own table."""
     pairs = [
         (outline.reference, label)
@@ -28,11 +28,11 @@ def against_rivals(aligned: dict[Group, Aligned], outline: Outline, floor: float
         and method["role"] != "ablation"
         and not outline.is_other_band(label)
     ]
-    return _table(_records(aligned, outline, pairs, floor), _PAIRWISE)
+    return _table(_records(contests, outline, pairs, floor), _PAIRWISE)
 
 
 def against_ablations(
-    aligned: dict[Group, Aligned], outline: Outline, floor: float
+    contests: dict[Group, Contests], outline: Outline, floor: float
 ) -> pd.DataFrame:
     """The main method against itself without one part: a gain is what that part adds."""
     main = [method for method in outline.methods.values() if method["role"] == "main"]
@@ -44,7 +44,7 @@ def against_ablations(
             pairs.append((alike[0]["label"], label))
     records = [
         record | {"without": outline.methods[record["rival"]].get("without", "")}
-        for record in _records(aligned, outline, pairs, floor)
+        for record in _records(contests, outline, pairs, floor)
     ]
     return _table(records, _ABLATION)
 
@@ -54,16 +54,18 @@ def _table(records: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
 
 
 def _records(
-    aligned: dict[Group, Aligned], outline: Outline, pairs: Sequence[tuple[Any, str]], floor: float
+    contests: dict[Group, Contests],
+    outline: Outline,
+    pairs: Sequence[tuple[Any, str]],
+    floor: float,
 ) -> list[dict[str, Any]]:
-    """One family for Holm's correction is one case and horizon."""
     records = []
-    for group in outline.groups:
-        rows = aligned[group]
+    for contest in contests.values():
+        rows = contest.rows
         present = [pair for pair in pairs if set(pair) <= rows.rows.keys() & outline.methods.keys()]
-        for test in contest_family(group, rows, present):
-            method, rival = test["method"], test["rival"]
-            own, other = (_sizes(rows, *pair, floor) for pair in ((method, rival), (rival, method)))
+        for method, rival in present:
+            test = contest.record(method, rival)
+            own, other = _sizes(rows, method, rival, floor), _sizes(rows, rival, method, floor)
             records.append(
                 test
                 | {f"{name}_gain": skill(own[name], other[name]) for name in own}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.core.text import listed
 from windcli.metrics.intervals import (
     INTERVAL_METRICS,
     interval_scores,
@@ -42,12 +43,31 @@ def score(forecasts: pd.DataFrame, aligned: dict[Group, Aligned], info: RunFacts
     return table.join(scores[[name for name in _EXPLAINING if name in scores]])
 
 
+def with_shared_levels(
+    info: RunFacts, forecasts: pd.DataFrame, aligned: dict[Group, Aligned]
+) -> RunFacts:
+    """Add `shared_quantiles` and a note if the methods' quantiles differ in their levels."""
+    names = quantile_columns(forecasts)
+    heads = [own[0] for rows in aligned.values() for own in rows.heads.values()]
+    given = forecasts[names].take(heads).notna().drop_duplicates()
+    given = given[given.any(axis=1)]
+    if len(given) < 2:
+        return info
+    shared = [name for name in names if given[name].all()]
+    note = "The methods' quantiles have different levels" + (
+        f", so the pinball loss is over the shared ones: {listed([name[1:] for name in shared])}."
+        if shared
+        else " and share none, so their pinball losses are not compared."
+    )
+    return info | {"shared_quantiles": shared, "notes": [*dict.fromkeys([*info["notes"], note])]}
+
+
 class _Scorer:
     def __init__(self, forecasts: pd.DataFrame, info: RunFacts) -> None:
         self._info = info
         self._methods = {method["label"]: method for method in info["methods"]}
         self._steps = {case["label"]: case["step_seconds"] for case in info["cases"]}
-        self._quantiles = quantile_columns(forecasts)
+        self._quantiles = info.get("shared_quantiles") or quantile_columns(forecasts)
         names = ["actual", "forecast", "origin_power", "capacity", "lower", "upper"]
         self._values = {
             name: forecasts[name].to_numpy(float)

@@ -3,39 +3,37 @@
 import pandas as pd
 
 from windcli.metrics.ranks import critical_difference, friedman
-from windcli.results.aligned import Aligned
-from windcli.results.contests import ALPHA, contest_family
+from windcli.results.contests import ALPHA, Contests
 from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE, Group, Outline
 
 __all__ = ["ALPHA", "against_baselines", "rank_over_cases"]
 _TESTED = (PERSISTENCE, POWER_CURVE, CLIMATOLOGY)
 _TESTS = [
     "case", "method", "horizon", "baseline", "look_ahead", "n", "skill", "skill_low",
-    "skill_high", "lags", "statistic", "p_value", "p_holm", "confidence",
+    "skill_high", "lags", "statistic", "p_value", "p_holm", "confidence", "untested",
+    "times_needed",
 ]  # fmt: skip
 _RANKS = [
     "method", "look_ahead", "mean_rank", "cases", "statistic", "p_value", "critical_difference"
 ]  # fmt: skip
 
 
-def against_baselines(aligned: dict[Group, Aligned], outline: Outline) -> pd.DataFrame:
-    """One family for Holm's correction is one case, horizon, baseline and side of look-ahead."""
+def against_baselines(contests: dict[Group, Contests], outline: Outline) -> pd.DataFrame:
     records = []
-    for group in outline.groups:
-        rows = aligned[group]
-        for baseline in (name for name in _TESTED if name in rows.rows):
-            rivals = [m for m in outline.methods if m in rows.rows and _meets(m, baseline, outline)]
-            for family in outline.apart(rivals):
-                pairs = [(method, baseline) for method in family]
-                records += [
-                    test | {"baseline": baseline, "look_ahead": outline.reasons[test["method"]]}
-                    for test in contest_family(group, rows, pairs)
-                ]
+    for own in contests.values():
+        for baseline in (name for name in _TESTED if name in own.methods):
+            rivals = [method for method in own.methods if _meets(method, baseline, outline)]
+            records += [
+                own.record(method, baseline)
+                | {"baseline": baseline, "look_ahead": outline.reasons[method]}
+                for side in outline.apart(rivals)
+                for method in side
+            ]
     return pd.DataFrame(records, columns=_TESTS).astype({"horizon": "Int64"})
 
 
 def _meets(method: str, baseline: str, outline: Outline) -> bool:
-    if method == baseline or outline.is_other_band(method):
+    if method == baseline:
         return False
     if baseline == PERSISTENCE:
         return True

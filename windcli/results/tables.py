@@ -12,11 +12,12 @@ from windcli.core.errors import InputError, suggest
 from windcli.core.text import listed
 from windcli.results.aligned import Aligned, align, scored_rows
 from windcli.results.breakdown import break_down
+from windcli.results.contests import Contests
 from windcli.results.facts import FORMAT_VERSION, RunFacts
 from windcli.results.forecast_table import with_leads
 from windcli.results.outline import Group, Outline, counted
 from windcli.results.pairwise import against_ablations, against_rivals
-from windcli.results.scores import score, summarize
+from windcli.results.scores import score, summarize, with_shared_levels
 from windcli.results.significance import against_baselines, rank_over_cases
 
 DETAIL_TABLES = ("history", "fronts", "components", "flags")
@@ -57,8 +58,13 @@ class Results:
         return Outline(self.summary, self.info)
 
     @cached_property
+    def _contests(self) -> dict[Group, Contests]:
+        outline = self.outline
+        return {group: Contests(group, self.aligned[group], outline) for group in outline.groups}
+
+    @cached_property
     def significance(self) -> pd.DataFrame:
-        return against_baselines(self.aligned, self.outline)
+        return against_baselines(self._contests, self.outline)
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
@@ -66,11 +72,11 @@ class Results:
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:
-        return against_rivals(self.aligned, self.outline, self.info["mape_floor"])
+        return against_rivals(self._contests, self.outline, self.info["mape_floor"])
 
     @cached_property
     def ablation(self) -> pd.DataFrame:
-        return against_ablations(self.aligned, self.outline, self.info["mape_floor"])
+        return against_ablations(self._contests, self.outline, self.info["mape_floor"])
 
     @cached_property
     def breakdown(self) -> pd.DataFrame:
@@ -90,6 +96,7 @@ def build_results(forecasts: pd.DataFrame, info: RunFacts, **tables: Any) -> Res
             "no test row has both a power value and a forecast from every method. "
             "Choose another test period, or use fewer inputs."
         )
+    info = with_shared_levels(info, forecasts, groups)
     metrics = score(forecasts, groups, info)
     aligned = {group: rows for group, rows in groups.items() if len(rows.times)}
     summary = summarize(metrics, info)

@@ -43,11 +43,11 @@ def test_the_setting_decides_whether_numbers_are_whole_and_each_gets_its_share()
     assert len(set(alphas)) == 801
 
 
-@pytest.mark.parametrize(("low", "kind"), [("1", int), ("1.0", float)])
-def test_an_untyped_parameter_is_whole_if_both_ends_are_written_so(low, kind):
+@pytest.mark.parametrize(("name", "kind"), [("max_iter", int), ("alpha", float)])
+def test_a_librarys_parameter_is_whole_if_it_takes_no_fractions(name, kind):
     model = {"name": "sklearn", "estimator": "Ridge"}
-    space = space_of({"model.params.alpha": {"from": low, "to": "9"}}, model=model)
-    assert type(space.build(space.values(np.array([0.3]))).model.params["alpha"]) is kind
+    space = space_of({f"model.params.{name}": {"from": "1", "to": "9"}}, model=model)
+    assert type(space.build(space.values(np.array([0.3]))).model.params[name]) is kind
 
 
 def test_a_setting_counts_only_for_the_chosen_component_that_has_it():
@@ -133,7 +133,7 @@ def test_rivals_and_ablations_keep_the_keys_that_apply_and_the_written_config_ag
         "GWO-VMD-SVR without decomposition": ["inputs.lags", "model.c"],
     }
     assert searches["GWO-VMD-SVR without search"] is None
-    config.write_text(written_config(study), "utf-8")
+    config.write_text(written_config(study, config.parent), "utf-8")
     assert load_study(config).variants == study.variants
     assert yaml.safe_load(config.read_text("utf-8"))["search"]["optimizer"]["evaluations"] == 100
 

@@ -103,3 +103,13 @@ def test_the_findings_claim_no_winner_among_equals():
 def test_a_note_says_when_no_test_can_be_significant(runs):
     benchmark = benchmark_of(LEVELS, runs=runs)
     assert bool(notes(benchmark)) == (set(benchmark.wilcoxon["verdict"]) == {"tie"}) == (runs == 6)
+
+
+def test_solved_runs_are_ranked_by_their_evaluations():
+    from windcli.workflows.optimizer_benchmark.statistics import with_solved_runs_ranked
+
+    runs = pd.DataFrame({"optimizer": list("abc"), "function": "F1", "variant": "plain", "run": 1})
+    errors = {100: [1, 0, 1], 200: [0, 0, 1e-7]}
+    history = pd.concat([runs.assign(evaluations=at, error=own) for at, own in errors.items()])
+    ranked = with_solved_runs_ranked(runs.assign(error=errors[200]), history)
+    assert ranked.sort_values("error")["optimizer"].tolist() == ["b", "a", "c"]

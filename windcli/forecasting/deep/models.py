@@ -74,6 +74,7 @@ class Deep(TrainingSettings, LeafModel):
     """One network reads each origin's history once, and gives all its leads and quantiles."""
 
     random: ClassVar[bool] = True
+    libraries: ClassVar[tuple[str, ...]] = ("torch",)
     leaf = DeepLeaf
 
     def network(self, shape: Shape) -> "Network":

@@ -82,7 +82,9 @@ class SampleScaling(Stored):
     def fit(cls, design: Design) -> Self:
         history = _history(design)[0]
         by_channel = Scaling.fit(history.reshape(-1, history.shape[2]), "zscore")
-        return cls(by_channel, Scaling.fit(design.others(), "zscore"), np.unique(design.rows.leads))
+        return cls(
+            by_channel, Scaling.of_inputs(design.others(), "zscore"), np.unique(design.rows.leads)
+        )
 
     def samples(self, design: Design, target: Floats | None = None) -> Samples:
         history, origin = _history(design)

@@ -23,5 +23,5 @@ class TrainingSettings(Settings):
     learning_rate: float = Field(0.005, gt=0, le=1, description="AdamW's step size.")
     weight_decay: float = Field(0.01, ge=0, le=1, description="AdamW's pull of the weights to 0.")
     device: Literal["auto", "cpu"] = Field(
-        "auto", description="`auto` trains on a CUDA GPU if there is one, which is untested."
+        "auto", description="`auto` trains on a CUDA GPU if there is one, in deterministic mode."
     )

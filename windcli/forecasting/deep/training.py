@@ -1,5 +1,6 @@
-"""TrainingSettings a network with early stopping, and running a trained one."""
+"""Training a network with early stopping, and running a trained one."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
@@ -172,8 +173,12 @@ def _in_chunks(work: Callable[..., Tensor], size: int, *tensors: Tensor) -> Tens
 @contextmanager
 def _isolated(seed: int, gpu: bool) -> Iterator[None]:
     """One thread and a seed of our own. The caller's threads and random state come back after."""
-    threads = torch.get_num_threads()
+    threads, strict = torch.get_num_threads(), torch.are_deterministic_algorithms_enabled()
     torch.set_num_threads(1)
+    if gpu:
+        # PyTorch's notes on reproducibility ask for this, before cuBLAS is first used.
+        os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
+        torch.use_deterministic_algorithms(True)
     try:
         devices = [torch.cuda.current_device()] if gpu else []
         with torch.random.fork_rng(devices), torch.enable_grad():
@@ -183,3 +188,5 @@ def _isolated(seed: int, gpu: bool) -> Iterator[None]:
             yield
     finally:
         torch.set_num_threads(threads)
+        if gpu:
+            torch.use_deterministic_algorithms(strict)

@@ -26,6 +26,13 @@ class Scaling(Stored):
         varies = spread > 1e-12 * np.abs(centre)
         return cls(np.asarray(centre), np.where(varies, spread, 1.0))
 
+    @classmethod
+    def of_inputs(cls, values: Floats, kind: str) -> Self:
+        """As `fit`, but a column that is constant here stays 0, since nothing is known of it."""
+        scaling = cls.fit(values, kind)
+        constant = values.min(axis=0) == values.max(axis=0)
+        return cls(scaling.centre, np.where(constant, np.inf, scaling.spread))
+
     def apply(self, values: Floats) -> Floats:
         return (values - self.centre) / self.spread
 

@@ -40,7 +40,7 @@ class Tabular(DesignLeaf[Model, TabularState]):
         features, design = self.fit_features(training)
         momentum_lead = int(design.rows.leads.min()) if panel.target.anchored else None
         values = self.arranged(_with_momentum(design, momentum_lead))
-        inputs = Scaling.fit(values.reshape(-1, values.shape[-1]), self.inputs.scaling)
+        inputs = Scaling.of_inputs(values.reshape(-1, values.shape[-1]), self.inputs.scaling)
         target = Scaling.fit(training.target, self.inputs.scaling)
         model, report = self.fit_model(inputs.apply(values), training, target, rng)
         report = replace(report, facts=model.get("facts") or {})

@@ -23,8 +23,7 @@ from windcli.forecasting.merging import (
     components_first,
     is_chosen,
     lookup,
-    merge,
-    nest,
+    with_key,
 )
 from windcli.forecasting.method import COMPONENTS, Method, component_keys
 from windcli.forecasting.search.dimensions import Choices, Range
@@ -128,7 +127,7 @@ class Space:
         written = self._written
         for key in components_first(values):
             if self._applies(written, key):
-                written = merge(written, nest(key.split("."), deepcopy(values[key])))
+                written = with_key(written, key.split("."), deepcopy(values[key]))
         try:
             return Method.model_validate(written)
         except ValidationError as error:
@@ -156,8 +155,24 @@ class Space:
             )
         if isinstance(dimension, Range):
             real = any(isinstance(lookup(method, key), float) for method in found)
-            self.dimensions[key] = replace(dimension, whole=not real)
+            self.dimensions[key] = replace(
+                dimension, whole=not (real or self._takes_fractions(key))
+            )
         self.samples += found
+
+    def _takes_fractions(self, key: str) -> bool:
+        """A library's parameter has no declared type, so whole bounds may enclose real values."""
+        dimension = self.dimensions[key]
+        assert isinstance(dimension, Range)
+
+        def takes(value: Any) -> bool:
+            try:
+                return any(lookup(own, key) == value for own in self._holding(key, value))
+            except InputError:
+                return False
+
+        # One that takes even a word is not checked at all, and may well be a count.
+        return takes(dimension.low + 0.5) and (dimension.examples == [0, 1] or not takes("word"))
 
     def _holding(self, key: str, value: Any) -> list[Method]:
         """A value may be valid only beside others, as many lags are beside a wide window."""

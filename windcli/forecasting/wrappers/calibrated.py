@@ -157,7 +157,7 @@ class Calibrated(Wrapper[CalibratedState]):
             return middle + distances
         outcomes = _outcomes(panel, rows)
         scores = conformal.scores(outcomes - mean, middle, distances[1])
-        scores[(outcomes < panel.floor(rows)) | (outcomes > panel.capacity(rows))] = np.inf
+        scores[(outcomes < panel.floor(rows)) | (outcomes > panel.ceiling(rows))] = np.inf
         scores[rows.origins < panel.cutoff] = np.nan
         lower, upper = middle + distances * _factors(conformal, band, panel, rows, scores)
         return np.array([lower.clip(max=0), upper.clip(min=0)])

@@ -19,7 +19,7 @@ class Clipped(Wrapper[Any]):
 
     def predict(self, state: Any, panel: KnownPanel, rows: Rows) -> Forecast:
         forecast = self.inner.predict(state, panel, rows)
-        return replace(forecast, mean=forecast.mean.clip(panel.floor(rows), panel.capacity(rows)))
+        return replace(forecast, mean=forecast.mean.clip(panel.floor(rows), panel.ceiling(rows)))
 
     def parts(self, state: Any) -> list[tuple[Forecaster[Any], Any]]:
         return [(self.inner, state)]

@@ -87,7 +87,7 @@ class Corrected(Wrapper[CorrectedState]):
     def predict(self, state: CorrectedState, panel: KnownPanel, rows: Rows) -> Forecast:
         factors = self.correction.factors(state.correction, rows.leads)
         shift = factors * self._origin_errors(state.inner, panel, rows)
-        limits = panel.floor(rows), panel.capacity(rows)
+        limits = panel.floor(rows), panel.ceiling(rows)
         forecast = self.inner.predict(state.inner, panel, rows)
         return forecast.mapped(lambda values: (values + shift).clip(*limits))
 

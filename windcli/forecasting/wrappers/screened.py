@@ -62,7 +62,10 @@ class Screened(Wrapper[ScreenedState]):
         for mask in self.cleaning.flags(record, span, capacity).values():
             flagged[: span.stop] |= mask[: span.stop]
         full = None if record.available is None else capacity
-        policy = InputPolicy(0.0, capacity, self.cleaning.limits(record, capacity), full)
+        guessed, limits = not (record.capacity or full), self.cleaning.limits(record, capacity)
+        if guessed and limits:
+            limits["power"][1] *= _SPIKE_FACTOR
+        policy = InputPolicy(0.0, capacity, limits, full, guessed=guessed)
         return replace(series, policy=policy, hidden=flagged)
 
     def predict(self, state: ScreenedState, panel: KnownPanel, rows: Rows) -> Forecast:
@@ -77,7 +80,8 @@ class Screened(Wrapper[ScreenedState]):
         capacity, origin_power = panel.capacity(rows), panel.now(rows)
         # A band must be able to cover a farm's own consumption. Quantiles alone stop at 0.
         floor = panel.floor(rows) if forecast.band else 0.0
-        quantiles = {at: each.clip(floor, capacity) for at, each in forecast.quantiles.items()}
+        ceiling = panel.ceiling(rows)
+        quantiles = {at: each.clip(floor, ceiling) for at, each in forecast.quantiles.items()}
         forecast = replace(forecast, quantiles=quantiles)
         if any(own.policy.full_capacity for own in series):
             share = panel.gather(

@@ -25,6 +25,7 @@ _USERS = {
     "hersbach2020": "era5",
     "hochreiter1997": "lstm",
     "holland1975": "ga",
+    "deb1995": "ga",
     "holm1979": "diebold_mariano wilcoxon",
     "hong2014": "gefcom2012",
     "hong2016": "gefcom2014",

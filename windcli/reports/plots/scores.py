@@ -9,8 +9,8 @@ from windcli.core.text import plot_text
 from windcli.reports.metric_columns import SHOWN
 from windcli.reports.plots import common
 from windcli.reports.plots.style import INK, Style, panels
-from windcli.results.averages import averages, by_case, by_horizon, by_repeat, ranking
-from windcli.results.outline import MARK, PERSISTENCE
+from windcli.results.averages import averages, by_case, by_repeat, compares_quantiles, ranking
+from windcli.results.outline import MARK, PERSISTENCE, Group
 from windcli.results.tables import Results
 
 if TYPE_CHECKING:
@@ -84,7 +84,11 @@ def _per_method(
 def by_lead(results: Results, figure: "Figure") -> None:
     """True forecasts and those that look ahead stand side by side, on the same scales."""
     outline = results.outline
-    means = {horizon: averages(results, own) for horizon, own in by_horizon(results).items()}
+    finest = min(outline.cases, key=lambda case: outline.ahead(Group(case, 1)))
+    step = outline.ahead(Group(finest, 1))
+    means = {
+        outline.ahead(own[0]) / step: averages(results, own) for own in outline.by_horizon.values()
+    }
     methods = common.leading(results, common.MOST_METHODS)
     titles = ("True forecasts", f"Looking ahead {MARK}")
     sides = {title: own for title, own in zip(titles, outline.apart(methods), strict=True) if own}
@@ -100,7 +104,9 @@ def by_lead(results: Results, figure: "Figure") -> None:
                 axes.plot(table.loc[method], label=common.name(outline, method), **style)
             if len(means) <= 8:
                 axes.set_xticks(list(means))
-            axes.set(xlabel=f"Horizon (steps of {outline.duration(1)})".replace(" of 1 step", ""))
+            axes.set(
+                xlabel=f"Horizon (steps of {outline.duration(1, finest)})".replace(" of 1 step", "")
+            )
             axes.set(ylabel=label, title=title if len(sides) == 2 and not row else "")
         pair[-1].sharey(pair[0])
         pair[0].autoscale(axis="y")
@@ -108,7 +114,7 @@ def by_lead(results: Results, figure: "Figure") -> None:
 
 def over_cases(results: Results, figure: "Figure") -> None:
     outline = results.outline
-    metric = "pinball" if "pinball" in results.summary else "nrmse"
+    metric = "pinball" if compares_quantiles(results) else "nrmse"
     table = pd.concat([averages(results, own)[metric] for own in by_case(results).values()], axis=1)
     (axes,) = panels(figure, height=4)
     places = range(len(outline.cases))

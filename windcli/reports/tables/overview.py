@@ -10,7 +10,7 @@ from windcli.reports.tables.scores import (
     band_tables,
     score_table,
 )
-from windcli.results.averages import by_case, by_horizon
+from windcli.results.averages import by_case, compares_quantiles
 from windcli.results.tables import Results
 
 _OTHER_SCORES = ("bias", "rmspe", "r2", "ds", "ds_path", "qualified")
@@ -42,7 +42,7 @@ def brief_tables(results: Results) -> list[Table]:
         tables += _by_horizon(results, ["skill"], spread=False)
         if len(outline.cases) <= _TERMINAL_CASES:
             tables += _by_case(
-                results, ["pinball" if "pinball" in results.summary else "nrmse"], False
+                results, ["pinball" if compares_quantiles(results) else "nrmse"], False
             )
     return tables
 
@@ -50,7 +50,7 @@ def brief_tables(results: Results) -> list[Table]:
 def main_tables(results: Results) -> list[Table]:
     """The scores over all rows, and then by horizon and by case."""
     groups = results.outline.groups
-    metrics = [name for name in ("skill", "nrmse", "pinball") if name in results.summary]
+    metrics = ["skill", "nrmse", *["pinball"] * compares_quantiles(results)]
     return [
         score_table(results, groups),
         *band_tables(results, groups),
@@ -73,7 +73,7 @@ def detail_tables(results: Results) -> list[Table]:
 
 
 def _by_horizon(results: Results, metrics: list[str], spread: bool = True) -> list[Table]:
-    parts = {results.outline.duration(h): own for h, own in by_horizon(results).items()}
+    parts = results.outline.by_horizon
     return [across(results, name, "horizon", parts, spread) for name in metrics if len(parts) > 1]
 
 

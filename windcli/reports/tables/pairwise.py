@@ -6,18 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from windcli.metrics.point import mean_gain
 from windcli.reports.render.table import Cell, Row, Table, number, p_value
-from windcli.reports.tables.scores import LOOKS_AHEAD
-from windcli.reports.tables.significance import INTERVAL, interval, place, verdict
+from windcli.reports.tables.scores import LOOKS_AHEAD, not_audited
+from windcli.reports.tables.significance import INTERVAL, interval, lacking_verdicts, place, verdict
 from windcli.results.outline import MARK, Group
 from windcli.results.tables import Results
 
 _GAINS = {"rmse_gain": "RMSE gain (%)", "mae_gain": "MAE gain (%)", "mape_gain": "MAPE gain (%)"}
 _VERDICTS = ("better", "not significant", "worse")
-_REPEATS = (
-    "A gain compares the means over the repeats. The test takes each row's mean squared error "
-    "over the repeats, so they do not count as more data."
-)
+_REPEATS = "A gain compares the means over the repeats. The test allows for their scatter too."
 _ADDS = "The rival is the same method without one part, so a gain is what that part adds."
 
 
@@ -62,11 +60,11 @@ def _tables(
     parts: dict[object, list[Row]] = {}
     if several and not each:
         header = [heading, *gains.values(), "Better", "Not significant", "Worse"]
-        title = f"{title}, mean over {outline.extent}"
+        title = f"{title}, geometric mean over {outline.extent}"
         notes = (*notes, "The last three columns count the Diebold-Mariano tests by their verdict.")
         for _, own in tests.groupby(["method", "rival"], sort=False):
             test, counts = next(own.itertuples()), tally(own)
-            row = [Cell(label(test)), *(number(own[key].mean(), ".1f") for key in gains)]
+            row = [Cell(label(test)), *(number(mean_gain(own[key]), ".1f") for key in gains)]
             row += [number(counts[word], ".0f") for word in _VERDICTS]
             parts.setdefault(test.rival in outline.baselines, []).append(row)
     else:
@@ -79,14 +77,15 @@ def _tables(
             cells.insert(1, interval(test.rmse_gain_low, test.rmse_gain_high))
             cells += [number(test.statistic, ".2f"), p_value(test.p_holm)]
             row = [Cell(label(test)), *[place(outline, group)] * several, *cells]
-            row.append(Cell(verdict(test.statistic, test.p_holm)))
+            row.append(Cell(verdict(test.statistic, test.p_holm, test.untested)))
             parts.setdefault(group if several else test.rival in outline.baselines, []).append(row)
     if results.summary["repeats"].max() > 1:
         notes = (*notes, _REPEATS)
     marks = [title, *(row[0].text for rows in parts.values() for row in rows)]
+    notes = (*notes, *lacking_verdicts(tests), *[not_audited(outline)] * bool(outline.unaudited))
     notes = (*notes, *[LOOKS_AHEAD] * any(MARK in text for text in marks))
     return [Table(title, header, list(parts.values()), notes, f"{name}_each" if each else name)]
 
 
 def tally(tests: pd.DataFrame) -> Counter[str]:
-    return Counter(map(verdict, tests["statistic"], tests["p_holm"]))
+    return Counter(map(verdict, tests["statistic"], tests["p_holm"], tests["untested"]))

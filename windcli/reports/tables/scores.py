@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from windcli.core.text import listed
 from windcli.reports.metric_columns import SHOWN
 from windcli.reports.render.table import Cell, Table, number
 from windcli.results.averages import averages, overall_error, ranking
-from windcli.results.outline import CLIMATOLOGY, MARK, POWER_CURVE, Group
+from windcli.results.outline import CLIMATOLOGY, MARK, POWER_CURVE, Group, Outline
 from windcli.results.tables import Results
 
 BRIEF_SCORES = ("rmse", "mae", "nrmse", "mape", "skill", "skill_best")
@@ -45,6 +46,13 @@ def score_table(
     ]
     table = _table(results, _title(results, groups, means), columns, overall_error(means))
     return _named(table, "scores", "Forecast errors", results, groups)
+
+
+def not_audited(outline: Outline) -> str:
+    return (
+        f"Not audited: {listed(outline.unaudited)}. Nothing here shows whether "
+        f"{'they' if outline.unaudited[1:] else 'it'} looked ahead."
+    )
 
 
 def beyond_persistence(results: Results) -> bool:
@@ -125,6 +133,7 @@ def _table(results: Results, title: str, columns: list[Column], order: pd.Series
         if methods
     ]
     notes = [LOOKS_AHEAD] * bool(ahead) + [f"{SHORT} Falls short of its coverage."] * bool(short)
+    notes += [not_audited(outline)] * bool(outline.unaudited)
     return Table(title, ["Method", *(column.header for column in columns)], groups, notes)
 
 

@@ -6,15 +6,15 @@ import pandas as pd
 
 from windcli.reports.render.table import Cell, Row, Table, number, p_value
 from windcli.reports.tables.scores import LOOKS_AHEAD
+from windcli.results.contests import ALPHA, ONE_REPEAT, TOO_SHORT
 from windcli.results.outline import PERSISTENCE, Group, Outline
-from windcli.results.significance import ALPHA
 from windcli.results.tables import Results
 
 METHOD = (
     "These are Diebold-Mariano tests on squared errors. They allow for errors that are alike from "
-    "row to row, for overlapping forecasts and for short tests. Holm's correction covers the rows "
-    "of one table that share a case and a horizon, so one pair can have another p in another "
-    "table. A row's squared error is its mean over the repeats: they do not count as more data."
+    "row to row, for overlapping forecasts, for short tests and for the seeds of random methods. "
+    "Holm's correction covers each method's rivals within a case and a horizon. A pair has the "
+    "same verdict in every table."
 )
 INTERVAL = (
     "The interval holds the {} that the same test does not reject, at Holm's level of 95% or "
@@ -32,15 +32,31 @@ def interval(low: float, high: float) -> Cell:
 
 def place(outline: Outline, group: Group) -> Cell:
     """A test's case and horizon, without a horizon that all of them share."""
-    return Cell(outline.title(group) if len(outline.horizons) > 1 else group.case)
+    return Cell(outline.title(group) if len(outline.by_horizon) > 1 else group.case)
 
 
-def verdict(statistic: float, p_holm: float) -> str:
-    if pd.isna(p_holm):
-        return "too few rows"
+def verdict(statistic: float, p_holm: float, untested: str) -> str:
+    if untested:
+        return untested
     if p_holm >= ALPHA:
         return "not significant"
     return "better" if statistic < 0 else "worse"
+
+
+def lacking_verdicts(tests: pd.DataFrame) -> list[str]:
+    """Say what the tests without a verdict would need."""
+    lines = []
+    if len(short := tests[tests["untested"] == TOO_SHORT]):
+        lines.append(
+            f"Some tests are too short for a verdict. They need {short['times_needed'].max():,} "
+            "scored times, so test on a longer period."
+        )
+    if (tests["untested"] == ONE_REPEAT).any():
+        lines.append(
+            "A random method with one repeat gets no verdict, since another seed might change it. "
+            "Set 'repeats: 3' or more."
+        )
+    return lines
 
 
 def significance_tables(results: Results) -> list[Table]:
@@ -57,7 +73,7 @@ def significance_tables(results: Results) -> list[Table]:
                 interval(test.skill_low, test.skill_high),
                 number(test.statistic, ".2f"),
                 p_value(test.p_holm),
-                Cell(verdict(test.statistic, test.p_holm)),
+                Cell(verdict(test.statistic, test.p_holm, test.untested)),
             ]
             sides.setdefault(bool(test.look_ahead), []).append(row)
         tables.append(
@@ -68,6 +84,7 @@ def significance_tables(results: Results) -> list[Table]:
                 [
                     *[f"Here skill is over {baseline}."] * (baseline != PERSISTENCE),
                     INTERVAL.format("skills"),
+                    *lacking_verdicts(tests),
                     *[LOOKS_AHEAD] * (True in sides),
                 ],
                 caption=f"Diebold-Mariano tests against {outline.marked(baseline)}",
@@ -85,7 +102,7 @@ def rank_tables(results: Results) -> list[Table]:
             for method, rank in zip(ranks["method"], ranks["mean_rank"], strict=True)
         ]
         note = (
-            f"Friedman's test: {p_phrase(test['p_value'])}. Mean ranks that differ by less than "
+            f"Friedman's test: {p_phrase(test['p_value'])}. Mean ranks that differ by at most "
             f"{test['critical_difference']:.2f} do not differ significantly (Nemenyi)."
         )
         who = "Methods that look ahead" if ahead else "True forecasts"

@@ -26,7 +26,7 @@ def inspect(settings: DatasetSettings, export: Path | None = None) -> dict[str, 
     records = load_records(settings)
     table = regular_table(records)
     if export:
-        sources = find_files([*settings.path, *(settings.weather.path if settings.weather else ())])
+        sources = find_files(settings.every_path)
         if export.exists() and any(map(export.samefile, sources)):
             raise InputError(f"{export} is the file that is read. Choose another --export.")
         with replacing(export) as target:

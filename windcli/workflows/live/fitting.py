@@ -75,7 +75,7 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
         planned, execute("Fitting", tasks, plan.panels, execution), strict=True
     ):
         winner = {"method": own.backtest.method.model_dump(mode="json")} if searches else {}
-        fits[own.case.label].append(as_plain(outcome.result) | winner)
+        fits[own.case.label].append(winner | as_plain(outcome.result))
     methods = [own.backtest.method for own in planned]
     parts = [(key, part) for each in methods for key in COMPONENTS if (part := getattr(each, key))]
     return SavedModel(
@@ -95,7 +95,12 @@ def _fit(backtest: Backtest, every_row: bool, panel: Panel) -> State:
     record = panel.target(backtest.series)
     fold = backtest.schedule.last_fold(record) if every_row else backtest.folds(panel)[0]
     fitted = backtest.fit(panel, fold)
-    return saved_fit(fitted, record) | {"familiar": describe_inputs(panel, fitted)}
+    changed = (
+        {}
+        if fitted.method == backtest.method
+        else {"method": fitted.method.model_dump(mode="json")}
+    )
+    return saved_fit(fitted, record) | changed | {"familiar": describe_inputs(panel, fitted)}
 
 
 def _dataset(case: Case) -> dict[str, Any]:

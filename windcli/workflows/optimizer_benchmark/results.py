@@ -73,12 +73,21 @@ class Benchmark:
         return statistics.summarise(self.runs, self.score)
 
     @cached_property
+    def _ranked_runs(self) -> pd.DataFrame:
+        if self.info.get("suite") != "cec2022":
+            return self.runs
+        return statistics.with_solved_runs_ranked(self.runs, self.history)
+
+    @cached_property
     def ranks(self) -> pd.DataFrame:
-        return statistics.rank(self.summary)
+        same = self._ranked_runs is self.runs
+        return statistics.rank(
+            self.summary if same else statistics.summarise(self._ranked_runs, self.score)
+        )
 
     @cached_property
     def wilcoxon(self) -> pd.DataFrame:
-        return statistics.compare(self.runs, self.score, self.info["reference"])
+        return statistics.compare(self._ranked_runs, self.score, self.info["reference"])
 
     @property
     def runs_needed(self) -> int:

@@ -99,6 +99,17 @@ def compare(runs: pd.DataFrame, score: str, reference: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*KEYS, *names.split()])
 
 
+def with_solved_runs_ranked(runs: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    """Give each solved run an error below 0, and the lower the fewer evaluations it needed.
+
+    CEC 2022 ranks its trials so (Kumar et al. 2021). Evaluations are known to the checkpoint.
+    """
+    keys = [*KEYS, "run"]
+    solved = history[history["error"] <= ERROR_FLOOR].groupby(keys, observed=True)["evaluations"]
+    needed = solved.min().reindex(pd.MultiIndex.from_frame(runs[keys])).to_numpy(float)
+    return runs.assign(error=np.where(np.isnan(needed), runs["error"], -1 / needed))
+
+
 def pairs_needed(rivals: int) -> int:
     """The fewest pairs with which one of `rivals` tests can be significant.
 

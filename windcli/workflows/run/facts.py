@@ -22,22 +22,25 @@ def run_info(plan: Plan, flags: pd.DataFrame, tasks: list[dict[str, Any]]) -> Ru
         "name": plan.study.config.name,
         "versions": package_versions(),
         "mape_floor": plan.study.config.mape_floor,
-        "methods": [_method_info(variant, plan.cases) for variant in plan.study.variants],
+        "methods": [_method_info(variant, plan.cases, tasks) for variant in plan.study.variants],
         "cases": cases,
-        "notes": _notes(plan, cases) + _kept_fits(tasks) + _lost_to_weather(tasks),
+        "notes": _notes(plan, cases) + _task_notes(tasks),
         "tasks": tasks,
         "reference": plan.study.config.reference or plan.study.variants[0].label,
     }
 
 
-def _method_info(variant: Variant, cases: list[Case]) -> MethodFacts:
+def _method_info(variant: Variant, cases: list[Case], tasks: list[dict[str, Any]]) -> MethodFacts:
     method = variant.method
+    marks = [method.look_ahead(case.record) for case in cases]
+    marks += [task["look_ahead"] for task in tasks if task["method"] == variant.label]
     facts: MethodFacts = {
         "label": variant.label,
         "role": variant.role,
         "family": variant.family,
         "swept": variant.swept,
-        "look_ahead": max((method.look_ahead(case.record) for case in cases), key=len),
+        "look_ahead": max(marks, key=len),
+        "random": method.random,
         "level": method.intervals.level if method.intervals else None,
         "settings": method.model_dump(mode="json"),
     }
@@ -106,6 +109,16 @@ def replacement_notes(plan: Plan) -> list[str]:
         f"The {kind} '{name}' is your own, and takes the place of windcli's {kind} of that name."
         for kind, name in dict.fromkeys(replaced)
     ]
+
+
+def _task_notes(tasks: list[dict[str, Any]]) -> list[str]:
+    constant = sorted({name for task in tasks for name in task.get("constant_inputs", ())})
+    notes = [
+        f"The input '{name}' is left out where it is constant in the training period, since "
+        "nothing can be learned of it."
+        for name in constant
+    ]
+    return _kept_fits(tasks) + _lost_to_weather(tasks) + notes
 
 
 def _kept_fits(tasks: list[dict[str, Any]]) -> list[str]:

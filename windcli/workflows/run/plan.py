@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
 from itertools import product
 
 from windcli.config.horizons import leads_of
-from windcli.config.study import DEFAULT_CASE, CaseSettings, Study, Variant
+from windcli.config.study import DEFAULT_CASE, CaseSettings, Study, Variant, with_baselines
 from windcli.core.errors import InputError, at_key
 from windcli.datasets.loading import load_panel
 from windcli.datasets.panel import Panel
@@ -21,7 +22,11 @@ from windcli.forecasting.search.checks import check_search
 from windcli.forecasting.search.space import Space
 from windcli.forecasting.search.validation import Validation
 from windcli.forecasting.wrappers.screened import capacity_at
+from windcli.results.tables import check_reference
 from windcli.workflows.run.decomposing import Components
+from windcli.workflows.run.limits import check_size
+
+_FAR_AHEAD = timedelta(hours=12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +84,8 @@ class Planned:
     case: Case
     variant: Variant
     backtest: Backtest
+    caught: bool = False
+    """Whether its method was seen to read later rows, in this backtest or another."""
 
     @property
     def slot(self) -> Slot:
@@ -89,7 +96,8 @@ class Planned:
     def keys(self) -> dict[str, object]:
         """The first columns of its rows in the tables."""
         keys = dict(zip(("case", "method", "horizon", "repeat"), self.slot, strict=True))
-        return {**keys, "look_ahead": self.backtest.method.look_ahead(self.case.record)}
+        reasons = [self.backtest.method.look_ahead(self.case.record), "later_rows" * self.caught]
+        return {**keys, "look_ahead": ", ".join(filter(None, reasons))}
 
     @property
     def name(self) -> str:
@@ -152,10 +160,19 @@ class Plan:
 
 def make_plan(study: Study) -> Plan:
     """Read the data, and refuse what would fail, before any work starts."""
+    compares = any(variant.role == "baseline" for variant in study.variants)
     spaces = {each.label: Space(each.method) for each in study.variants if each.method.used_search}
     methods = [variant.method for variant in study.variants]
     methods += [sample for space in spaces.values() for sample in space.samples]
     cases = [case for settings in study.cases for case in _load_cases(study, settings, methods)]
+    with study.document.locating():
+        _check_together(cases)
+    if compares and any(map(_looks_far_ahead, cases)):
+        study = with_baselines(study, far_ahead=True)
+    with study.document.locating():
+        if compares:
+            check_reference(study.config.reference, [own.label for own in study.variants])
+        check_size(study, [(case.schedule, case.record) for case in cases])
     for case in cases:
         for variant in study.variants:
             with study.document.locating(variant.scope):
@@ -165,6 +182,22 @@ def make_plan(study: Study) -> Plan:
                     validation = Validation.of(case.backtest(variant, farthest), case.record)
                     check_search(space, validation, case.record)
     return Plan(study, cases, spaces)
+
+
+def _check_together(cases: list[Case]) -> None:
+    timed = {bool(case.record.step): case.label for case in cases}
+    if len(timed) > 1:
+        raise InputError(
+            f"case '{timed[True]}' has times and case '{timed[False]}' has none, so they do not "
+            "fit in one table. Run them apart, and join the results with 'windcli leaderboard'.",
+            ("cases",),
+        )
+
+
+def _looks_far_ahead(case: Case) -> bool:
+    """Whether the last power says little, so that the calendar is a baseline too."""
+    step = case.record.step
+    return bool(case.schedule.issuing or (step and case.schedule.leads[-1] * step >= _FAR_AHEAD))
 
 
 def _load_cases(study: Study, settings: CaseSettings, methods: list[Method]) -> Iterator[Case]:

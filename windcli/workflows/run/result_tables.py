@@ -65,6 +65,7 @@ def task_facts(finished: Finished) -> dict[str, Any]:
     reports = [report for fit in result.reports for report in fit]
     optional = {
         "without_weather": result.without_weather,
+        "constant_inputs": result.constant,
         "fit_kept_at": [record.label(row) for row in result.kept],
         "tuned": [report.tuned for report in reports if report.tuned],
         "facts": [report.facts for report in reports if report.facts],

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from windcli.workflows.run import result_tables
 from windcli.workflows.run.decomposing import Components, Decomposer
 from windcli.workflows.run.facts import run_info
 from windcli.workflows.run.plan import Plan
+from windcli.workflows.run.provenance import with_provenance
 from windcli.workflows.run.result_tables import Finished
 from windcli.workflows.run.search.results import search_notes, search_table
 from windcli.workflows.run.search.rounds import Searching, run_searches, with_winners
@@ -57,14 +59,20 @@ def run_plan(
         shared: dict[str, Any] = {**plan.panels, **decomposer.complete(_components(plan))}
         tasks = [forecast_task(plan, planned) for planned in plan.backtests]
         outcomes = zip(plan.backtests, executor.attempt("Forecasting", tasks, shared), strict=True)
+        ended = [(own, end.result["backtest"], end.seconds) for own, end in outcomes if end]
+        caught = {own.variant.label for own, result, _ in ended if result.reads_later_rows}
         finished = [
-            Finished(own, end.result["backtest"], end.seconds) for own, end in outcomes if end
+            Finished(replace(own, caught=own.variant.label in caught), result, seconds)
+            for own, result, seconds in ended
         ]
         if not finished:
             return None, executor.tally
         # So that the last digit of a score does not depend on the number of cores.
         with one_thread():
             results = _results(plan, finished, searches, shared, executor.tally)
+            place = folder.path if folder else Path()
+            info = with_provenance(results.info, plan, execution.plugins, place)
+            results = replace(results, info=info, config=written_config(plan.study, place))
             if folder:
                 publish(results, folder, figures, execution.jobs)
     return results, executor.tally
@@ -89,7 +97,6 @@ def _results(
         result_tables.forecasts_table(plan, finished),
         info | {"notes": notes, "failures": tally.info()["failures"]},
         search=search_table(searches),
-        config=written_config(plan.study),
         timings=result_tables.timings_table(finished),
         history=result_tables.optimizer_table(finished, "history"),
         fronts=result_tables.optimizer_table(finished, "fronts"),

@@ -30,7 +30,7 @@ from windcli.workflows.scoring.measured import Measured
 from windcli.workflows.scoring.request import Request
 
 _MAPE_FLOOR = 0.05
-_TRUST = "the forecasts are taken on trust: nothing here shows whether they looked ahead."
+_TRUST = "the forecasts are taken on trust; 'windcli audit --command' can check their program."
 
 
 def score_files(request: Request) -> Results:
@@ -139,6 +139,7 @@ def _method_facts(joined: Joined) -> list[MethodFacts]:
             "family": label,
             "swept": {},
             "look_ahead": max(rows["look_ahead"], key=len),
+            "audited": baseline,
             "level": float(levels[0]) if len(levels) else None,
         }
         infos.append(info | {"band_of": bases[0]} if len(bases) else info)
