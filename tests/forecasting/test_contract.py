@@ -64,6 +64,8 @@ FORECASTERS = {
     "auto by origin": {"model": AUTO, "quantiles": 3},
     "auto by row": {"model": AUTO, "inputs": WEATHER, **BAND},
     "deep": {"model": {"name": "gru", "hidden": 4, "epochs": 1}, "inputs": WEATHER, **BAND},
+    "fallback": {"model": "linear", "inputs": WEATHER, "fallback": "climatology", **BAND},
+    "bidding": {"model": "linear", "quantiles": 3, "costs": {"surplus": "gust", "shortfall": 9}},
     "per series": {"model": "elm", "series": "ab", "outer": PerSeries},
     "all series": {
         "model": "linear",
@@ -72,7 +74,7 @@ FORECASTERS = {
         **BAND,
     },
 }
-ABSTRACT = {"Wrapper", "Leaf", "DesignLeaf"}
+ABSTRACT = {"Wrapper", "StatelessWrapper", "Leaf", "DesignLeaf"}
 ONLY_FOR_OLDER_FORMATS = {"_Unordered"}
 
 
@@ -192,6 +194,8 @@ def test_a_columns_name_changes_nothing(name):
     if inputs := spec.get("inputs"):
         spec["inputs"] = inputs | {"future": names["wind_speed_100m"]}
         spec["inputs"] |= {"past": names["gust"]} if "past" in inputs else {}
+    if costs := spec.get("costs"):
+        spec["costs"] = costs | {"surplus": names["gust"]}
     if name == "power curve":
         names["wind_speed_100m"] = spec["inputs"]["future"] = "wind_speed[100]"
     expected = table(fitted(name).forecast)

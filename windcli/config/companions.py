@@ -12,7 +12,7 @@ from windcli.models import MODELS
 
 
 def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, Method]:
-    """Persistence gets a constant band for each level in use, and all get the quantiles."""
+    """Persistence gets a constant band for each level in use, and all get the other outputs."""
     specs: dict[str, dict[str, object]] = {
         "persistence": {"model": "persistence"},
         "new_reference": {"model": "new_reference"},
@@ -28,11 +28,11 @@ def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, M
     for number, level in enumerate(levels):
         label = f"persistence {100 * level:g}%" if number else "persistence"
         specs[label] = {"model": "persistence", "intervals": {"name": "constant", "level": level}}
-    quantiles = next((method.quantiles for method in methods if method.quantiles), ())
+    outputs = {key: own for each in methods[::-1] for key, own in each.outputs.items() if own}
     # A user's model may have taken the name of a baseline.
     models = {label: MODELS.built_in(str(spec["model"]))() for label, spec in specs.items()}
     return {
-        label: Method.model_validate(spec | {"model": models[label], "quantiles": quantiles})
+        label: Method.model_validate(spec | {"model": models[label]} | outputs)
         for label, spec in specs.items()
     }
 

@@ -102,6 +102,8 @@ def _schedule(record: Record, asked: bool, notes: list[str]) -> list[str]:
         _line("  at", plan.at, "the local time at which each forecast is issued"),
         _line("  target", "next_day", "every row of the next local day"),
         _line("  delay", plan.delay, "how old the newest power is at that time"),
+        "",
+        _line("fallback", "climatology", "forecasts the rows whose weather has not come"),
     ]
 
 

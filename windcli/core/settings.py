@@ -1,11 +1,14 @@
 """The base of every settings model, and of every component."""
 
+import operator
+from functools import partial
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     SerializerFunctionWrapHandler,
     ValidationError,
     model_serializer,
@@ -25,6 +28,16 @@ def _as_list(value: Any) -> Any:
 
 OneOrMore = Annotated[tuple[Item, ...], BeforeValidator(_as_list)]
 """A list, for which a single value may stand."""
+
+
+def newer_key(default: Any, description: str, **limits: Any) -> Any:
+    """Return a field that is dumped only where it is set.
+
+    A saved model's identifier is a hash of its settings. So a key that releases 0.1 and 0.2 lack
+    must not appear at its default, or a refitted model could not go on with its log.
+    """
+    unset = partial(operator.eq, default)
+    return Field(default, description=description, exclude_if=unset, **limits)
 
 
 class Settings(BaseModel):

@@ -22,7 +22,9 @@ from windcli.datasets.weather_runs import WeatherRuns
 
 Site = tuple[pd.DataFrame, dict[str, WeatherRuns]]
 
-_CHOSEN_AFTER_READING = {"capacity", "unit", "series", "start", "end", "days", "max_gap", "clean"}
+_CHOSEN_AFTER_READING = {
+    "capacity", "unit", "cut_out", "series", "start", "end", "days", "max_gap", "clean",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)

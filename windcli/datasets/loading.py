@@ -152,6 +152,7 @@ def _record(dataset: Dataset, site: Site, given: DatasetSettings) -> Record:
         stamped=gridded.grid.stamped,
         capacity=settings.capacity,
         unit=settings.unit or dataset.findings.settings["unit"] or "",
+        cut_out=settings.cut_out,
         max_gap=settings.max_gap,
         directions=directions,
         strides=strides,

@@ -36,6 +36,9 @@ class Record:
 
     capacity: float | None = None
     unit: str = ""
+    cut_out: float | None = None
+    """The forecast wind speed above which the turbines stop."""
+
     max_gap: int = 3
     directions: frozenset[str] = frozenset()
     """Columns in degrees on the circle."""
@@ -225,6 +228,7 @@ class Record:
         marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
         marks += [[self.stamped]] if self.stamped else []
         facts = (self.label(0), self.step, self.timezone, self.capacity, self.max_gap)
+        marks += [[f"cut out at {self.cut_out}"]] if self.cut_out else []
         digest = hashlib.sha256(repr((facts, marks, sorted(self.strides.items()))).encode())
         digest.update(repr(self.columns).encode())
         digest.update(self.frame.to_numpy(dtype=float).tobytes())

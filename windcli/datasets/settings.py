@@ -166,6 +166,9 @@ class DatasetSettings(FileSettings):
         None, gt=0, description="Rated power of one series. Default: the training maximum."
     )
     unit: str | None = Field(None, description="The unit of power, for tables and plots.")
+    cut_out: float | None = Field(
+        None, gt=0, description="The forecast wind speed, in m/s, above which the turbines stop."
+    )
     series: OneOrMore[str] = Field(
         ("total",), description="One id, a list to sum, `total`, or `each` for one case per id."
     )

@@ -96,7 +96,16 @@ class Fitted:
             columns["weather_issued"] = known.gather(
                 rows, lambda series, own: series.as_read.issued(used, own.origins, own.targets)
             )
+        if costs := self.method.costs:
+            columns["surplus_cost"] = _at_targets(costs.surplus, known, rows)
+            columns["shortfall_cost"] = _at_targets(costs.shortfall, known, rows)
         return columns
+
+
+def _at_targets(cost: float | str, panel: KnownPanel, rows: Rows) -> Any:
+    if not isinstance(cost, str):
+        return np.full(len(rows), cost)
+    return panel.gather(rows, lambda series, own: take(series.as_read.values(cost), own.targets))
 
 
 def _measured(series: KnownSeries, rows: Rows) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, Generic, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from windcli.core.arrays import Floats
+from windcli.core.arrays import Floats, Mask
 from windcli.core.errors import InputError
 from windcli.core.state import State, Stored
 from windcli.forecasting.known import KnownPanel
@@ -44,6 +44,24 @@ class Forecast:
         """Return the forecast with `change` applied to its mean and to each quantile."""
         quantiles = {level: change(values) for level, values in self.quantiles.items()}
         return replace(self, mean=change(self.mean), quantiles=quantiles)
+
+    def patched(self, places: Mask, other: Self) -> Self:
+        """Return the forecast with the mean and the quantiles of `other` at `places`."""
+        patched = self.mapped(np.copy)
+        patched.mean[places] = other.mean
+        for level, values in patched.quantiles.items():
+            values[places] = other.quantiles[level]
+        return patched
+
+    def at_levels(self, wanted: Floats, levels: Sequence[float]) -> Floats:
+        """Return each row's quantile at its `wanted` level, on straight lines between `levels`."""
+        values = np.array([self.quantiles[level] for level in levels])
+        place, rows = np.interp(wanted, levels, np.arange(len(levels))), np.arange(len(wanted))
+        below, above = (
+            values[np.floor(place).astype(int), rows],
+            values[np.ceil(place).astype(int), rows],
+        )
+        return below + (above - below) * (place % 1)
 
     @classmethod
     def assembled(cls, parts: Sequence[Self], places: Sequence[Selection]) -> Self:
@@ -107,6 +125,17 @@ class Wrapper(Forecaster[Learned]):
 
     def parts(self, state: Any) -> list[tuple[Forecaster[Any], Any]]:
         return [(self.inner, state.inner)]
+
+
+@dataclass(frozen=True)
+class StatelessWrapper(Wrapper[Any]):
+    """A wrapper that learns nothing, so that its state is that of the inner forecaster."""
+
+    def fit(self, panel: KnownPanel, rows: Rows, rng: np.random.Generator) -> Any:
+        return self.inner.fit(panel, rows, rng)
+
+    def parts(self, state: Any) -> list[tuple[Forecaster[Any], Any]]:
+        return [(self.inner, state)]
 
 
 class TooFewRowsError(InputError):

@@ -15,9 +15,11 @@ from pydantic import (
 
 from windcli.core.errors import InputError, at_key
 from windcli.core.registry import Registry, is_none
-from windcli.core.settings import Component, Settings
+from windcli.core.settings import Component, OneOrMore, Settings, explain, newer_key
 from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
+from windcli.forecasting.costs import Costs
+from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.inputs.settings import Inputs
 from windcli.forecasting.intervals import INTERVALS, Intervals
 from windcli.forecasting.leaves.base import Leaf, LeafModel
@@ -88,9 +90,16 @@ class Method(Settings):
         None, description="Tunes any of these settings on validation rows."
     )
 
-    @field_validator("search", mode="before")
+    fallback: OneOrMore[Annotated[SerializeAsAny[Model], BeforeValidator(MODELS.create)]] = (
+        newer_key((), "Models that are tried in turn for rows that the method cannot forecast.")
+    )
+    costs: Costs | None = newer_key(
+        None, "What an imbalance costs. It adds a `bid` to each forecast, and the metric `cost`."
+    )
+
+    @field_validator("search", "costs", "fallback", mode="before")
     @classmethod
-    def _allow_no_search(cls, value: Any) -> Any:
+    def _allow_none(cls, value: Any) -> Any:
         return None if is_none(value) else value
 
     @field_validator("optimizer", mode="before")
@@ -171,9 +180,51 @@ class Method(Settings):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _check_fallbacks(self) -> Self:
+        names = [model.name for model in self.fallback]
+        if len(set(names)) < len(names):
+            raise InputError("list each fallback once.", ("fallback",))
+        try:
+            _ = self.fallback_methods
+        except ValidationError as error:
+            raise InputError(str(explain(error)), ("fallback",)) from None
+        return self
+
     @property
     def components(self) -> list[Component]:
-        return [part for key in COMPONENTS if (part := getattr(self, key))]
+        return [*(part for key in COMPONENTS if (part := getattr(self, key))), *self.fallback]
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        """The levels of all quantiles that it computes. The tables show those of `quantiles`."""
+        return tuple(sorted({*self.quantiles, *(self.costs.levels if self.costs else ())}))
+
+    @property
+    def outputs(self) -> dict[str, Any]:
+        """The keys that give another method the same kinds of output, apart from a band."""
+        return {"quantiles": self.quantiles, "costs": self.costs}
+
+    @property
+    def fallback_methods(self) -> list["Method"]:
+        """A power curve reads the method's wind. Any other fallback reads the power alone."""
+        band = self.intervals and {"name": "constant", "level": self.intervals.level}
+        methods = []
+        for model in self.fallback:
+            inputs = self.inputs if model.reads == "wind_speed" else Inputs()
+            keys = {"model": model, "inputs": inputs, "intervals": band}
+            methods.append(Method.model_validate(keys | self.outputs))
+        return methods
+
+    def sources(self, label: str) -> list[str]:
+        """Return the labels that the column `source` can have, if the method has this one."""
+        return [label, *(model.name for model in self.fallback)]
+
+    @property
+    def forecast_wind(self) -> list[str]:
+        """The speed, or the two components, of the wind that it reads at the target time."""
+        wind = target_wind(self.inputs)
+        return wind if set(wind) <= set(self.used_columns) else []
 
     @property
     def _optimizer_searches(self) -> bool:
@@ -235,7 +286,8 @@ class Method(Settings):
 
     @property
     def random(self) -> bool:
-        return self.model.random or self.optimizer is not None or self.search is not None
+        drawn = any(model.random for model in (self.model, *self.fallback))
+        return drawn or self.optimizer is not None or self.search is not None
 
     def default_label(self) -> str:
         parts = {
@@ -266,3 +318,11 @@ class Method(Settings):
         """Refuse a record that this method cannot run on."""
         with at_key("inputs"):
             self.inputs.check(record)
+        if self.costs:
+            with at_key("costs"):
+                self.costs.check(record)
+            for column in set(self.costs.columns) & set(self.inputs.future):
+                raise InputError(
+                    f"'{column}' is a cost, and is known only after delivery. List it under past.",
+                    ("inputs", "future"),
+                )

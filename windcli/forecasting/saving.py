@@ -18,11 +18,11 @@ from windcli.forecasting.tree import build_tree
 
 def saved_fit(fitted: Fitted, record: Record) -> State:
     schedule, issuing = fitted.schedule, fitted.schedule.issuing
-    listed = schedule.joint and not (issuing and issuing.next_day)
+    listed = schedule.listed if issuing else schedule.leads
     saved = {
         "steps": schedule.leads[-1],
         "pooled": schedule.kind != "direct",
-        "leads": list(schedule.leads) if listed else [],
+        "leads": list(listed) if schedule.joint else [],
         "cutoff": _stamp(fitted.cutoff, record),
         "state": fitted.state,
     }

@@ -54,13 +54,16 @@ class Schedule:
     any_origin: bool = True
     """Whether other rows are like the times of issue, as they are not with weather runs."""
 
+    listed: tuple[int, ...] = ()
+    """The leads of the config's `horizons`, if they are among the targets."""
+
     @classmethod
     def issued(
         cls, record: Record, issuing: ScheduleSettings, leads: Sequence[int], anchor: int
     ) -> Self:
-        """Lay a config's `schedule` on the rows of a record. `next_day` ignores `leads`."""
+        """Lay a config's `schedule` on the rows of a record. `leads` are its horizons."""
         clock = record.clock
-        if clock is None and (issuing.at or issuing.next_day):
+        if clock is None and (issuing.at or issuing.by_day):
             raise InputError("the data has no times, and so no days. Give 'every' as a row count.")
         with at_key("every"):
             spacing = count_steps(issuing.every or "1", record.step)
@@ -80,14 +83,36 @@ class Schedule:
             clock=clock,
             times_of_day=times,
             days=days or 1,
-            any_origin=not (issuing.next_day or record.runs),
+            any_origin=not (issuing.by_day or record.runs),
+            listed=tuple(leads) * ("horizons" in issuing.target),
         )
-        if not (clock and issuing.next_day):
+        if not (clock and issuing.by_day):
             return schedule
         origins = schedule._daily().origins(anchor, anchor + _YEAR // clock.step)
-        starts, stops = clock.next_days(origins)
-        every = range((starts - origins).min(), (stops - origins).max())
-        return replace(schedule, leads=tuple(every))
+        starts, stops = schedule._days_ahead(origins)
+        if not (every := {*range(starts.min(), stops.max()), *schedule.listed}):
+            raise InputError("no row of the day is left at that time. Issue earlier.", ("at",))
+        return replace(schedule, leads=tuple(sorted(every)))
+
+    @property
+    def by_day(self) -> bool:
+        """Whether the leads follow from the local day, and so differ between origins."""
+        return self.issuing is not None and self.issuing.by_day
+
+    def _days_ahead(self, origins: Indexes) -> tuple[Indexes, Indexes]:
+        """Return each origin's first lead in the days that are forecast, and the one after them."""
+        assert self.clock
+        assert self.issuing
+        tomorrow, after = (rows - origins for rows in self.clock.next_days(origins))
+        first = np.ones_like(origins) if "rest_of_day" in self.issuing.target else tomorrow
+        return first, after if self.issuing.next_day else tomorrow
+
+    def count_day_targets(self, origin: int) -> int:
+        """Return how many rows the days of an origin have, even if the leads do not reach them."""
+        if not self.by_day:
+            return 0
+        (start,), (stop,) = self._days_ahead(np.array([origin]))
+        return int(stop - start)
 
     @property
     def joint(self) -> bool:
@@ -134,11 +159,13 @@ class Schedule:
         return rows[(rows >= start) & (rows < stop)]
 
     def from_origins(self, origins: Indexes) -> Rows:
-        targets = origins[:, None] + np.array(self.leads)
+        leads = np.array(self.leads)
+        targets = origins[:, None] + leads
         wanted = np.ones(targets.shape, dtype=bool)
-        if self.clock and self.issuing and self.issuing.next_day:
-            starts, stops = self.clock.next_days(origins)
-            wanted = (targets >= starts[:, None]) & (targets < stops[:, None])
+        if self.by_day:
+            starts, stops = self._days_ahead(origins)
+            in_days = (leads >= starts[:, None]) & (leads < stops[:, None])
+            wanted = in_days | np.isin(leads, self.listed)
         rows = Rows.of(np.broadcast_to(origins[:, None], targets.shape)[wanted], targets[wanted])
         return rows[np.argsort(rows.targets, kind="stable")]
 
@@ -149,10 +176,11 @@ class Schedule:
 
     def last_targets(self, origins: Indexes) -> Indexes:
         """Return the last row that is forecast from each origin."""
-        if not (self.clock and self.issuing and self.issuing.next_day and self.joint):
+        if not (self.by_day and self.joint):
             return origins + self.leads[-1]
         distinct, places = np.unique(origins, return_inverse=True)
-        return self.clock.next_days(distinct)[1][places] - 1
+        farthest = np.maximum(self._days_ahead(distinct)[1] - 1, max(self.listed, default=0))
+        return origins + farthest[places]
 
     def training_rows(self, span: slice) -> Rows:
         """Return the forecasts to learn from. They may have more origins than the test has."""

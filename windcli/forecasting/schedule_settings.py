@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
 from windcli.core.durations import Steps, parse_duration
 from windcli.core.errors import InputError, at_key
@@ -22,8 +22,10 @@ class ScheduleSettings(Settings):
         description="In place of `at`: a row count or a duration, counted from the last row "
         "before the test. Default: every row.",
     )
-    target: Literal["horizons", "next_day"] = Field(
-        "horizons", description="`next_day`: all rows of the next local day, with no `horizons`."
+    target: OneOrMore[Literal["horizons", "rest_of_day", "next_day"]] = Field(
+        ("horizons",),
+        description="What is forecast: the `horizons`, the `rest_of_day` or the `next_day` on the "
+        "local clock, or a list of these.",
     )
     delay: Steps | None = Field(
         None, description="The age of the newest measurement that has arrived at a time of issue."
@@ -36,6 +38,17 @@ class ScheduleSettings(Settings):
             if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d(:00)?", time):
                 raise InputError(f"'{time}' is no time of day. Write one as in \"09:00\".")
         return tuple(sorted({":".join(time.split(":")[:2]).zfill(5) for time in times}))
+
+    @field_validator("target")
+    @classmethod
+    def _order_targets(cls, targets: tuple[str, ...]) -> tuple[str, ...]:
+        if not targets:
+            raise InputError("name a target, such as next_day.")
+        return tuple(name for name in ("horizons", "rest_of_day", "next_day") if name in targets)
+
+    @field_serializer("target")
+    def _one_target_as_text(self, targets: tuple[str, ...]) -> str | list[str]:
+        return list(targets) if targets[1:] else targets[0]
 
     @field_validator("delay", mode="before")
     @classmethod
@@ -52,7 +65,12 @@ class ScheduleSettings(Settings):
 
     @property
     def next_day(self) -> bool:
-        return self.target == "next_day"
+        return "next_day" in self.target
+
+    @property
+    def by_day(self) -> bool:
+        """Whether the leads follow from the local day, and so differ between origins."""
+        return self.target != ("horizons",)
 
     @property
     def times_of_day(self) -> tuple[timedelta, ...]:

@@ -43,7 +43,7 @@ def answer(results: Results) -> list[str]:
         lines, best = [*best, f"It has {errors}.", *against], []
     else:
         lines = [f"{outline.marked(main)} has {errors}{_on_average(outline)}.", *against]
-    lines += _parts(results)
+    lines += [*_parts(results), *_money(main, means, outline), *_fallbacks(results, main)]
     lines = [*band, *lines] if _is_about_bands(outline, main) else [*lines, *band]
     if main in ahead:
         why = [_WHY[reason] for reason in outline.reasons[main].split(", ") if reason in _WHY]
@@ -147,6 +147,29 @@ def _parts(results: Results) -> list[str]:
         _duel(own, f" than without {part}") for part, own in tests.groupby("without", sort=False)
     ]
     return [f"Its RMSE is {listed(parts)}."] if parts else []
+
+
+def _money(method: str, means: pd.DataFrame, outline: Outline) -> list[str]:
+    if "cost" not in means or pd.isna(cost := means["cost"][method]):
+        return []
+    own = means.loc[method]
+    line = f"Its imbalance of {own['imbalance_mwh']:,.0f} MWh costs {cost:,.0f}"
+    line += f"{_on_average(outline)}."
+    if saved := own["cost_forecast"] - cost:
+        change = f"{abs(saved):,.0f} {'less' if saved > 0 else 'more'}"
+        line += f" That is {change} than if the plain forecast had been bid."
+    return [line]
+
+
+def _fallbacks(results: Results, method: str) -> list[str]:
+    models = results.outline.methods[method].get("settings", {}).get("fallback", ())
+    if not models:
+        return []
+    table = results.forecasts
+    sources = table.loc[results.scored & (table["method"] == method), "source"]
+    shares = sources.value_counts(normalize=True)
+    made = [f"{own['name']} made {shares.get(own['name'], 0):.1%}" for own in models]
+    return [f"As a fallback, {listed(made)} of its scored rows."]
 
 
 def _gain_of_looking_ahead(results: Results, ahead: list[str]) -> list[str]:

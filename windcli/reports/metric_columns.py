@@ -18,10 +18,15 @@ class Shown:
     narrow_wins: bool = False
     """Whether a band could win here by missing."""
 
+    total: bool = False
+    """Whether it is a sum over the rows, which may be large."""
+
     def spec(self, value: float, rmse: float) -> str:
         """The format of a value, in a table whose methods have about this RMSE."""
         if self.decimals is not None:
             # CWC grows exponentially with the coverage that is missed.
+            if self.total:
+                return f",.{self.decimals}f"
             return ".1e" if abs(value) >= 1e4 else f".{self.decimals}f"
         digits = math.floor(math.log10(rmse)) if 0 < rmse < math.inf else 0
         return f".{min(max(3 - digits, 1), 8)}f"
@@ -48,4 +53,7 @@ SHOWN = {
     "cwc": Shown("CWC", 3, narrow_wins=True),
     "winkler": Shown("Winkler", 3, narrow_wins=True),
     "pinball": Shown("Pinball", 5),
+    "cost": Shown("Cost of the bid", 0, operator.pos, total=True),
+    "cost_forecast": Shown("Cost of the forecast", 0, operator.pos, total=True),
+    "imbalance_mwh": Shown("Imbalance (MWh)", 1, total=True),
 }

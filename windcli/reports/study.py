@@ -14,6 +14,7 @@ from windcli.reports.plots.common import zone
 from windcli.results.outline import Outline, counted
 from windcli.results.tables import Results
 
+_DAYS = {"rest_of_day": "the rest of the day", "next_day": "the next day"}
 _BUNDLED = {"la_haute_borne": "the La Haute Borne wind farm"}
 
 
@@ -146,8 +147,8 @@ def _issued(schedule: dict[str, Any]) -> str:
         return ""
     times = listed([str(at) for at in _listed(schedule.get("at"))])
     parts = [f"Issued daily at {times}" if times else f"Issued every {schedule.get('every')}"]
-    if schedule.get("target") == "next_day":
-        parts.append("for the next day")
+    if days := [_DAYS[own] for own in _listed(schedule.get("target")) if own in _DAYS]:
+        parts.append(f"for {listed(days)}")
     if re.search("[1-9]", delay := str(schedule.get("delay"))):
         parts.append(f"from power that is {delay} old")
     return ", ".join(parts)

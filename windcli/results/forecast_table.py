@@ -17,6 +17,8 @@ FORECAST_COLUMNS = [
     "actual", "forecast", "origin_power", "capacity", "look_ahead",
 ]  # fmt: skip
 PERIOD_COLUMNS = ["period_start", "period_end"]
+COST_COLUMNS = ["surplus_cost", "shortfall_cost"]
+_NEWEST_COLUMNS = [*PERIOD_COLUMNS, "source", "bid", "bid_level", *COST_COLUMNS]
 _TIMES = ("origin", "time", "weather_issued", *PERIOD_COLUMNS)
 Part = tuple[Mapping[str, Any], State]
 """Values that hold for all rows of a part, and its columns."""
@@ -60,6 +62,12 @@ def with_times(columns: State, record: Record, periods: bool) -> State:
     return columns | times
 
 
+def with_sources(columns: State, labels: Sequence[str]) -> State:
+    """Turn `source` from a number into a label. `labels` are the method's and its fallbacks'."""
+    numbers = columns.get("source", np.zeros(len(columns["time"]), dtype=np.int8))
+    return columns | {"source": np.array(labels, dtype=object)[numbers]}
+
+
 def target_ends(forecasts: pd.DataFrame) -> pd.Series:
     """Return when each row's outcome becomes known, which is always after its origin."""
     if "period_end" not in forecasts:
@@ -81,7 +89,7 @@ def order_forecast_columns(table: pd.DataFrame) -> pd.DataFrame:
     quantiles = sorted(quantile_columns(table), key=lambda name: float(name[1:]))
     later = [name for name in ("lead", "weather_issued") if name in table]
     known = FORECAST_COLUMNS + bounds + quantiles + later
-    last = [name for name in PERIOD_COLUMNS if name in table]
+    last = [name for name in _NEWEST_COLUMNS if name in table]
     return table[known + [name for name in table if name not in known + last] + last]
 
 

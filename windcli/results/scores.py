@@ -15,19 +15,25 @@ from windcli.metrics.intervals import (
     pinball,
     without_standstill,
 )
+from windcli.metrics.money import MONEY_METRICS, money_scores
 from windcli.metrics.point import POINT_METRICS, point_scores, rmse, skill
 from windcli.metrics.significance import Timeline, independent_rows
 from windcli.results.aligned import LACKING, Aligned
 from windcli.results.facts import RunFacts
-from windcli.results.forecast_table import KEYS, origin_ticks, quantile_columns, ticks
+from windcli.results.forecast_table import COST_COLUMNS, KEYS, origin_ticks, quantile_columns, ticks
+from windcli.results.money import megawatt_hours
 from windcli.results.outline import PERSISTENCE, POWER_CURVE, Group
 
 _AFTER_SKILL = POINT_METRICS.index("skill") + 1
-METRICS = (
+_FIRST = (
     "n", *POINT_METRICS[:_AFTER_SKILL], "skill_best", *POINT_METRICS[_AFTER_SKILL:],
     *INTERVAL_METRICS,
 )  # fmt: skip
 _EXPLAINING = ["best_baseline", "picp_n"]
+_NEWEST = MONEY_METRICS
+"""These come last, so that a reader that counts columns finds the earlier ones."""
+
+METRICS = (*_FIRST, *_NEWEST)
 
 
 def score(forecasts: pd.DataFrame, aligned: dict[Group, Aligned], info: RunFacts) -> pd.DataFrame:
@@ -39,8 +45,8 @@ def score(forecasts: pd.DataFrame, aligned: dict[Group, Aligned], info: RunFacts
     heads = sorted(records)
     keys = forecasts[[*KEYS, "look_ahead"]].take(heads).reset_index(drop=True)
     scores = pd.DataFrame([records[head] for head in heads])
-    table = _with_swept(keys.join(scores[[name for name in METRICS if name in scores]]), info)
-    return table.join(scores[[name for name in _EXPLAINING if name in scores]])
+    table = _with_swept(keys.join(scores[[name for name in _FIRST if name in scores]]), info)
+    return table.join(scores[[name for name in (*_EXPLAINING, *_NEWEST) if name in scores]])
 
 
 def with_shared_levels(
@@ -67,11 +73,12 @@ class _Scorer:
         self._info = info
         self._methods = {method["label"]: method for method in info["methods"]}
         self._steps = {case["label"]: case["step_seconds"] for case in info["cases"]}
+        self._energies = {case["label"]: megawatt_hours(case) for case in info["cases"]}
         self._quantiles = info.get("shared_quantiles") or quantile_columns(forecasts)
         names = ["actual", "forecast", "origin_power", "capacity", "lower", "upper"]
         self._values = {
             name: forecasts[name].to_numpy(float)
-            for name in (*names, *self._quantiles)
+            for name in (*names, *self._quantiles, "bid", *COST_COLUMNS)
             if name in forecasts
         }
         time = forecasts["time"]
@@ -88,6 +95,7 @@ class _Scorer:
                 own = every[every != LACKING]
                 record = {"n": len(own)} | self._points(own, group.case, rows.overlapping)
                 record |= self._bands(own, method, group, rows.floored) if len(own) else {}
+                record |= self._money(own, group.case)
                 record |= {"skill_best": np.nan, "best_baseline": best}
                 if best_errors is not None:
                     both = rows.has(method, best)
@@ -132,6 +140,16 @@ class _Scorer:
         )
         floor = self._info["mape_floor"]
         return point_scores(actual, forecast, origin_power, capacity, consecutive, floor)
+
+    def _money(self, rows: Indexes, case: str) -> dict[str, float]:
+        """A forecast that comes without a bid is bid as it is."""
+        if COST_COLUMNS[0] not in self._values:
+            return {}
+        actual, forecast = (self._column(name, rows) for name in ("actual", "forecast"))
+        bid = self._column("bid", rows) if "bid" in self._values else forecast
+        powers = np.array([actual, forecast, np.where(np.isnan(bid), forecast, bid)])
+        costs = (self._column(name, rows) for name in COST_COLUMNS)
+        return money_scores(*(powers * self._energies[case]), *costs)
 
     def _bands(self, rows: Indexes, method: str, group: Group, floored: bool) -> dict[str, float]:
         record: dict[str, float] = {}

@@ -15,6 +15,7 @@ from windcli.results.breakdown import break_down
 from windcli.results.contests import Contests
 from windcli.results.facts import FORMAT_VERSION, RunFacts
 from windcli.results.forecast_table import with_leads
+from windcli.results.money import money_notes
 from windcli.results.outline import Group, Outline, counted
 from windcli.results.pairwise import against_ablations, against_rivals
 from windcli.results.scores import score, summarize, with_shared_levels
@@ -97,6 +98,7 @@ def build_results(forecasts: pd.DataFrame, info: RunFacts, **tables: Any) -> Res
             "Choose another test period, or use fewer inputs."
         )
     info = with_shared_levels(info, forecasts, groups)
+    info["notes"] = [*dict.fromkeys([*info["notes"], *money_notes(forecasts, info)])]
     metrics = score(forecasts, groups, info)
     aligned = {group: rows for group, rows in groups.items() if len(rows.times)}
     summary = summarize(metrics, info)

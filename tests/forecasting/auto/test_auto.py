@@ -114,6 +114,7 @@ def test_a_months_power_changes_only_the_quantiles_of_later_months(tmp_path):
         overrides = [
             f"dataset.path={tmp_path / 'zones.csv'}",
             "split.test_start=2012-02-01 06:00",
+            "repeats=1",
             "model.folds=2",
         ]
         return windcli.run("gefcom2014", overrides=overrides, jobs=1, plots=False)

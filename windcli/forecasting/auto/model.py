@@ -68,7 +68,7 @@ class AutoLeaf(DesignLeaf["Auto", AutoState]):
         design, rows = training.design, training.design.rows
         counts = np.bincount(rows.leads, minlength=schedule.leads[-1] + 1)[list(schedule.leads)]
         same_inputs = design.channels and not design.having(Role.WEATHER).any()
-        same_leads = not (schedule.issuing and schedule.issuing.next_day)
+        same_leads = not schedule.by_day
         if self.uses_features and same_inputs and same_leads and counts.min() >= FULL_ROWS:
             return training, True
         times = len(training.panel.series) * len(np.unique(rows.targets))

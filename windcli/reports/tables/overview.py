@@ -8,6 +8,7 @@ from windcli.reports.tables.scores import (
     MAIN_SCORES,
     across,
     band_tables,
+    money_tables,
     score_table,
 )
 from windcli.results.averages import by_case, compares_quantiles
@@ -37,6 +38,7 @@ def brief_tables(results: Results) -> list[Table]:
         tables += [
             score_table(results, own, BRIEF_SCORES, ["rmse"]),
             *band_tables(results, own, []),
+            *money_tables(results, own),
         ]
     if not few:
         tables += _by_horizon(results, ["skill"], spread=False)
@@ -54,6 +56,7 @@ def main_tables(results: Results) -> list[Table]:
     return [
         score_table(results, groups),
         *band_tables(results, groups),
+        *money_tables(results, groups),
         *_by_horizon(results, metrics),
         *_by_case(results, metrics),
     ]
@@ -68,6 +71,7 @@ def detail_tables(results: Results) -> list[Table]:
         tables += [
             score_table(results, [group], (*MAIN_SCORES, "r2")),
             *band_tables(results, [group]),
+            *money_tables(results, [group]),
         ]
     return tables
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.text import listed
+from windcli.metrics.money import MONEY_METRICS
 from windcli.reports.metric_columns import SHOWN
 from windcli.reports.render.table import Cell, Table, number
 from windcli.results.averages import averages, overall_error, ranking
@@ -79,6 +80,17 @@ def band_tables(
         table = _table(results, f"{_title(results, groups, means)}: quantiles", columns, losses)
         tables.append(_named(table, "quantiles", "Pinball loss", results, groups))
     return tables
+
+
+def money_tables(results: Results, groups: Sequence[Group]) -> list[Table]:
+    """The costs of imbalance beside the RMSE, from the cheapest bid on."""
+    means = averages(results, groups)
+    if "cost" not in means:
+        return []
+    columns = [Column(SHOWN[name].name, name, means, False) for name in (*MONEY_METRICS, "nrmse")]
+    title = f"{_title(results, groups, means)}: money"
+    table = _table(results, title, columns, means["cost"].dropna())
+    return [_named(table, "money", "Costs of imbalance", results, groups)]
 
 
 def across(

@@ -20,7 +20,7 @@ from windcli.forecasting.search.tuned import Tuned
 
 # As a share of capacity. Rounding stays far below it.
 TOLERANCE = 1e-9
-_NOT_FORECASTS = ("origin", "time", "actual", "weather_issued")
+_NOT_FORECASTS = ("origin", "time", "actual", "weather_issued", "surplus_cost", "shortfall_cost")
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from windcli.forecasting.lacks import lacking_weather
 from windcli.forecasting.method import Method
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.saving import restored_fit
-from windcli.results.forecast_table import Part, with_times
+from windcli.results.forecast_table import Part, with_sources, with_times
 from windcli.workflows.live.familiar import unfamiliar
 from windcli.workflows.live.model_file import SavedSeries
 from windcli.workflows.live.origins import default_origin, given_origin, lateness, replay_note
@@ -96,12 +96,8 @@ class LiveSeries:
         last = schedule.origins(origin - schedule.longest_wait, origin)[-1]
         given, earlier = map(self._local, (origin, last))
         text = f"{given} is none of this model's times of issue; the last was {earlier}."
-        if schedule.clock and schedule.issuing.next_day:
-            (start,), (stop,) = schedule.clock.next_days(np.array([origin]))
-            if sum(map(len, wanted)) < stop - start:
-                raise InputError(
-                    f"{text} It has not learned the leads from there. Give that --origin."
-                )
+        if sum(map(len, wanted)) < schedule.count_day_targets(origin):
+            raise InputError(f"{text} It has not learned the leads from there. Give that --origin.")
         self.notes.append(text)
 
     def _local(self, row: int) -> str:
@@ -139,6 +135,7 @@ class LiveSeries:
             "look_ahead": ", ".join(filter(None, marks)),
         }
         columns = with_times(columns, record, periods=True)
+        columns = with_sources(columns, fitted.method.sources(label))
         made = np.isfinite(columns["forecast"])
         if self._schedule.issuing:
             return keys | {"horizon": None}, {name: each[made] for name, each in columns.items()}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 from windcli.config.horizons import leads_of
 from windcli.config.study import DEFAULT_CASE, CaseSettings, Study, Variant, with_baselines
@@ -93,7 +94,7 @@ class Planned:
         return self.case.label, self.variant.label, backtest.schedule.horizon, backtest.repeat
 
     @property
-    def keys(self) -> dict[str, object]:
+    def keys(self) -> dict[str, Any]:
         """The first columns of its rows in the tables."""
         keys = dict(zip(("case", "method", "horizon", "repeat"), self.slot, strict=True))
         reasons = [self.backtest.method.look_ahead(self.case.record), "later_rows" * self.caught]
@@ -176,12 +177,28 @@ def make_plan(study: Study) -> Plan:
     for case in cases:
         for variant in study.variants:
             with study.document.locating(variant.scope):
+                _check_shared_settings(variant, study.variants[0], case)
                 variant.method.check(case.record)
                 if space := spaces.get(variant.label):
                     farthest = case.schedules_of(variant.method.multistep)[-1]
                     validation = Validation.of(case.backtest(variant, farthest), case.record)
                     check_search(space, validation, case.record)
     return Plan(study, cases, spaces)
+
+
+def _check_shared_settings(variant: Variant, main: Variant, case: Case) -> None:
+    if variant.method.costs != main.method.costs:
+        raise InputError(
+            "all methods must have the same costs, or their bids do not compare. Set 'costs' "
+            "once, beside the main method.",
+            ("costs",),
+        )
+    if case.record.cut_out and variant is main and not main.method.forecast_wind:
+        raise InputError(
+            "it is a speed of the forecast wind, and the method reads none. List a wind speed, "
+            "or its two components, under inputs.future.",
+            ("dataset", "cut_out"),
+        )
 
 
 def _check_together(cases: list[Case]) -> None:
@@ -202,10 +219,11 @@ def _looks_far_ahead(case: Case) -> bool:
 
 def _load_cases(study: Study, settings: CaseSettings, methods: list[Method]) -> Iterator[Case]:
     inputs = [column for method in methods for column in method.inputs.columns]
+    costs = [column for method in methods if method.costs for column in method.costs.columns]
     future = {column for method in methods for column in method.inputs.future}
 
     def named(record: Record) -> Record:
-        record = record.respelled(inputs)
+        record = record.respelled([*inputs, *costs])
         return replace(record, forecasts=record.forecasts | future) if future else record
 
     subject = f"case '{settings.label}'" if settings.scope else ""
@@ -227,8 +245,9 @@ def _leads(study: Study, settings: CaseSettings, record: Record) -> tuple[int, .
     with at_key("horizons"):
         if horizons and data.split.origins == "refit":
             raise InputError("'origins: refit' forecasts each whole period. Remove 'horizons'.")
-        if horizons and data.schedule and data.schedule.next_day:
-            raise InputError("'target: next_day' says which rows to forecast. Remove 'horizons'.")
+        if horizons and data.schedule and "horizons" not in data.schedule.target:
+            target = ", ".join(data.schedule.target)
+            raise InputError(f"'target: {target}' says which rows to forecast. Remove 'horizons'.")
         return leads_of(horizons or ("1",), record)
 
 
@@ -239,7 +258,7 @@ def _schedule(settings: CaseSettings, record: Record, leads: tuple[int, ...]) ->
     if data.split.origins == "refit":
         raise InputError("'schedule' sets the origins. Remove this key.", ("split", "origins"))
     unnamed = record.timezone == "UTC" and not data.dataset.timezone
-    if (issuing.at or issuing.next_day) and unnamed:
+    if (issuing.at or issuing.by_day) and unnamed:
         raise InputError(
             "its times and days are local, and the data's stamps do not name the farm's zone. "
             "Set dataset.timezone, as in Europe/Paris or UTC.",

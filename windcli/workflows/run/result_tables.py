@@ -14,6 +14,7 @@ from windcli.results.forecast_table import (
     Part,
     order_forecast_columns,
     stack,
+    with_sources,
     with_times,
     with_zone,
 )
@@ -32,6 +33,7 @@ def forecasts_table(plan: Plan, finished: Sequence[Finished]) -> pd.DataFrame:
     for each in finished:
         columns, record, keys = each.result.forecasts, each.planned.case.record, each.planned.keys
         columns = with_times(columns, record, periods=each.planned.case.states_periods)
+        columns = with_sources(columns, each.planned.backtest.method.sources(keys["method"]))
         if len(horizons := each.planned.backtest.schedule.horizons) == 1:
             parts.append((keys, columns))
             continue

@@ -1,37 +1,23 @@
 """Forecasts and measured power in one unit, or a message that says they are not."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
 from windcli.core.errors import InputError
 from windcli.core.shell import quoted
-from windcli.datasets.names import unit_in
+from windcli.datasets.units import factor
 from windcli.workflows.scoring.forecast_files import ForecastFile
-from windcli.workflows.scoring.horizons import Step
 from windcli.workflows.scoring.long_table import forecast_columns
 from windcli.workflows.scoring.measured import Measured
 from windcli.workflows.scoring.request import Request
 
-_WATTS = {"W": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _OTHER_UNIT = 100
 """Typical values that lie this many times apart are in different units."""
 
 _OVER_CAPACITY = 2
 _LONGEST_DELAY, _SAME_POWER = 300, 0.002
-
-
-def factor(unit: str, step: Step, target: str, target_step: Step) -> float:
-    """From one unit to another; 1 if either is unknown. An energy is that of one step."""
-    sizes = []
-    for name, span in ((unit, step), (target, target_step)):
-        if not name or unit_in(name) != name:
-            return 1.0
-        hours = span / timedelta(hours=1) if isinstance(span, timedelta) else 1
-        sizes.append(_WATTS[name[0]] / (hours if name.endswith("h") else 1))
-    return sizes[0] / sizes[1]
 
 
 def in_unit(measured: Measured, unit: str, scale: float | None) -> Measured:
