@@ -2,9 +2,19 @@ import numpy as np
 import pytest
 
 from windcli import InputError
-from windcli.decompositions import DECOMPOSITIONS, ceemdan, eemd, emd, iceemdan, ssa, vmd, wavelet
+from windcli.decompositions import (
+    DECOMPOSITIONS,
+    ceemdan,
+    eemd,
+    emd,
+    ewt,
+    iceemdan,
+    ssa,
+    vmd,
+    wavelet,
+)
 
-FUNCTIONS = {vmd: 5, ssa: 2, emd: 6, eemd: 6, ceemdan: 6, iceemdan: 6, wavelet: 4}
+FUNCTIONS = {vmd: 5, ssa: 2, emd: 6, eemd: 6, ceemdan: 6, iceemdan: 6, wavelet: 4, ewt: 3}
 OTHER_PATHS = [{"name": "vmd", "tol": 1e-15}, {"name": "ssa", "rank": 0.99}]
 
 
@@ -27,7 +37,7 @@ def test_components_add_up_to_an_input_that_stays_as_it_was(decomposition, windo
 @pytest.mark.parametrize("length", [256, 101, 1200])
 def test_a_calm_spell_lies_in_the_slowest_component(decomposition, level, length):
     components = decomposition.decompose(np.full((1, length), float(level)))[0]
-    if decomposition.name not in ("vmd", "ssa"):
+    if decomposition.name not in ("vmd", "ssa", "ewt"):
         components = components[::-1]
     np.testing.assert_allclose(components[0], level, rtol=1e-5)
     np.testing.assert_allclose(components[1:], 0, atol=1e-5 * abs(level))

@@ -2,6 +2,7 @@
 
 from windcli.decompositions.base import Decomposition
 from windcli.decompositions.empirical import ceemdan, eemd, emd, iceemdan
+from windcli.decompositions.empirical_wavelets import ewt
 from windcli.decompositions.registry import DECOMPOSITIONS
 from windcli.decompositions.singular import ssa
 from windcli.decompositions.variational import vmd
@@ -13,6 +14,7 @@ __all__ = [
     "ceemdan",
     "eemd",
     "emd",
+    "ewt",
     "iceemdan",
     "ssa",
     "vmd",

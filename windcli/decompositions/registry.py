@@ -14,5 +14,6 @@ DECOMPOSITIONS = Registry(
         "ceemdan": "windcli.decompositions.empirical:Ceemdan",
         "iceemdan": "windcli.decompositions.empirical:Iceemdan",
         "wavelet": "windcli.decompositions.wavelets:Wavelet",
+        "ewt": "windcli.decompositions.empirical_wavelets:Ewt",
     },
 )

@@ -11,6 +11,8 @@ from windcli.core.errors import InputError
 from windcli.core.settings import explain
 from windcli.decompositions.base import Decomposition, chunks
 
+_TRANSFORM_GROUP = 8
+
 
 def apply(kind: type[Decomposition], signal: ArrayLike, **settings: Any) -> Floats:
     """Decompose each signal of (..., n) as a whole, into (..., components, n)."""
@@ -46,6 +48,15 @@ def peaks(signals: Floats) -> Floats:
     """Each signal's greatest magnitude, or 1, as a column. Dividing by it removes the unit."""
     peak = np.abs(signals).max(axis=1, keepdims=True)
     return np.where(peak > 0, peak, 1.0)
+
+
+def in_whole_groups(signals: Floats) -> Floats:
+    """Return a copy with rows of zeros added, so that a row's transform is the same in any batch.
+
+    SciPy transforms rows in groups, and leftover rows with code that may round otherwise.
+    """
+    rows, length = signals.shape
+    return np.concatenate([signals, np.zeros((-rows % _TRANSFORM_GROUP, length))])
 
 
 def with_residual(components: Floats, signals: Floats) -> Floats:

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from windcli.core.arrays import Floats
 from windcli.decompositions.base import Decomposition
-from windcli.decompositions.signals import apply, peaks, with_residual
+from windcli.decompositions.signals import apply, in_whole_groups, peaks, with_residual
 
 if TYPE_CHECKING:
     from windcli.decompositions.variational_kernels import Work
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 # Within these limits single precision rounds far below what the stopping rule leaves open.
 _LONGEST_SINGLE = 1024
 _TIGHTEST_SINGLE = 1e-13
-_TRANSFORM_GROUP = 8
 
 
 class Vmd(Decomposition):
@@ -59,9 +58,7 @@ class Vmd(Decomposition):
         from windcli.decompositions.variational_kernels import mode_values
 
         rows, length = signals.shape
-        # SciPy transforms rows in groups, and leftover rows with code that may round otherwise.
-        filled = np.concatenate([signals, np.zeros((-rows % _TRANSFORM_GROUP, length))])
-        spectra = _in_lanes(dct(filled, overwrite_x=True)[:rows], np.float32)
+        spectra = _in_lanes(dct(in_whole_groups(signals), overwrite_x=True)[:rows], np.float32)
         cosines = _cosines(length)[-count:]
         values = np.empty((rows, self.modes, len(cosines)), np.float32)
         return values, mode_values(spectra, self._work(length, np.float32), cosines, values)

@@ -20,6 +20,7 @@ _USERS = {
     "dragomiretskiy2014": "vmd",
     "engie2019": "la_haute_borne",
     "gibbs2021": "conformal",
+    "gilles2013": "ewt",
     "hansen2001": "cmaes",
     "harvey1997": "diebold_mariano",
     "hersbach2020": "era5",
