@@ -25,9 +25,10 @@ from windcli.core.failures import Failure, TasksFailedError
 from windcli.core.text import listed
 from windcli.execution import Execution
 from windcli.workflows.live import predicting
+from windcli.workflows.live.delivery import Delivery
 from windcli.workflows.live.fitting import fit_model, plan_fit
-from windcli.workflows.live.forecast_files import add_to_log
 from windcli.workflows.live.model_file import SavedModel, check_destination, load_model, save_model
+from windcli.workflows.live.outputs import Outputs
 
 Origin = str | int | date | np.datetime64 | None
 
@@ -58,9 +59,15 @@ class FittedModel:
         origin: Origin = None,
         *,
         log: FilePath | None = None,
+        deliver: FilePath | None = None,
+        step: str | None = None,
+        unit: str | None = None,
+        stamps: str | None = None,
+        power_unit: str | None = None,
     ) -> pd.DataFrame:
         """The forecast table for recent data. See `windcli.predict`."""
-        return _forecast(self._saved, data, weather, origin, log)
+        outputs = _outputs(log, deliver, Delivery(step, unit, stamps, power_unit))
+        return _forecast(self._saved, data, weather, origin, outputs)
 
 
 def fit(
@@ -106,6 +113,11 @@ def predict(
     origin: Origin = None,
     *,
     log: FilePath | None = None,
+    deliver: FilePath | None = None,
+    step: str | None = None,
+    unit: str | None = None,
+    stamps: str | None = None,
+    power_unit: str | None = None,
 ) -> pd.DataFrame:
     """Forecast with a trained model, as `windcli predict` does.
 
@@ -117,14 +129,27 @@ def predict(
     :param origin: The time to forecast from. By default it is that of the newest power, or under a
         schedule the time of issue that is due.
     :param log: A CSV file to add the forecasts to, for `score`.
-    :raises TasksFailedError: If only some series have a forecast. Its `results` holds those.
+    :param deliver: The file to send on, with a row for each series and period in local time. Its
+        suffix is .csv, .xlsx, .json or .parquet.
+    :param step: The delivery's periods, as in "15min"; by default, the data's.
+    :param unit: The delivery's unit, a power such as "MW" or an energy such as "MWh".
+    :param stamps: "start" or "end", if the model does not know what the data's times name.
+    :param power_unit: The data's unit, if the model does not know it.
+    :raises TasksFailedError: If only some series have a forecast, or if the delivery lacks one
+        for its missing rows. Its `results` holds the forecasts that were made.
     """
+    outputs = _outputs(log, deliver, Delivery(step, unit, stamps, power_unit))
     fitted = model if isinstance(model, FittedModel) else load(model)
-    return _forecast(fitted._saved, data, weather, origin, log)
+    return _forecast(fitted._saved, data, weather, origin, outputs)
+
+
+def _outputs(log: FilePath | None, deliver: FilePath | None, delivery: Delivery) -> Outputs:
+    paths = (None if path is None else Path(path).expanduser() for path in (log, deliver))
+    return Outputs(None, next(paths), next(paths), delivery)
 
 
 def _forecast(
-    saved: SavedModel, data: Data, weather: Data, origin: Origin, log: FilePath | None
+    saved: SavedModel, data: Data, weather: Data, origin: Origin, outputs: Outputs
 ) -> pd.DataFrame:
     with ExitStack() as stack:
         files, runs = paths_of(data, "data", stack), paths_of(weather, "weather", stack)
@@ -132,12 +157,14 @@ def _forecast(
             raise InputError("give one frame, path or glob as 'data', and so for 'weather'.")
         moment = None if origin is None else str(plain(origin))
         found = predicting.predict(saved, files[0], next(iter(runs), None), moment)
-    if log is not None:
-        add_to_log(found.forecasts, saved.identifier, Path(log).expanduser())
-    found.forecasts.attrs["notes"] = found.notes + found.warnings
-    for text in found.warnings:
+    written = outputs.write(saved, found)
+    found.forecasts.attrs["notes"] = found.notes + written.notes + found.warnings + written.warnings
+    for text in found.warnings + written.warnings:
         warnings.warn(text, InputWarning, stacklevel=3)
-    if found.failures:
-        failures = [Failure(f"case {case}", text) for case, text in found.failures.items()]
+    faults = dict(found.failures)
+    if outputs.deliver:
+        faults |= {case: f"{n:,} rows are missing." for case, n in found.missing_rows.items()}
+    if faults:
+        failures = [Failure(f"case {case}", text) for case, text in faults.items()]
         raise TasksFailedError(failures, found.forecasts)
     return found.forecasts

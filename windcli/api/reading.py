@@ -10,6 +10,7 @@ from windcli.api.arguments import Data, FilePath, naming_keys, paths_of, warn_of
 from windcli.api.outcomes import Benchmark, Results, extended
 from windcli.config.python_values import plain
 from windcli.core.errors import InputError
+from windcli.execution.folder import ResultsFolder
 from windcli.datasets.loading import BUNDLED, load_records
 from windcli.datasets.settings import DatasetSettings
 from windcli.results.storage import read_info, read_results
@@ -54,6 +55,7 @@ def load_results(folder: FilePath, *, reference: str | None = None) -> Results |
     :param reference: The method that `pairwise` tests against each rival.
     """
     path = Path(folder).expanduser()
+    ResultsFolder(path).settle()
     if read_info(path)["kind"] != benchmarks.KIND:
         return extended(Results, with_reference(read_results(path), reference))
     if reference is not None:

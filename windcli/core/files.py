@@ -5,12 +5,14 @@ import os
 import re
 import stat
 import sys
+import time
 import unicodedata
 import uuid
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from windcli.core.errors import InputError
 
@@ -23,15 +25,44 @@ def replacing(path: Path) -> Iterator[Path]:
     """A path to write to. Readers of `path` see the old file or the new one, whenever we die."""
     temporary = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        yield temporary
-        with temporary.open("rb+") as file:
+        with temporary.open("xb") as file:
+            # The lock ends with our process, which tells `clear_leftovers` that we are gone.
+            with suppress(OSError):
+                _hold(file)
+            yield temporary
             os.fsync(file.fileno())
-        temporary.replace(path)
+            # Windows moves no open file. Elsewhere the lock must last until the move.
+            if sys.platform == "win32":
+                file.close()
+            temporary.replace(path)
     except OSError as error:
         raise write_error(path, error) from error
     finally:
         if temporary.exists():
             temporary.unlink()
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Remove the files of `replacing` whose writers were killed."""
+    for path in folder.glob(f".{'[0-9a-f]' * 32}.part"):
+        with suppress(OSError):
+            if sys.platform == "win32":
+                # Windows removes no file that its writer still has open.
+                path.unlink()
+            elif path.is_file():
+                with path.open("rb+") as file:
+                    _hold(file)
+                    # An empty file's writer may be just about to lock it.
+                    if (facts := path.stat()).st_size or time.time() - facts.st_mtime > 1:
+                        path.unlink()
+
+
+def _hold(file: BinaryIO) -> None:
+    """Lock an open file, or raise `OSError` at once. On Windows, being open is enough."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def write_atomically(path: Path, content: bytes) -> None:

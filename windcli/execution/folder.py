@@ -80,6 +80,12 @@ class ResultsFolder:
             self._locked = False
             lock.release()
 
+    def settle(self) -> None:
+        """Before reading: wait for a swap of the files, or finish that of a killed run."""
+        if self._swap.next_manifest.exists():
+            with self.locked():
+                pass
+
     @contextmanager
     def publishing(self, keep: Collection[str] = ()) -> Iterator[Path]:
         """A scratch folder whose files replace the earlier results once all are written.

@@ -86,9 +86,10 @@ class KnownSeries:
         return store_of(self.panel).tails(self._signal, decomposition, lags, ends)
 
     def neighbour(self, name: str) -> "KnownSeries":
-        """Return another site of the panel, which arrives as late as this series."""
+        """Return another site, which arrives as late as this series. An absent one is all gaps."""
         if ("neighbour", name) not in self._cache:
-            record = self.panel.records[name]
+            if (record := self.panel.records.get(name)) is None:
+                record = replace(self.as_read, frame=self.as_read.frame * np.nan, runs={})
             if record.available is not None or record.excluded is not None:
                 record = replace(record, available=None, excluded=None)
             # What is wrong in a sum is wrong in one of its parts.

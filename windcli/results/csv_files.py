@@ -19,11 +19,16 @@ _FEW_VALUES = 1000
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """What `to_csv(index=False)` holds, with every digit kept and no cell that is a formula."""
-    step = max(_CELLS_AT_ONCE // max(table.shape[1], 1), 1)
     with path.open("wb") as file:
-        file.write((",".join(map(_field, table.columns)) + "\n").encode())
-        for start in range(0, len(table), step):
-            file.writelines(_lines(table.iloc[start : start + step]))
+        file.writelines(csv_pieces(table))
+
+
+def csv_pieces(table: pd.DataFrame) -> Iterator[bytes]:
+    """Yield the content of `write_csv` piece by piece."""
+    step = max(_CELLS_AT_ONCE // max(table.shape[1], 1), 1)
+    yield (",".join(map(_field, table.columns)) + "\n").encode()
+    for start in range(0, len(table), step):
+        yield from _lines(table.iloc[start : start + step])
 
 
 def read_csv(path: Path, texts: Collection[str] = ()) -> pd.DataFrame:

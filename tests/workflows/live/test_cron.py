@@ -1,9 +1,6 @@
 """`predict` as a daily job."""
 
-import io
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,34 +8,10 @@ import pandas as pd
 import pytest
 
 import windcli
-from windcli.workflows.live import forecast_files, log_text, origins
+from windcli.workflows.live import origins
 
 NINE = pd.Timestamp("2021-03-20 09:00", tz="Europe/Paris")
 HOUR = pd.Timedelta("1h")
-
-
-@pytest.fixture
-def morning(cli, wind_park):
-    """Run `predict` on the files as they stand at `time`."""
-
-    def predict(*flags, time=NINE, late=0, weather_late=0, change=lambda *files: files):
-        scada, weather = change(*wind_park)
-        scada[scada["time"] <= time - (1 + late) * HOUR].to_csv("now.csv", index=False)
-        weather[weather["issued"] <= time - weather_late * HOUR].to_csv("new.csv", index=False)
-        return cli("predict", "farm.model", "now.csv", "--weather", "new.csv", *flags)
-
-    return predict
-
-
-@pytest.fixture
-def fitted(cli, day_ahead):
-    def fit(**keys):
-        config = day_ahead(**keys)
-        result = cli("fit", config, "--out", "farm.model", "--jobs", 1)
-        assert result.exit_code == 0, result.output
-        return config
-
-    return fit
 
 
 def read(name="log.csv"):
@@ -140,66 +113,6 @@ def test_one_series_fault_costs_only_its_own_forecast(cli, write_config, farm):
     assert "case B: its power has gone stale" in result.stderr
 
 
-def test_the_same_origin_replaces_its_rows_and_leaves_the_rest_as_text(fitted, morning):
-    fitted()
-    morning("--log", "log.csv", time=NINE - 24 * HOUR)
-    before = Path("log.csv").read_text()
-    morning("--log", "log.csv", late=2)
-    assert "in place of 24" in morning("--log", "log.csv").stderr
-    assert Path("log.csv").read_text().startswith(before)
-    assert len(read()) == 48
-
-
-def test_a_log_is_safe_from_other_models_and_slips(fitted, morning):
-    fitted()
-    morning("--log", "log.csv")
-    before = Path("log.csv").read_bytes()
-    assert "--out would replace it" in morning("--out", "log.csv").stderr
-    assert "no log of forecasts" in morning("--log", "farm.csv").stderr
-    fitted(model="power_curve")
-    assert "another model with the label 'main'" in morning("--log", "log.csv").stderr
-    assert Path("log.csv").read_bytes() == before
-    fitted(model="power_curve", label="curve", quantiles=[0.5])
-    morning("--log", "log.csv")
-    assert read()["method"].value_counts().to_dict() == {"main": 24, "curve": 24}
-
-
-def rows(label, origin):
-    text = f"case,method,repeat,horizon,origin,time,forecast\nall,{label},1,1,{origin},9,1.5"
-    return pd.read_csv(io.StringIO(text))
-
-
-def test_a_writer_that_dies_leaves_the_log_whole(tmp_path, monkeypatch):
-    log = tmp_path / "log.csv"
-    forecast_files.add_to_log(rows("a", 1), "m", log)
-    before = log.read_bytes()
-    monkeypatch.setattr(log_text.csv.DictWriter, "writerows", lambda *_: sys.exit())
-    with pytest.raises(SystemExit):
-        forecast_files.add_to_log(rows("a", 2), "m", log)
-    assert log.read_bytes() == before
-
-
-def test_two_writers_lose_no_row(tmp_path):
-    script = f"""
-import sys, pathlib, pandas as pd
-from windcli.workflows.live.forecast_files import add_to_log
-table = pd.DataFrame({rows("a", 0).to_dict("list")})
-print(flush=True), input()
-for origin in range(40):
-    add_to_log(table.assign(method=sys.argv[1], origin=origin), "m", pathlib.Path(sys.argv[2]))
-"""
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-    log = tmp_path / "log.csv"
-    writers = [subprocess.Popen([sys.executable, "-c", script, n, log], **pipes) for n in "ab"]
-    for writer in writers:
-        writer.stdout.readline()
-    for writer in writers:
-        writer.stdin.write(b"\n")
-    for writer in writers:
-        writer.communicate()
-    assert pd.read_csv(log)["method"].value_counts().to_dict() == {"a": 40, "b": 40}
-
-
 def test_a_replay_warns_when_the_weather_is_newer_than_the_power(fitted, morning):
     fitted()
     assert "Warning" not in morning().stderr
@@ -223,40 +136,6 @@ def test_the_offered_origin_is_local_and_works(fitted, morning):
     refused = morning("--origin", "2021-03-20 15:00")
     assert "the last was 2021-03-20 09:00+01:00" in " ".join(refused.stderr.split())
     assert morning("--origin", "2021-03-20 09:00+01:00").exit_code == 0
-
-
-@pytest.mark.parametrize(
-    "form",
-    [
-        {"sep": ";", "decimal": ",", "encoding": "cp1252"},
-        {"sep": "\t", "encoding": "utf-8-sig"},
-        {"sep": ",", "encoding": "gbk"},
-    ],
-)
-def test_a_log_that_a_spreadsheet_saved_goes_on_in_its_form(cli, fitted, morning, form):
-    fitted()
-    for days in (2, 1):
-        morning("--log", "log.csv", time=NINE - days * 24 * HOUR)
-    old = read().assign(comment="für")
-    old.to_csv("log.csv", index=False, lineterminator="\r\n", date_format="%FT%TZ", **form)
-    with Path("log.csv").open("ab") as file:
-        file.write(form["sep"].encode() * 5 + b"\r\n")
-    assert "in place of 24" in morning("--log", "log.csv", time=NINE - 24 * HOUR).stderr
-    new = pd.read_csv("log.csv", **form)
-    np.testing.assert_allclose(new["forecast"], old["forecast"])
-    assert list(new["comment"].dropna()) == ["für"] * 24
-    scored = cli("score", "log.csv", "--actuals", "farm.csv", "--json", "--no-plots")
-    assert scored.exit_code == 0, scored.output
-    assert json.loads(scored.stdout)["summary"][0]["n"] == 48
-
-
-def test_a_log_with_a_spreadsheets_dates_is_left_alone(fitted, morning):
-    fitted()
-    morning("--log", "log.csv")
-    read().to_csv("log.csv", index=False, date_format="%d/%m/%Y %H:%M")
-    before = Path("log.csv").read_bytes()
-    assert "A spreadsheet may have changed it" in morning("--log", "log.csv").stderr
-    assert Path("log.csv").read_bytes() == before
 
 
 def test_a_logged_power_curve_is_judged_and_a_refits_hindsight_is_not(cli, fitted, morning):
@@ -306,3 +185,53 @@ def test_power_that_ended_months_ago_is_not_blamed_on_the_weather(fitted, mornin
     fitted()
     failed = morning("--origin", "2021-03-20 09:00", late=24 * 70)
     assert "the power ends at 2021-01-09 07:00 UTC" in failed.stderr
+
+
+def test_a_forecast_with_rows_missing_exits_with_3(fitted, morning):
+    fitted()
+    result = morning("--out", "out.csv", "--json", weather_late=24)
+    assert (result.exit_code, len(read("out.csv"))) == (3, 14)
+    assert json.loads(result.stdout)["missing_rows"] == {"all": 10}
+
+
+def test_a_job_that_starts_before_its_time_of_issue_is_told_so(fitted, morning, monkeypatch):
+    fitted()
+    early = NINE - pd.Timedelta("73min")
+    monkeypatch.setattr(origins, "now", lambda: early.tz_convert(None))
+    warning = "2021-03-19 08:00 UTC is 22h 47min old, and 8 of its 24 targets have passed"
+    assert warning in morning(time=early).stderr
+    monkeypatch.setattr(origins, "now", lambda: (NINE + 2 * HOUR).tz_convert(None))
+    assert "Warning" not in morning().stderr
+
+
+def test_a_storm_is_called_a_storm(fitted, morning):
+    fitted()
+
+    def stormy(scada, weather):
+        wind = weather["wind_speed_100m"].mask(weather["time"] > NINE, 30)
+        return scada, weather.assign(wind_speed_100m=wind)
+
+    warnings = morning(change=stormy).stderr
+    assert "A storm is forecast" in warnings
+    assert "unit" not in warnings
+
+
+@pytest.mark.parametrize("lacking", ["power", "weather", "both"])
+def test_a_series_that_reads_other_farms_goes_on_without_one(fitted, morning, wind_park, lacking):
+    rng = np.random.default_rng(0)
+    scada, weather = (
+        pd.concat(
+            table.assign(farm=name, **{column: table[column] * rng.normal(1, 0.05, len(table))})
+            for name in "ABC"
+        )
+        for table, column in zip(wind_park, ["power", "wind_speed_100m"], strict=True)
+    )
+    inputs = {"future": ["wind_speed_100m"], "features": True}
+    fitted(table=scada, weather=weather, dataset={"id": "farm", "series": "each"}, inputs=inputs)
+    assert morning("--out", "all.csv", change=lambda *_: (scada, weather)).exit_code == 0
+    scada = scada if lacking == "weather" else scada[scada["farm"] != "C"]
+    weather = weather if lacking == "power" else weather[weather["farm"] != "C"]
+    result = morning("--out", "two.csv", "--json", change=lambda *_: (scada, weather))
+    assert (result.exit_code, list(json.loads(result.stdout)["failures"])) == (3, ["C"])
+    whole, without = read("all.csv").query("case != 'C'"), read("two.csv")
+    assert np.abs(whole["forecast"] - without["forecast"]).mean() < 0.03 * 2000

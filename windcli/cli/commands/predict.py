@@ -1,5 +1,6 @@
 """`windcli predict`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,8 @@ import typer
 
 from windcli.cli import options
 from windcli.cli.output import note, show, show_json
-from windcli.core.errors import ExitCode, InputError
+from windcli.core.errors import ExitCode
+from windcli.core.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +39,49 @@ def command(
         typer.Option(metavar="FILE", help="Weather forecasts, if they have a file of their own."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option("--out", metavar="OUT.csv", help="Write the forecast table here.")
+        Path | None,
+        typer.Option(
+            "--out",
+            metavar="FILE",
+            help="Write the forecast table here: .csv, .xlsx, .json or .parquet.",
+        ),
+    ] = None,
+    deliver: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Write the file to send on, with a row for each series and period in local "
+            "time: .csv, .xlsx, .json or .parquet.",
+        ),
+    ] = None,
+    step: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DURATION", help="The delivery's periods, as in 15min. Default: the data's."
+        ),
+    ] = None,
+    unit: Annotated[
+        str | None,
+        typer.Option(
+            "--unit",
+            metavar="UNIT",
+            help="The delivery's unit: a power such as MW, or an energy such as MWh. Default: "
+            "the data's.",
+        ),
+    ] = None,
+    stamps: Annotated[
+        str | None,
+        typer.Option(
+            metavar="start|end",
+            help="For a delivery, if the model does not know it: the edge of its period that a "
+            "time in the data names.",
+        ),
+    ] = None,
+    power_unit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="UNIT", help="For a delivery, if the model does not know it: the data's unit."
+        ),
     ] = None,
     log: Annotated[
         Path | None,
@@ -48,46 +92,49 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Forecast with a saved model."""
-    from windcli.core.text import printable
-    from windcli.workflows.live import forecast_files
+    """Forecast with a saved model. Exits with 3 if a series or some of its rows are missing."""
+    from windcli.workflows.live.delivery import Delivery
     from windcli.workflows.live.model_file import load_model
+    from windcli.workflows.live.outputs import Outputs
     from windcli.workflows.live.predicting import predict
 
     options.load_plugins(plugin)
-    if out and log and out.resolve() == log.resolve():
-        raise InputError("--out and --log name the same file. Drop --out, or choose another.")
-    if out:
-        forecast_files.check_table_destination(out)
+    outputs = Outputs(out, log, deliver, Delivery(step, unit, stamps, power_unit))
     saved = load_model(model)
     prediction = predict(saved, file, weather, origin)
-    forecasts, failures = prediction.forecasts, prediction.failures
-    remarks = {"Note": prediction.notes, "Warning": prediction.warnings}
-    for kind, texts in (remarks | {"No forecast": list(failures.values())}).items():
-        for text in texts:
-            note(f"{kind}: {printable(text)}")
-    if out:
-        forecast_files.write_table(forecasts, out)
-        note(f"The forecasts are in {out}")
-    if log:
-        replaced = forecast_files.add_to_log(forecasts, saved.identifier, log)
-        again = f", in place of {replaced:,} from the same origin" if replaced else ""
-        note(f"Added {len(forecasts):,} rows to {log}{again}")
+    _remark("Note", prediction.notes)
+    _remark("Warning", prediction.warnings)
+    _remark("No forecast", prediction.failures.values())
+    written = outputs.write(saved, prediction)
+    _remark("Note", written.notes)
+    _remark("Warning", written.warnings)
+    for place in written.places:
+        note(place)
     if as_json:
-        notes = prediction.notes + prediction.warnings
-        facts = {"notes": notes, "warnings": prediction.warnings, "failures": failures}
-        show_json({"forecasts": forecasts, **facts})
+        warnings = prediction.warnings + written.warnings
+        show_json(
+            {
+                "forecasts": prediction.forecasts,
+                "notes": prediction.notes + written.notes + warnings,
+                "warnings": warnings,
+                "failures": prediction.failures,
+                "missing_rows": prediction.missing_rows,
+            }
+        )
     else:
-        _print(forecasts, prediction.zone)
-    if failures:
+        _print(prediction.forecasts, prediction.zone)
+    if prediction.failures or prediction.missing_rows:
         raise typer.Exit(ExitCode.TASK_FAILED)
+
+
+def _remark(kind: str, texts: Iterable[str]) -> None:
+    for text in texts:
+        note(f"{kind}: {printable(text)}")
 
 
 def _print(forecasts: "pd.DataFrame", zone: str | None) -> None:
     from rich.table import Table
     from rich.text import Text
-
-    from windcli.core.text import printable
 
     quantiles = [name for name in forecasts if name.startswith("q0.")]
     if len(quantiles) > 3:

@@ -12,6 +12,7 @@ from windcli.datasets.names import is_wind_speed
 from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
 from windcli.forecasting.fitted import Fitted
+from windcli.forecasting.inputs.features.recipe import read, target_wind
 from windcli.forecasting.rows import Rows
 from windcli.workflows.live.model_file import SavedModel
 
@@ -24,6 +25,8 @@ _TINY = 0.0015
 # A change of clock moves a local time of issue by an hour against the weather's runs.
 _LEEWAY_SECONDS = 3600
 _SECOND = np.timedelta64(1, "s")
+# In m/s: where most turbines stop, and what a site's winds stay below if that is their unit.
+_STORM, _STRONGEST_WIND = 25.0, 35.0
 
 
 def describe_inputs(panel: Panel, fitted: Fitted) -> State:
@@ -49,8 +52,12 @@ def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> I
     origin = int(rows.origins[0])
     # A model of format 1 knows only its capacity.
     ranges = familiar.get("ranges") or {"power": [0.0, fitted.policy.capacity]}
-    future = fitted.method.inputs.future
+    future, wind = fitted.method.inputs.future, target_wind(fitted.method.inputs)
+    if storm := _storm(record, wind, ranges, rows):
+        yield storm
     for name, (low, high) in ranges.items():
+        if storm and name in wind:
+            continue
         if name in future:
             values = record.at_target(name, rows.origins, rows.targets)
         elif name in record.columns:
@@ -70,6 +77,38 @@ def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> I
             f"The weather is stale: the run that was used is {_spelled(ages.max())} old at the "
             f"origin, and in training it was seldom over {_spelled(usual)} old."
         )
+
+
+def _storm(record: Record, wind: list[str], ranges: State, rows: Rows) -> str | None:
+    """A warning if the forecast wind may stop the turbines."""
+    if not wind or not set(wind) <= set(ranges):
+        return None
+    highest = max(abs(edge) for name in wind for edge in ranges[name])
+    speeds = read(wind, lambda name: record.at_target(name, rows.origins, rows.targets))
+    if highest > _STRONGEST_WIND or not (stormy := int((speeds >= _STORM).sum())):
+        return None
+    earlier = read(wind, record.values)[: rows.origins[0]]
+    # A storm passes, and another unit stays.
+    unit = (
+        ""
+        if np.mean(np.append(earlier > highest, False)) < _MANY
+        else (" The earlier wind in the file is as strong, so check its unit too.")
+    )
+    return (
+        f"A storm is forecast: '{', '.join(wind)}' runs from {np.nanmin(speeds):.3g} to "
+        f"{np.nanmax(speeds):.3g} m/s, and is {_STORM:g} or more at {stormy:,} of {len(rows):,} "
+        "times. Turbines may stop, which the forecast shows only with dataset.cut_out." + unit
+    )
+
+
+def absent_series(model: SavedModel, panel: Panel) -> list[str]:
+    """A warning on the series that may have informed the forecasts, and that the file lacks."""
+    fit = model.series[0].fits[0]
+    present = {*panel.sites, *panel.records}
+    absent = [name for name in fit.get("familiar", {}).get("series", ()) if name not in present]
+    if not (absent and model.load_method(fit).leaf.uses_features):
+        return []
+    return [f"The file lacks the series {listed(absent)}. The others are forecast without it."]
 
 
 def new_series(model: SavedModel, panel: Panel) -> list[str]:

@@ -4,78 +4,253 @@ import codecs
 import csv
 import io
 import re
-from dataclasses import dataclass, field
+import shutil
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
+from typing import Any, BinaryIO, Self
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 
 from windcli.core.errors import InputError
+from windcli.core.files import replacing
 
 FIRST_COLUMNS = ["case", "method", "repeat", "horizon", "origin", "time"]
+MODEL, FIT = "model_id", "fit_id"
 LEFT_ALONE = "It is left as it is; repair it, or choose another --log."
-_TEXTS = ("case", "method", "unit", "look_ahead")
-_DECIMAL = re.compile(r"-?\d+\.\d+(e[-+]?\d+)?")
+_NUMBERS = re.compile(r"actual|forecast|origin_power|capacity|lower|upper|level|bid|q\d.*")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*(e[-+]?\d+)?|inf|nan)|", re.IGNORECASE)
+_SAMPLE_ROWS, _BLOCK_BYTES = 100, 1 << 21
+
 Row = dict[str, str]
+Moment = datetime | int
 
 
 @dataclass(frozen=True)
 class LogText:
-    """No cell is parsed, so that no earlier row changes by a digit."""
+    """What must be known to go on with a log. No earlier row is ever parsed and written again."""
 
+    path: Path
     columns: list[str] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
     separator: str = ","
-    encoding: str = "utf-8"
-    """`ascii` stands for any code page, whose other bytes are handed on as they are."""
+    newline: str = "\n"
+    utf8: bool = True
+    """In any other code page, the bytes beyond ASCII are handed on as they are."""
 
-    def spelled(self, rows: list[Row], log: Path) -> list[Row]:
-        """New rows in this log's manner."""
-        cells = (cell for row in rows for cell in row.values())
-        if self.encoding == "ascii" and not all(map(str.isascii, cells)):
-            raise InputError(f"{log} is not in UTF-8, which these rows need. Save it as CSV UTF-8.")
-        if not any("," in row["forecast"] for row in self.rows) or self.separator == ",":
-            return rows
-        return [{name: _with_comma(name, cell) for name, cell in row.items()} for row in rows]
+    decimal: str = "."
+    cases: frozenset[str] = frozenset()
+    models: frozenset[tuple[str, str]] = frozenset()
+    """Each label with the identifier of its model."""
 
-    def write(self, path: Path) -> None:
-        with path.open("w", encoding=self.encoding, errors="surrogateescape", newline="") as file:
-            table = csv.DictWriter(
-                file, self.columns, delimiter=self.separator, lineterminator="\n"
+    rows: list[Row] = field(default_factory=list)
+    """Those from the origins that were asked for."""
+
+    def spelled(self, rows: list[Row]) -> list[Row]:
+        """Return new rows in this log's manner."""
+        if not (self.utf8 or all(cell.isascii() for row in rows for cell in row.values())):
+            raise InputError(
+                f"{self.path} is not in UTF-8, which these rows need. Save it as CSV UTF-8."
             )
-            table.writeheader()
-            table.writerows(self.rows)
+        numbers = set(filter(_NUMBERS.fullmatch, rows[0] if rows else ()))
+        return [
+            row | {name: row[name].replace(",", ".").replace(".", self.decimal) for name in numbers}
+            for row in rows
+        ]
+
+    def write(self, added: list[Row], dropped: Collection[Row] = ()) -> None:
+        """Replace the file in one step, so that a kill or a reader finds the old or the new."""
+        columns = list(dict.fromkeys([*self.columns, *(name for row in added for name in row)]))
+        with replacing(self.path) as temporary, temporary.open("rb+") as file:
+            if not self.columns:
+                file.write(self._text([columns]))
+            else:
+                with self.path.open("rb") as old:
+                    if dropped or columns != self.columns:
+                        file.writelines(self._changed(old, columns[len(self.columns) :], dropped))
+                    else:
+                        shutil.copyfileobj(old, file, _BLOCK_BYTES)
+                        old.seek(-1, io.SEEK_END)
+                        file.write(b"" if old.read() in b"\r\n" else self.newline.encode())
+                shutil.copymode(self.path, temporary)
+            file.write(self._text([row.get(name, "") for name in columns] for row in added))
+
+    def _changed(
+        self, old: BinaryIO, names: list[str], dropped: Collection[Row]
+    ) -> Iterator[bytes]:
+        """Yield the old records with more columns, and without the `dropped` rows."""
+        gone = {tuple(row.values()) for row in dropped}
+        origins = {row["origin"].encode() for row in dropped}
+        records, end = _records(old, self.newline), self.newline.encode()
+        yield next(records) + (self._text([["", *names]]) if names else end)
+        end = self.separator.encode() * len(names) + end
+        for record in (own for own in records if own.strip(self.separator.encode())):
+            for origin in origins:
+                if origin in record and tuple(_cells(record, self.separator)) in gone:
+                    break
+            else:
+                yield record + end
+
+    def _text(self, rows: Iterable[list[str]]) -> bytes:
+        text = io.StringIO()
+        csv.writer(text, delimiter=self.separator, lineterminator=self.newline).writerows(rows)
+        return text.getvalue().encode(errors="surrogateescape")
+
+    @classmethod
+    def read(cls, path: Path, wanted: Callable[[str], bool]) -> Self:
+        """Read a log piece by piece, and keep the rows whose origin is `wanted`."""
+        try:
+            with path.open("rb") as file:
+                start = file.read(_BLOCK_BYTES).removeprefix(codecs.BOM_UTF8)
+            if not start.strip():
+                return cls(path)
+            with pa.OSFile(str(path)) as file:
+                return cls._with_header(path, start)._scanned(file, wanted)
+        except FileNotFoundError:
+            return cls(path)
+        except OSError as error:
+            raise InputError(
+                f"cannot read {path}: {error.strerror}. Choose another --log."
+            ) from None
+        except (csv.Error, pa.ArrowInvalid):
+            raise _no_log(path, "it is not CSV text") from None
+
+    @classmethod
+    def _with_header(cls, path: Path, start: bytes) -> Self:
+        line = start.splitlines(keepends=True)[0]
+        header = line.rstrip(b"\r\n")
+        separator = max(",;\t", key=_decoded(header).count)
+        columns = _cells(header, separator)
+        if not {*FIRST_COLUMNS, "forecast"} <= set(columns) or len(set(columns)) < len(columns):
+            raise _no_log(path, "it lacks the columns of a forecast table")
+        return cls(path, columns, separator, line[len(header) :].decode() or "\n")
+
+    def _scanned(self, file: pa.NativeFile, wanted: Callable[[str], bool]) -> Self:
+        cases: set[str] = set()
+        models: set[tuple[str, str]] = set()
+        rows, utf8, first, last = [], True, None, None
+        for batch in self._batches(file):
+            batch = batch.filter(dated) if (dated := _has_origin(batch)).false_count else batch
+            if not len(batch):
+                continue
+            origins = [
+                own for own in pc.unique(batch["origin"]).to_pylist() if wanted(_decoded(own))
+            ]
+            if origins:
+                rows += self._rows(batch.filter(pc.is_in(batch["origin"], pa.array(origins))))
+            cases.update(map(_decoded, pc.unique(batch["case"]).to_pylist()))
+            if MODEL in self.columns:
+                pairs = pc.binary_join_element_wise(batch["method"], batch[MODEL], b"\0")
+                models.update(
+                    _decoded(p).rpartition("\0")[::2] for p in pc.unique(pairs).to_pylist()
+                )
+            utf8 = utf8 and _is_utf8(batch)
+            first, last = batch if first is None else first, batch
+        sample = rows
+        if first is not None and last is not None:
+            sample = self._rows(first[:_SAMPLE_ROWS]) + self._rows(last[-_SAMPLE_ROWS:]) + rows
+        found = replace(self, utf8=utf8, cases=frozenset(cases), models=frozenset(models))
+        return replace(found, decimal=self._decimal_mark(sample), rows=rows)
+
+    def _batches(self, file: pa.NativeFile) -> Iterator[pa.RecordBatch]:
+        """The columns are bytes, so any code page passes."""
+        ragged = []
+
+        def on_ragged(row: Any) -> str:
+            # A spreadsheet may add rows of bare separators.
+            if row.text.strip(self.separator + " "):
+                ragged.append(row)
+            return "error" if ragged else "skip"
+
+        names = [name if name.isascii() else ascii(name) for name in self.columns]
+        reading = arrow_csv.ReadOptions(
+            use_threads=False, block_size=_BLOCK_BYTES, column_names=names
+        )
+        parsing = arrow_csv.ParseOptions(
+            delimiter=self.separator, newlines_in_values=True, invalid_row_handler=on_ragged
+        )
+        types = arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.binary()))
+        try:
+            batches = arrow_csv.open_csv(file, reading, parsing, types)
+            yield batches.read_next_batch()[1:]
+            yield from batches
+        except pa.ArrowInvalid:
+            for row in ragged:
+                raise _no_log(
+                    self.path, f"row {row.number} has {row.actual_columns} cells"
+                ) from None
+            raise
+
+    def _rows(self, batch: pa.RecordBatch) -> list[Row]:
+        cells = zip(*(map(_decoded, column.to_pylist()) for column in batch.columns), strict=True)
+        return [dict(zip(self.columns, row, strict=True)) for row in cells]
+
+    def _decimal_mark(self, rows: list[Row]) -> str:
+        """A spreadsheet formats whole columns, so a sample of the rows shows what it did."""
+        marks = set()
+        for name in filter(_NUMBERS.fullmatch, self.columns):
+            for cell in {row[name] for row in rows}:
+                if not _NUMBER.fullmatch(cell):
+                    raise InputError(
+                        f"{self.path} has '{cell}' as its '{name}', which is no plain number. A "
+                        f"spreadsheet may have changed it. {LEFT_ALONE}"
+                    )
+                marks |= set(cell) & set(".,")
+        if len(marks) > 1:
+            raise InputError(f"{self.path} has numbers with points and with commas. {LEFT_ALONE}")
+        return marks.pop() if marks else "."
 
 
-def read_log(log: Path) -> LogText:
-    refusal = f"{log} is no log of forecasts"
+def moment(text: str, log: Path) -> Moment:
+    """Any ISO spelling will do. A spreadsheet's own, as in 03/04/2021, has two readings."""
     try:
-        text, encoding = _decoded(log.read_bytes())
-        separator = max(",;\t", key=text.partition("\n")[0].count)
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
-        lines = [line for line in reader if any(line)]
-    except FileNotFoundError:
-        return LogText()
-    except OSError as error:
-        raise InputError(f"cannot read {log}: {error.strerror}. Choose another --log.") from None
-    except csv.Error:
-        raise InputError(f"{refusal}: it is not CSV text. {LEFT_ALONE}") from None
-    if not lines:
-        return LogText()
-    header, *rows = lines
-    if not {*FIRST_COLUMNS, "forecast"} <= set(header) or len(set(header)) < len(header):
-        raise InputError(f"{refusal}: it lacks the columns of a forecast table. {LEFT_ALONE}")
-    for number, row in enumerate(rows, 2):
-        if len(row) != len(header):
-            raise InputError(f"{refusal}: row {number} has {len(row)} cells. {LEFT_ALONE}")
-    cells = [dict(zip(header, row, strict=True)) for row in rows]
-    return LogText(header, cells, separator, encoding)
+        return int(text) if text.isdecimal() else datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(
+            f"{log} has the time '{text}', which is not written as in 2021-03-04 23:00. A "
+            f"spreadsheet may have changed it. {LEFT_ALONE}"
+        ) from None
 
 
-def _decoded(content: bytes) -> tuple[str, str]:
-    encoding = "utf-8-sig" if content.startswith(codecs.BOM_UTF8) else "utf-8"
+def number(cell: str) -> float:
+    return float(cell.replace(",", ".") or "nan")
+
+
+def _no_log(path: Path, reason: str) -> InputError:
+    return InputError(f"{path} is no log of forecasts: {reason}. {LEFT_ALONE}")
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode(errors="surrogateescape")
+
+
+def _cells(record: bytes, separator: str) -> list[str]:
+    return next(csv.reader([_decoded(record)], delimiter=separator), [])
+
+
+def _records(file: BinaryIO, newline: str) -> Iterator[bytes]:
+    """Yield each row without its line break. Within quotes, a break belongs to its cell."""
+    record = b""
+    for line in file.read().splitlines(keepends=True) if newline == "\r" else file:
+        record += line
+        if not record.count(b'"') % 2:
+            if record := record.rstrip(b"\r\n"):
+                yield record
+            record = b""
+    if record:
+        raise _no_log(Path(file.name), "a quotation mark is never closed")
+
+
+def _has_origin(batch: pa.RecordBatch) -> pa.Array:
+    return pc.greater(pc.binary_length(batch["origin"]), 0)
+
+
+def _is_utf8(batch: pa.RecordBatch) -> bool:
     try:
-        return content.decode(encoding), encoding
-    except UnicodeDecodeError:
-        return content.decode("ascii", "surrogateescape"), "ascii"
-
-
-def _with_comma(name: str, cell: str) -> str:
-    return cell.replace(".", ",") if name not in _TEXTS and _DECIMAL.fullmatch(cell) else cell
+        for column in batch.columns:
+            column.cast(pa.string())
+    except pa.ArrowInvalid:
+        return False
+    return True

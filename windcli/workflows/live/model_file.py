@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from windcli.core.errors import InputError
-from windcli.core.files import write_atomically, write_error
+from windcli.core.files import clear_leftovers, write_atomically, write_error
 from windcli.core.settings import explain
 from windcli.core.state import DamagedStateError, State, dump_state, load_state
 from windcli.forecasting.method import COMPONENTS, Method
@@ -56,6 +56,12 @@ class SavedModel:
         text = json.dumps([self.method, series, reach], sort_keys=True)
         return "m" + hashlib.sha256(text.encode()).hexdigest()[:8]
 
+    @property
+    def fit_identifier(self) -> str:
+        """It changes with the training data, and so tells one refit from the next."""
+        fits = [(fit["cutoff"], fit.get("familiar")) for each in self.series for fit in each.fits]
+        return "f" + hashlib.sha256(json.dumps(fits, sort_keys=True).encode()).hexdigest()[:8]
+
     def load_method(self, fit: State) -> Method:
         """The method of one fit, which after a search is its own winner."""
         method = fit.get("method", self.method)
@@ -93,6 +99,7 @@ def save_model(model: SavedModel, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_error(path, error) from error
+    clear_leftovers(path.parent)
     header = {"format": FORMAT, "format_version": FORMAT_VERSION}
     write_atomically(path, dump_state(header | asdict(model)))
 

@@ -19,7 +19,13 @@ from windcli.forecasting.saving import restored_fit
 from windcli.results.forecast_table import Part, with_sources, with_times
 from windcli.workflows.live.familiar import unfamiliar
 from windcli.workflows.live.model_file import SavedSeries
-from windcli.workflows.live.origins import default_origin, given_origin, lateness, replay_note
+from windcli.workflows.live.origins import (
+    default_origin,
+    given_origin,
+    lateness,
+    old_origin,
+    replay_note,
+)
 
 _FARTHEST_ROWS = 1_000_000
 
@@ -52,6 +58,9 @@ class LiveSeries:
         self.notes = [replay] if replay else []
         late = lateness(record, self._schedule, self._origin, origin is not None)
         self.warnings = [late] if late and (method.inputs.lags or method.leaf.baseline) else []
+        if origin is None and (old := old_origin(record, self._schedule, self._origin)):
+            self.warnings.append(old)
+        self.missing_rows = 0
 
     def _choose_origin(self, given: str | None, behind: int) -> int:
         record, schedule = self._record, self._schedule
@@ -83,8 +92,9 @@ class LiveSeries:
         every = Rows.of(*np.hstack([(rows.origins, rows.targets) for rows in wanted]))
         if not made or not (self._schedule.issuing or all(len(part[1]["time"]) for part in parts)):
             raise InputError(self._lack(every))
-        if made < len(every):
-            lacking = f"{len(every) - made:,} of {len(every):,} times lack an input"
+        self.missing_rows = len(every) - made
+        if self.missing_rows:
+            lacking = f"{self.missing_rows:,} of {len(every):,} times lack an input"
             self.warnings.append(f"{lacking}: {self._lack(every)}")
         self._check_plan(every)
         return parts

@@ -86,6 +86,28 @@ def lateness(record: Record, schedule: Schedule, origin: int, given: bool) -> st
     return None
 
 
+def old_origin(record: Record, schedule: Schedule, origin: int) -> str | None:
+    """A warning if the job runs so long after its time of issue that it may have meant the next."""
+    if not (schedule.issuing and _by_clock(record, record.power_rows - 1)):
+        return None
+    age = _age(record, origin)
+    following = int(schedule.origins(origin + 1, origin + 1 + schedule.longest_wait)[0])
+    wait, targets = -_age(record, following), schedule.from_origins(np.array([origin])).targets
+    passed = int((record.ends(targets) <= now().to_datetime64()).sum())
+    if not passed and age <= max(wait, timedelta(hours=1)):
+        return None
+    return (
+        f"The origin {record.origin_label(origin)} is {_in_hours(age)} old, and {passed:,} of its "
+        f"{len(targets):,} targets have passed. The next time of issue is in {_in_hours(wait)}. "
+        f"To forecast from that one, start the job by the clock of {record.timezone}."
+    )
+
+
+def _in_hours(span: timedelta) -> str:
+    hours, minutes = divmod(span // timedelta(minutes=1), 60)
+    return f"{hours}h {minutes}min" if hours else f"{minutes}min"
+
+
 def replay_note(record: Record, schedule: Schedule, origin: int) -> str | None:
     """That a time of issue was not chosen by the clock."""
     if not (schedule.issuing and record.step) or _by_clock(record, record.power_rows - 1):

@@ -60,19 +60,13 @@ class Recipe(Stored):
         return np.interp(values, self.curve[0], self.curve[1])
 
     def check(self, series: KnownSeries) -> None:
-        """Refuse data that lacks something that the model was trained on."""
+        """Refuse data that lacks a column that the model was trained on."""
         groups = [*self.past, self.past_directions, *self.future, self.future_directions]
         for column in (column for group in groups for column in group):
             if column not in series.record.columns:
                 raise InputError(
                     f"the model was trained with the column '{column}', which the data lacks. "
                     "Add it, or fit again on data without it."
-                )
-        for name in self.sites:
-            if name not in series.panel.sites:
-                raise InputError(
-                    f"the model was trained with the series '{name}', which the data lacks. "
-                    "Add its rows, or fit again on data without it."
                 )
 
 

@@ -26,9 +26,13 @@ class WeatherAround:
     """A record's forecasts for the hours around each target, as known at its origin.
 
     An hour that is missing, or that lies after the row `last`, repeats the next nearer one.
+    Where another site has no forecast for a target, that of the `home` site stands in.
     """
 
-    def __init__(self, series: KnownSeries, rows: Rows, last: Indexes) -> None:
+    def __init__(
+        self, series: KnownSeries, rows: Rows, last: Indexes, home: "WeatherAround | None" = None
+    ) -> None:
+        self._home = home
         self.series, self.record, self._rows, self._last = series, series.record, rows, last
         self._known: dict[tuple[str, int], Floats] = {}
         self._sites: dict[str, WeatherAround] = {}
@@ -37,6 +41,9 @@ class WeatherAround:
         if (name, hour) not in self._known:
             wanted = np.minimum(self._rows.targets + hour * rows_per_hour(self.record), self._last)
             values = self.record.at_target(name, self._rows.origins, wanted)
+            if self._home and np.isnan(values).any():
+                lacking = np.isnan(self.series.at_targets(name, self._rows))
+                values = np.where(lacking, self._home.column(name, hour), values)
             if hour:
                 nearer = self.column(name, hour - 1 if hour > 0 else hour + 1)
                 values = np.where(np.isnan(values), nearer, values)
@@ -45,7 +52,8 @@ class WeatherAround:
 
     def site(self, name: str) -> "WeatherAround":
         if name not in self._sites:
-            self._sites[name] = WeatherAround(self.series.neighbour(name), self._rows, self._last)
+            other = self.series.neighbour(name)
+            self._sites[name] = WeatherAround(other, self._rows, self._last, self)
         return self._sites[name]
 
     def signal(self, signal: Signal, hour: int = 0) -> Floats:
