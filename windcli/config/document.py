@@ -59,13 +59,18 @@ def _list_hint(place: str) -> str:
 
 def read_document(source: ConfigSource | Document, overrides: Sequence[str] = ()) -> Document:
     """`overrides` are `key=value` texts, as `--set` takes them."""
+    pairs = (override.partition("=") for override in overrides)
+    folder = {key.strip(): text for key, _, text in pairs}.get("folder")
+    if folder is not None:
+        folder = _override(Document({}, "config", {}), f"folder={folder}").raw["folder"]
     if isinstance(source, Document):
         document = source
     elif isinstance(source, Mapping):
         with Document({}, "config", {}).locating():
-            document = Document(_anchor({"name": "run", **plain(source)}, Path()), "config", {})
+            raw = {"name": "run", **plain(source)}
+        document = Document(_anchor(raw, _data_folder(raw, Path(), folder)), "config", {})
     elif isinstance(source, str | os.PathLike):
-        document = _read_file(_find(source))
+        document = _read_file(_find(source), folder)
     else:
         raise InputError(
             f"a config is a path, a name or a dict, but this is a {type(source).__name__}. "
@@ -86,7 +91,15 @@ def _find(source: str | os.PathLike[str]) -> Path:
     raise InputError(f"there is no config file {path}. Check the path.{hint}")
 
 
-def _read_file(path: Path) -> Document:
+def _data_folder(raw: Raw, home: Path, chosen: Any) -> Path:
+    """Return the folder that data paths count from. `chosen` overrides the config's `folder`."""
+    if isinstance(chosen, str):
+        return Path(chosen).expanduser()
+    own = raw.get("folder")
+    return home / Path(own).expanduser() if isinstance(own, str) else home
+
+
+def _read_file(path: Path, folder: Any) -> Document:
     name = str(path)
     try:
         with path.open("rb") as file:
@@ -102,7 +115,8 @@ def _read_file(path: Path) -> Document:
     # A section whose lines are all commented out keeps its defaults.
     raw = {key: item for key, item in raw.items() if item or key not in ("split", "inputs")}
     places = {key: f"{name}, line {line}" for key, line in lines.items()}
-    return Document(_anchor({"name": path.stem, **raw}, path.parent), name, places)
+    anchored = _anchor({"name": path.stem, **raw}, _data_folder(raw, path.parent, folder))
+    return Document(anchored, name, places)
 
 
 def _override(document: Document, override: str) -> Document:

@@ -35,7 +35,8 @@ def config_schema() -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "windcli config",
         "type": "object",
-        "required": ["dataset", "model"],
+        "required": ["model"],
+        "anyOf": [{"required": ["dataset"]}, {"required": ["cases"]}],
         **schema,
         "definitions": {key: _component(registry) for key, registry in COMPONENTS.items()},
     }

@@ -35,6 +35,15 @@ class Data(Settings):
     schedule: ScheduleSettings | None = Field(
         None, description="When forecasts are issued, and for what."
     )
+    source: str | None = Field(
+        None,
+        min_length=1,
+        description="Where the data comes from. A leaderboard counts the cases of one source "
+        "as one piece of evidence. Default: cases that share a file share a source.",
+    )
+    lacks: OneOrMore[str] = Field(
+        (), description="Input columns that this data lacks. Methods that read one skip the case."
+    )
 
     @field_validator("schedule", mode="before")
     @classmethod
@@ -73,6 +82,11 @@ class Config(Seeded, LabelledMethod, Data):
         min_length=1,
         description="Results go to `results/<name>/`. Default: the file's stem.",
     )
+    folder: str | None = Field(
+        None,
+        exclude=True,
+        description="The folder that the config's data paths count from. Default: its own.",
+    )
     repeats: int = Field(1, ge=1, le=100_000, description="Independent runs of each random method.")
     horizons: OneOrMore[Horizons] | None = Field(
         None,
@@ -92,7 +106,9 @@ class Config(Seeded, LabelledMethod, Data):
         {}, description="More methods, as `label: changes to the main method`."
     )
     cases: Annotated[dict[str, Changes], BeforeValidator(lambda value: value or {})] = Field(
-        {}, description="More data, as `label: changes to dataset, split and schedule`."
+        {},
+        description="More data, as `label: changes to dataset, split and schedule`. "
+        "If each names its data, the config needs no `dataset` of its own.",
     )
     sweep: Annotated[dict[str, OneOrMore[Any]], BeforeValidator(lambda value: value or {})] = Field(
         {}, description="A grid, as `dotted.key: values`, for every method that has the key."

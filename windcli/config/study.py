@@ -18,6 +18,8 @@ from windcli.results.outline import CLIMATOLOGY, POWER_CURVE
 
 Role = Literal["main", "compare", "ablation", "baseline"]
 DEFAULT_CASE = "all"
+_STAND_IN = {"dataset": {"path": "none"}}
+"""Lets the rest of a config be checked before its cases, where only they name data."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,14 @@ class Study:
 
 def load_study(source: ConfigSource | Document, overrides: Sequence[str] = ()) -> Study:
     document = read_document(source, overrides)
+    by_case = leaves_data_to_cases(document.raw)
     with document.locating():
         refuse_misplaced_keys(document.raw, Config)
-        config = Config.model_validate(document.raw)
+        config = Config.model_validate(document.raw | _STAND_IN if by_case else document.raw)
     variants = _without_twins(list(_variants(document, config)))
     cases = list(_cases(document, config))
+    if by_case:
+        config = config.model_copy(update={"dataset": cases[0].data.dataset})
     with document.locating():
         _check_sweep(config, variants, cases)
         variants += _ablations(config, variants[0])
@@ -69,6 +74,13 @@ def load_study(source: ConfigSource | Document, overrides: Sequence[str] = ()) -
         _check_labels([case.label for case in cases], "cases")
     study = Study(document, config, variants, cases)
     return with_baselines(study, far_ahead=any(case.data.schedule for case in cases))
+
+
+def leaves_data_to_cases(raw: Raw) -> bool:
+    """Tell whether a config has cases, and names no data above them."""
+    dataset = raw.get("dataset") or {}
+    named = not isinstance(dataset, dict) or dataset.get("name") or dataset.get("path")
+    return bool(raw.get("cases")) and not named
 
 
 def with_baselines(study: Study, far_ahead: bool) -> Study:

@@ -8,7 +8,7 @@ import yaml
 
 from windcli.config.document import with_paths
 from windcli.config.settings import Config, Data, LabelledMethod
-from windcli.config.study import Study, case_entries, method_entries
+from windcli.config.study import Study, case_entries, leaves_data_to_cases, method_entries
 from windcli.core.files import relative_path
 from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.split import DEFAULT_TEST_SHARE
@@ -52,13 +52,15 @@ def written_config(study: Study, folder: Path) -> str:
         if changes.get("label") == label:
             del changes["label"]
     main = config.model_dump(mode="json")
+    if leaves_data_to_cases(document.raw):
+        del main["dataset"], written["dataset"]
     written["cases"] = {
         label: _changes(main, Data.model_validate(raw).model_dump(mode="json"))
         for label, scope, raw in case_entries(document, config)
         if scope
     }
     first = ("name", "seed", "repeats", "dataset", "split", "horizons")
-    ordered = {key: written[key] for key in first} | written
+    ordered = {key: written[key] for key in first if key in written} | written
     ordered = with_paths(ordered, lambda path: relative_path(path, folder))
     return yaml.dump(ordered, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
 

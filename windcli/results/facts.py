@@ -43,6 +43,15 @@ class CaseFacts(TypedDict):
     swept: dict[str, Any]
     checksum: NotRequired[str]
     files: NotRequired[list[dict[str, str]]]
+    bundled: NotRequired[str | None]
+    """The name of the bundled dataset, in place of files."""
+
+    source: NotRequired[str | None]
+    """Where the data comes from, if the config says so."""
+
+    skipped_by: NotRequired[list[str]]
+    """The methods that did not run, since they read a column that the case lacks."""
+
     unit: str
     capacity: float | None
     step_seconds: float | None

@@ -1,6 +1,7 @@
 """Decomposing ahead of the fits, on all workers, once for all the tasks that need the result."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -71,6 +72,11 @@ class Decomposer:
 
     def __init__(self, executor: Executor) -> None:
         self._executor, self._store = executor, ComponentStore()
+        self._seconds: defaultdict[str, float] = defaultdict(float)
+
+    def seconds(self, own: Components) -> float:
+        """Return the time that this decomposition of this signal has taken so far."""
+        return self._seconds[own.signal.key(own.decomposition)]
 
     def try_out(self, wanted: Iterable[Components], on_disk: bool) -> dict[str, Floats | Failure]:
         """Return the tails by key, or the failure of a decomposition that is allowed to fail."""
@@ -81,6 +87,7 @@ class Decomposer:
             block.end, own = end, block.of
             if isinstance(end, Outcome):
                 self._store.add(own.signal, own.decomposition, block.rows.start, end.result["lags"])
+        self._count_seconds(new)
         return _joined(blocks)
 
     def complete(self, wanted: Iterable[Components]) -> dict[str, Floats]:
@@ -93,7 +100,13 @@ class Decomposer:
         ends = self._executor.attempt("Decomposing", [block.task for block in new], _signals(new))
         for block, end in zip(new, ends, strict=True):
             block.end = end or Failure(block.task.name, "")
+        self._count_seconds(new)
         return {key: own for key, own in _joined(blocks).items() if not isinstance(own, Failure)}
+
+    def _count_seconds(self, blocks: list["_Block"]) -> None:
+        for block in blocks:
+            if isinstance(block.end, Outcome):
+                self._seconds[block.of.signal.key(block.of.decomposition)] += block.end.seconds
 
     def _blocks(self, wanted: Iterable[Components]) -> list["_Block"]:
         blocks = []

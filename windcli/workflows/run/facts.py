@@ -15,7 +15,7 @@ from windcli.workflows.run.plan import Case, Plan
 
 
 def run_info(plan: Plan, flags: pd.DataFrame, tasks: list[dict[str, Any]]) -> RunFacts:
-    cases = [_case_info(case, flags) for case in plan.cases]
+    cases = [_case_info(case, plan.study.variants, flags) for case in plan.cases]
     return {
         "format_version": FORMAT_VERSION,
         "kind": "run",
@@ -49,7 +49,7 @@ def _method_info(variant: Variant, cases: list[Case], tasks: list[dict[str, Any]
     return facts
 
 
-def _case_info(case: Case, flags: pd.DataFrame) -> CaseFacts:
+def _case_info(case: Case, variants: list[Variant], flags: pd.DataFrame) -> CaseFacts:
     record, data = case.record, case.settings.data
     flagged: dict[str, dict[str, int]] = {}
     if data.dataset.clean.rules:
@@ -61,6 +61,9 @@ def _case_info(case: Case, flags: pd.DataFrame) -> CaseFacts:
         "label": case.label,
         "swept": case.settings.swept,
         "checksum": record.checksum,
+        "bundled": data.dataset.name,
+        "source": data.source,
+        "skipped_by": [variant.label for variant in variants if not case.suits(variant)],
         "unit": record.unit,
         "timezone": record.timezone,
         "stamps": record.stamped,
@@ -160,6 +163,9 @@ def _case_notes(case: Case, info: CaseFacts) -> list[str]:
     data = case.settings.data
     if data.schedule and case.record.step and not (case.record.stamped or data.dataset.stamps):
         notes.append(unknown_stamps_note(data.schedule))
+    if info["skipped_by"]:
+        lacking, methods = listed(list(data.lacks)), listed(info["skipped_by"])
+        notes.append(f"For lack of {lacking}, {methods} did not run.")
     if skipped := data.dataset.clean.skipped(case.record):
         notes.append(
             f"Cleaning skips {listed(skipped)}: these rules need a measured wind speed, and the "

@@ -58,6 +58,10 @@ class Case:
     def first_test_row(self) -> int:
         return self.schedule.split.first_test_row(self.record)
 
+    def suits(self, variant: Variant) -> bool:
+        """Tell whether the method reads none of the columns that the case is said to lack."""
+        return not set(variant.method.inputs.columns) & set(self.settings.data.lacks)
+
     def schedules_of(self, multistep: str | None = None) -> list[Schedule]:
         """Return one for each backtest of a method, from the nearest lead to the farthest."""
         schedule = self.schedule
@@ -125,6 +129,8 @@ class Plan:
     def backtests(self) -> list[Planned]:
         backtests = []
         for case, variant in product(self.cases, self.study.variants):
+            if not case.suits(variant):
+                continue
             repeats = self.study.config.repeats if variant.method.random else 1
             schedules = case.schedules_of(variant.method.multistep)
             for schedule, repeat in product(schedules, range(1, repeats + 1)):
@@ -174,8 +180,9 @@ def make_plan(study: Study) -> Plan:
         if compares:
             check_reference(study.config.reference, [own.label for own in study.variants])
         check_size(study, [(case.schedule, case.record) for case in cases])
+        _check_lacks(cases, study.variants)
     for case in cases:
-        for variant in study.variants:
+        for variant in filter(case.suits, study.variants):
             with study.document.locating(variant.scope):
                 _check_shared_settings(variant, study.variants[0], case)
                 variant.method.check(case.record)
@@ -208,6 +215,15 @@ def _check_together(cases: list[Case]) -> None:
             f"case '{timed[True]}' has times and case '{timed[False]}' has none, so they do not "
             "fit in one table. Run them apart, and join the results with 'windcli leaderboard'.",
             ("cases",),
+        )
+
+
+def _check_lacks(cases: list[Case], variants: list[Variant]) -> None:
+    if not any(case.suits(own) for case in cases for own in variants if own.role != "baseline"):
+        raise InputError(
+            f"{variants[0].label} reads a column that 'lacks' lists, so there is nothing to run. "
+            "Choose another method or case.",
+            (*cases[0].settings.scope, "lacks"),
         )
 
 

@@ -18,7 +18,9 @@ from windcli.results.forecast_table import (
     with_times,
     with_zone,
 )
+from windcli.workflows.run.decomposing import Decomposer
 from windcli.workflows.run.plan import Case, Plan, Planned
+from windcli.workflows.run.search.rounds import Searching
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,22 @@ def optimizer_table(finished: Sequence[Finished], kind: str) -> pd.DataFrame:
     )
 
 
-def timings_table(finished: Sequence[Finished]) -> pd.DataFrame:
-    return stack([(each.planned.keys, {"seconds": [each.seconds]}) for each in finished])
+def timings_table(
+    plan: Plan, finished: Sequence[Finished], decomposer: Decomposer, searches: Sequence[Searching]
+) -> pd.DataFrame:
+    """Each method is charged in full for a decomposition that it shares with other methods."""
+    searching = {search.planned.slot: search.seconds for search in searches}
+    parts: list[Part] = []
+    for each in finished:
+        planned = each.planned
+        horizons = len(planned.case.schedules_of(planned.variant.method.multistep))
+        seconds = {
+            "seconds": [each.seconds],
+            "decomposing": [sum(map(decomposer.seconds, plan.components_of(planned))) / horizons],
+            "searching": [searching.get(planned.slot, 0)],
+        }
+        parts.append((planned.keys, seconds))
+    return stack(parts)
 
 
 def task_facts(finished: Finished) -> dict[str, Any]:

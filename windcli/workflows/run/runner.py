@@ -70,9 +70,11 @@ def run_plan(
         # So that the last digit of a score does not depend on the number of cores.
         with one_thread():
             results = _results(plan, finished, searches, shared, executor.tally)
+            timings = result_tables.timings_table(plan, finished, decomposer, searches)
             place = folder.path if folder else Path()
             info = with_provenance(results.info, plan, execution.plugins, place)
-            results = replace(results, info=info, config=written_config(plan.study, place))
+            config = written_config(plan.study, place)
+            results = replace(results, info=info, config=config, timings=timings)
             if folder:
                 publish(results, folder, figures, execution.jobs)
     return results, executor.tally
@@ -97,7 +99,6 @@ def _results(
         result_tables.forecasts_table(plan, finished),
         info | {"notes": notes, "failures": tally.info()["failures"]},
         search=search_table(searches),
-        timings=result_tables.timings_table(finished),
         history=result_tables.optimizer_table(finished, "history"),
         fronts=result_tables.optimizer_table(finished, "fronts"),
         components=result_tables.components_table(plan, shared),

@@ -36,6 +36,11 @@ class Searching:
     validation: Validation
     run: SearchRun
 
+    @property
+    def seconds(self) -> float:
+        """The time that scoring its candidates took."""
+        return sum((each.result or {}).get("seconds", 0) for each in self.run.candidates)
+
 
 def run_searches(
     plan: Plan, decomposer: Decomposer, executor: Executor, on_progress: Progress
@@ -160,7 +165,9 @@ class _Scorer:
         )
         for job, end in zip(jobs, ends, strict=True):
             self._results[job.key] = (
-                end.result if isinstance(end, Outcome) else {"error": end.error}
+                end.result | {"seconds": end.seconds}
+                if isinstance(end, Outcome)
+                else {"error": end.error}
             )
 
 
