@@ -47,13 +47,13 @@ def predict_trees(text: str, inputs: Floats) -> Floats:
         _require(trees.width == inputs.shape[1], "they read another number of inputs")
     except (ValueError, OverflowError) as error:
         raise InputError(f"the stored trees are damaged ({error}). Fit the model again.") from None
-    inputs = np.where(np.abs(inputs) <= _ZERO, 0.0, np.asarray(inputs, dtype=float))
+    inputs = np.ascontiguousarray(inputs, dtype=float)
     if len(inputs) * len(trees.roots) <= _FEW_WALKS:
-        return _walk(trees, inputs)
+        return _walk(trees, np.where(np.abs(inputs) <= _ZERO, 0.0, inputs))
     from windcli.models.trees_kernel import add_trees
 
     nodes = (trees.column, trees.threshold, trees.nan_left, trees.left, trees.right)
-    return add_trees(np.ascontiguousarray(inputs), trees.roots, trees.splits, nodes, trees.leaves)
+    return add_trees(inputs, _ZERO, trees.roots, trees.splits, nodes, trees.leaves)
 
 
 @lru_cache(maxsize=32)

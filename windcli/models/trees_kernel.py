@@ -13,8 +13,9 @@ _MOST_SWEPT_SPLITS = 128
 
 @kernel
 def add_trees(
-    inputs: Floats, roots: Indexes, splits: Indexes, nodes: Nodes, leaves: Floats
+    inputs: Floats, zero: float, roots: Indexes, splits: Indexes, nodes: Nodes, leaves: Floats
 ) -> Floats:
+    """An input as small as `zero` counts as 0."""
     rows, width = inputs.shape
     total = np.zeros(rows)
     block, places = np.zeros((width, _BLOCK)), np.empty(_BLOCK, np.int64)
@@ -22,7 +23,8 @@ def add_trees(
         size = min(_BLOCK, rows - start)
         for row in range(size):
             for column in range(width):
-                block[column, row] = inputs[start + row, column]
+                value = inputs[start + row, column]
+                block[column, row] = 0.0 if abs(value) <= zero else value
         for tree in range(len(roots)):
             places[:] = roots[tree]
             if splits[tree] <= _MOST_SWEPT_SPLITS:

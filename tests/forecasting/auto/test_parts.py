@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from windcli.forecasting.auto import network
-from windcli.forecasting.auto.blending import blend_weights, folds
+from windcli.forecasting.auto.blending import blend_weights, fold_count, folds
 from windcli.forecasting.calibration import Calibration, ErrorQuantiles
 from windcli.forecasting.schedule import Schedule
 
@@ -13,6 +13,13 @@ def test_each_row_is_validated_once_and_a_lead_away_from_its_training_rows():
     assert (np.sum([held for _, held in parts], axis=0) == 1).all()
     for training, held in parts:
         assert np.abs(np.flatnonzero(training)[:, None] - np.flatnonzero(held)).min() == 7
+
+
+def test_only_a_long_history_gets_fewer_folds():
+    year, weeks = Schedule((6,)).rows(0, 50_000), Schedule((6,)).rows(0, 5000)
+    repeated = weeks[np.arange(len(weeks)).repeat(10)]
+    assert [fold_count(year, asked) for asked in (2, 5, 20)] == [2, 3, 12]
+    assert fold_count(weeks, 5) == fold_count(repeated, 5) == 5
 
 
 def test_the_blend_weighs_by_precision_and_never_below_zero():
@@ -36,10 +43,15 @@ def test_the_gradient_equals_finite_differences():
     rng = np.random.default_rng(0)
     shapes = [(3, 5), (5,), (5, 4), (4,), (4, 16), (16,)]
     layers = [rng.normal(size=shape) for shape in shapes]
-    slopes = [np.empty(shape) for shape in shapes]
+    slopes = [np.empty(shape, np.float32) for shape in shapes]
     inputs, target = rng.normal(size=(8, 3)), rng.normal(size=8)
-    network.backpropagate(
-        layers, slopes, inputs, np.ones((8, 5)), target[:, None], np.full(8, -np.inf)
+    network.Workspace(8, (3, 5, 4, 16)).backpropagate(
+        [layer.astype(np.float32) for layer in layers],
+        slopes,
+        inputs.astype(np.float32),
+        np.ones((8, 5), np.float32),
+        target[:, None],
+        np.full(8, -np.inf),
     )
 
     def loss():
@@ -52,5 +64,5 @@ def test_the_gradient_equals_finite_differences():
         for place in np.ndindex(layer.shape):
             kept = layer[place]
             layer[place] += 1e-7
-            assert (loss() - start) / 1e-7 == pytest.approx(slope[place], abs=1e-3)
+            assert (loss() - start) / 1e-7 == pytest.approx(slope[place], rel=2e-3, abs=1e-2)
             layer[place] = kept

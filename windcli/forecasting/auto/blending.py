@@ -1,5 +1,6 @@
 """Validation folds, and the weights of the learners."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,8 +12,19 @@ from windcli.models.base import blocks
 _BLOCKS_PER_FOLD = 4
 _MOST_PURGED_SHARE = 0.25
 _PULL_TO_EQUAL = 0.02
+_ROWS_AT_FULL_PULL = 5000
+_LONG_HISTORY_SAMPLES, _LONG_HISTORY_TIMES = 25_000, 10_000
+_LONG_HISTORY_FOLDS = 3 / 5
 _CHANCE_GAIN = 50.0
 _LEAD_RATIO = 3
+
+
+def fold_count(rows: Rows, asked: int) -> int:
+    """Return how many folds to fit. On a long history their learners differ little, and three do
+    the work of five in half the time."""
+    times = len(np.unique(rows.targets))
+    long = len(rows) >= _LONG_HISTORY_SAMPLES and times >= _LONG_HISTORY_TIMES
+    return math.ceil(_LONG_HISTORY_FOLDS * asked) if long else asked
 
 
 def folds(rows: Rows, count: int, purge: bool) -> Iterator[tuple[Mask, Mask]]:
@@ -46,12 +58,14 @@ def blend_weights(forecasts: Floats, target: Floats) -> Floats:
     """Weights of the columns, at least 0 and adding to 1, with the least squared error.
 
     Learners err alike, so chance would decide between them without a pull to equal weights.
+    The more rows there are, the less is left to chance, and the weaker is the pull.
     """
     from scipy.optimize import nnls
 
     errors = forecasts - target[:, None]
     gram, count = errors.T @ errors / len(target), forecasts.shape[1]
-    gram += (_PULL_TO_EQUAL * gram.diagonal().min() + 1e-12) * np.eye(count)
+    pull = _PULL_TO_EQUAL * min(1, _ROWS_AT_FULL_PULL / len(target))
+    gram += (pull * gram.diagonal().min() + 1e-12) * np.eye(count)
     # Up to a factor, the w >= 0 that minimises w'Gw - 2 sum(w) is the one that is wanted.
     root = np.linalg.cholesky(gram)
     weights = nnls(root.T, np.linalg.solve(root, np.ones(count)))[0]

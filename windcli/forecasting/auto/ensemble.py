@@ -23,7 +23,7 @@ Folds = list[tuple[Mask, Mask]]
 """The training and the validation samples of each fold."""
 
 _RIDGE = 100.0
-_BIN_ROWS = 20_000
+_BIN_ROWS = 5000
 _TREES = {"objective": "huber", "num_leaves": 24, "extra_trees": True}
 _LEAST_COLUMNS_PER_TREE = 6
 
@@ -54,8 +54,10 @@ def from_power(lead: float) -> Preset:
     """The longer the lead, the more neighbouring rows share one error, and the less they teach."""
     far = min(1.0, float(np.log(lead) / np.log(12)))
     rate, decay, dropout = 8e-3 - 2e-3 * far, 1 + 0.5 * far, 0.2 + 0.15 * far
-    network = NetworkSettings(600, rate, decay, dropout, 0.1 + 0.1 * far)
-    return Preset(network, 120, 1.5, 0.125, 0.25, bins=63)
+    hidden = (128, 64) if far < 0.25 else (96, 48) if far < 0.6 else (64, 32)
+    network = NetworkSettings(600, rate, decay, dropout, 0.1 + 0.1 * far, hidden)
+    trees = round(120 - 40 * far)
+    return Preset(network, trees, 1.5, 15 / trees, 0.25 - 0.1 * far, bins=63)
 
 
 @dataclass(frozen=True)

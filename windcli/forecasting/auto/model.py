@@ -99,7 +99,11 @@ class Auto(LeafModel):
     leaf = AutoLeaf
 
     folds: int = Field(
-        5, ge=2, le=20, description="Validation folds. Each keeps its learners; fewer are faster."
+        5,
+        ge=2,
+        le=20,
+        description="Validation folds. Each keeps its learners; fewer are faster. "
+        "A long history gets 3 for every 5.",
     )
     max_rows: int = Field(
         200_000, ge=100, description="Train on this many of the newest rows at most."

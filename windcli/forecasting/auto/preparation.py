@@ -9,7 +9,7 @@ from windcli.core.arrays import Floats, Mask
 from windcli.core.state import Stored
 from windcli.forecasting.inputs.design import Design, Role
 from windcli.forecasting.inputs.scaling import Scaling
-from windcli.models.algebra import solve_ridge
+from windcli.models.algebra import chunks, solve_ridge
 
 _MOST_DEVIATIONS = 8.0
 _FEW_ORIGINS = 300
@@ -25,12 +25,16 @@ class Preparation(Stored):
     @classmethod
     def fit(cls, design: Design) -> Self:
         used = _learnable(design)
-        return cls(used, Scaling.fit(design.values[:, used], "zscore"))
+        values = design.values if used.all() else design.values[:, used]
+        return cls(used, Scaling.fit(values, "zscore"))
 
     def apply(self, design: Design) -> Floats:
-        scores = self.scaling.apply(design.values[:, self.used])
-        # Without rounding, a tree can split between values that differ by their last bit alone.
-        return scores.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=scores).round(5, out=scores)
+        scores = np.empty((len(design.values), self.used.sum()))
+        for part in chunks(len(scores), 4 * len(self.used)):
+            own = self.scaling.apply(design.values[part].compress(self.used, axis=1))
+            # Without rounding, a tree can split between values that differ by their last bit.
+            own.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=own).round(5, out=scores[part])
+        return scores
 
 
 @dataclass(frozen=True)

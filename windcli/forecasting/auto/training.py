@@ -9,7 +9,13 @@ from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.state import State
 from windcli.forecasting.anchor import Anchor
 from windcli.forecasting.auto import ensemble, reliance
-from windcli.forecasting.auto.blending import blend_share, blend_weights, folds, similar_leads
+from windcli.forecasting.auto.blending import (
+    blend_share,
+    blend_weights,
+    fold_count,
+    folds,
+    similar_leads,
+)
 from windcli.forecasting.auto.ensemble import LEARNERS, Ensemble, Preset, run_ensembles
 from windcli.forecasting.auto.preparation import Handover, has_few_origins
 from windcli.forecasting.auto.state import Blend
@@ -95,10 +101,11 @@ class AutoTraining:
             timing, output = self.samples[used], own.outputs(leads[at])
             if own.leads is not None:
                 timing = replace(timing, targets=timing.origins + own.leads[-1])
-            parts = list(folds(timing, count, purge=bool(self.design.channels)))
+            parts = list(folds(timing, fold_count(timing, count), purge=bool(self.design.channels)))
+            inputs = self.inputs if len(used) == len(self.inputs) else self.inputs[used]
             targets = [_by_output(values[at], sample, output) for values in (wanted, floor)]
             members, departures, spread = ensemble.fit_folds(
-                self.inputs[used], targets[0], targets[1], parts, self._preset(own), rng
+                inputs, targets[0], targets[1], parts, self._preset(own), rng
             )
             unseen.departures[at], unseen.spread[at] = departures[sample, output], spread[sample]
             unseen.in_first_fold[at] = parts[0][1][sample]
