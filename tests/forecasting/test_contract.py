@@ -57,6 +57,26 @@ FORECASTERS = {
     "direct": {"model": "linear", "multistep": "direct"},
     "decomposed": {"model": "linear", "decomposition": SSA},
     "by component": {"model": "linear", "decomposition": SSA | {"strategy": "per_component"}},
+    "a model for each component": {
+        "model": "elm",
+        "decomposition": SSA | {"strategy": "per_component"},
+        "components": {1: {"inputs": {"lags": 9}}, "last": {"model": "linear"}},
+    },
+    "groups, then": {
+        "model": "linear",
+        "decomposition": {"name": "wavelet", "window": 64, "groups": 2, "then": "ewt"},
+    },
+    "selected": {"model": "linear", "inputs": WEATHER | {"select": 3, "past": "gust"}},
+    "blend": {
+        "model": {
+            "name": "blend",
+            "members": {
+                "a": {"model": "new_reference"},
+                "b": {"model": "elm", "decomposition": SSA},
+            },
+        },
+        "quantiles": 3,
+    },
     "corrected": {"model": "linear", "inputs": WEATHER | {"lags": 0}, "correction": "damped"},
     "calibrated": {"model": "linear", **BAND},
     "LUBE": {"model": "elm", "optimizer": OPTIMIZER, **BAND, "intervals": "lube"},

@@ -11,7 +11,8 @@ from windcli.models import MODELS
 
 QUICK = {"bp": {"steps": 200}, "wnn": {"steps": 200}, "lightgbm": {"trees": 40}}
 # The bytes that skops writes differ from call to call, so `sklearn` has tests of its own.
-ON_ARRAYS = [n for n in MODELS if not issubclass(MODELS.get(n), LeafModel) and n != "sklearn"]
+OTHERS = ("sklearn", "blend")
+ON_ARRAYS = [n for n in MODELS if not issubclass(MODELS.get(n), LeafModel) and n not in OTHERS]
 EVERY = {name: MODELS.create(name, **QUICK.get(name, {})) for name in ON_ARRAYS} | {
     "kelm on centres": MODELS.create("kelm", exact_rows=0, centres=40),
     "lssvm on centres": MODELS.create("lssvm", exact_rows=0, centres=40),

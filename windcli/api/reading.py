@@ -10,9 +10,9 @@ from windcli.api.arguments import Data, FilePath, naming_keys, paths_of, warn_of
 from windcli.api.outcomes import Benchmark, Results, extended
 from windcli.config.python_values import plain
 from windcli.core.errors import InputError
-from windcli.execution.folder import ResultsFolder
 from windcli.datasets.loading import BUNDLED, load_records
 from windcli.datasets.settings import DatasetSettings
+from windcli.execution.folder import ResultsFolder
 from windcli.results.storage import read_info, read_results
 from windcli.results.tables import with_reference
 from windcli.workflows.inspection import regular_table

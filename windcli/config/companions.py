@@ -10,6 +10,9 @@ from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.method import Method
 from windcli.models import MODELS
 
+_STEPS = {"groups": "groups", "second decomposition": "then"}
+"""The parts of a decomposition that an ablation takes away, each with its key."""
+
 
 def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, Method]:
     """Persistence gets a constant band for each level in use, and all get the other outputs."""
@@ -20,9 +23,9 @@ def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, M
     if far_ahead:
         specs["climatology"] = {"model": "climatology"}
     for method in methods:
-        wind = target_wind(method.inputs)
+        wind = target_wind(method.every_input)
         if wind and wind[0] in method.used_columns and (far_ahead or len(wind) == 1):
-            kind = "future" if set(wind) <= set(method.inputs.future) else "concurrent"
+            kind = "future" if set(wind) <= set(method.every_input.future) else "concurrent"
             specs.setdefault("power_curve", {"model": "power_curve", "inputs": {kind: wind}})
     levels = dict.fromkeys(method.intervals.level for method in methods if method.intervals)
     for number, level in enumerate(levels):
@@ -42,23 +45,43 @@ def ablations(method: Method) -> Iterator[tuple[str, Method]]:
     whole, inputs = dict(method), method.inputs
     changes: dict[str, dict[str, object]] = {
         part: {part: None}
-        for part in ("decomposition", "optimizer", "search", "correction")
+        for part in ("decomposition", "optimizer", "search", "correction", "components")
         if whole.get(part)
     }
     lesser: dict[str, dict[str, object] | None] = {
-        "features": {"features": False} if method.leaf.uses_features else None,
+        "features": {"features": False} if method.uses_features else None,
+        "selection": {"select": None} if inputs.select else None,
         "measurements": {"past": ()} if inputs.past else None,
         "weather": {"future": (), "concurrent": ()} if inputs.future + inputs.concurrent else None,
         "lags": {"lags": 0} if inputs.lags and not method.leaf.baseline else None,
     }
     changes |= {part: {"inputs": dict(inputs) | keys} for part, keys in lesser.items() if keys}
+    if "decomposition" in changes:
+        changes["decomposition"]["components"] = None
+    if used := method.used_decomposition:
+        present = {"groups": used.grouping, "then": used.then}
+        changes |= {
+            part: {"decomposition": used.model_dump() | {key: None}}
+            for part, key in _STEPS.items()
+            if present[key]
+        }
+    if len(members := method.members) > 1:
+        blend = method.model.model_dump()
+        for label in members:
+            others = {key: own for key, own in blend["members"].items() if key != label}
+            changes[f"member {label}"] = {"model": blend | {"members": others}}
     for part, change in changes.items():
         try:
             # Of the inputs, only those that are taken away count as set.
-            fixed = {"inputs": lesser[part]} if part in lesser else change
+            fixed: dict[str, object] = {"inputs": lesser[part]} if part in lesser else change
+            if part in _STEPS:
+                fixed = {"decomposition": {_STEPS[part]: None}}
             rest = Method.model_validate(narrowed(method.model_dump() | change, fixed))
             check_space(rest)
-            yield part, rest
+            rest.check_numbers()
+            # A blend's members may set for themselves what was taken away.
+            if not members or part not in (*lesser, "decomposition") or rest.members != members:
+                yield part, rest
         except (ValidationError, InputError):
             # Another part needs this one, as a decomposition needs lags.
             continue

@@ -53,7 +53,10 @@ def narrowed(raw: Raw, changes: Raw) -> Raw:
 
 def _lacks(method: Method, key: str, space: Collection[str]) -> bool:
     path = key.split(".")
-    known = is_chosen(path[0], space) or sweeps.has_key(method, ".".join(path[:2]))
+    depth = 3 if path[:2] in (["model", "members"], ["decomposition", "then"]) else 2
+    known = is_chosen(path[0], space) or sweeps.has_key(method, ".".join(path[:depth]))
+    if path[0] == "components" and not method.by_component:
+        return True
     return method.leaf.baseline or not known
 
 

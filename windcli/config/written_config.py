@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic_core import to_jsonable_python
 
 from windcli.config.document import with_paths
 from windcli.config.settings import Config, Data, LabelledMethod
 from windcli.config.study import Study, case_entries, leaves_data_to_cases, method_entries
 from windcli.core.files import relative_path
+from windcli.core.settings import Settings
 from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.split import DEFAULT_TEST_SHARE
 
@@ -44,7 +46,9 @@ def written_config(study: Study, folder: Path) -> str:
     if not (config.split.test or config.split.test_start):
         written["split"]["test"] = DEFAULT_TEST_SHARE
     written["compare"] = {
-        scope[1]: _changes(written, _written_method(LabelledMethod.model_validate(raw), config))
+        scope[1]: _changes(
+            written, _written_method(LabelledMethod.model_validate(raw), config, written)
+        )
         for scope, raw in method_entries(document, config)
         if scope
     }
@@ -55,7 +59,7 @@ def written_config(study: Study, folder: Path) -> str:
     if leaves_data_to_cases(document.raw):
         del main["dataset"], written["dataset"]
     written["cases"] = {
-        label: _changes(main, Data.model_validate(raw).model_dump(mode="json"))
+        label: _changes(main, _dumped_beside(main, Data.model_validate(raw)))
         for label, scope, raw in case_entries(document, config)
         if scope
     }
@@ -65,8 +69,19 @@ def written_config(study: Study, folder: Path) -> str:
     return yaml.dump(ordered, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
 
 
-def _written_method(method: LabelledMethod, config: Config) -> dict[str, Any]:
-    return method.model_dump(mode="json") | _swept_components(method, config)
+def _written_method(method: LabelledMethod, config: Config, base: dict[str, Any]) -> dict[str, Any]:
+    return _dumped_beside(base, method) | _swept_components(method, config)
+
+
+def _dumped_beside(base: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    """A newer key is not dumped at its default, which must be written where `base` has another."""
+    dumped = settings.model_dump(mode="json")
+    for key, value in settings:
+        if key in base and key not in dumped:
+            dumped[key] = to_jsonable_python(value)
+        elif isinstance(value, Settings) and isinstance(base.get(key), dict):
+            dumped[key] = _dumped_beside(base[key], value)
+    return dumped
 
 
 def _swept_components(method: LabelledMethod, config: Config) -> dict[str, Any]:
@@ -92,5 +107,6 @@ def _changes(base: dict[str, Any], entry: dict[str, Any]) -> dict[str, Any]:
         if value == base.get(key):
             continue
         section = isinstance(value, dict) and isinstance(base.get(key), dict)
-        changes[key] = _changes(base[key], value) if section and key not in COMPONENTS else value
+        whole = key in (*COMPONENTS, "components")
+        changes[key] = _changes(base[key], value) if section and not whole else value
     return changes

@@ -1,19 +1,14 @@
 """The decompositions by name."""
 
-from windcli.core.registry import Registry
-from windcli.decompositions.base import Decomposition
+from windcli.decompositions.base import DECOMPOSITIONS
 
-DECOMPOSITIONS = Registry(
-    "decomposition",
-    Decomposition,
-    {
-        "vmd": "windcli.decompositions.variational:Vmd",
-        "ssa": "windcli.decompositions.singular:Ssa",
-        "emd": "windcli.decompositions.empirical:Emd",
-        "eemd": "windcli.decompositions.empirical:Eemd",
-        "ceemdan": "windcli.decompositions.empirical:Ceemdan",
-        "iceemdan": "windcli.decompositions.empirical:Iceemdan",
-        "wavelet": "windcli.decompositions.wavelets:Wavelet",
-        "ewt": "windcli.decompositions.empirical_wavelets:Ewt",
-    },
-)
+__all__ = ["DECOMPOSITIONS"]
+
+DECOMPOSITIONS.add("vmd", "windcli.decompositions.variational:Vmd")
+DECOMPOSITIONS.add("ssa", "windcli.decompositions.singular:Ssa")
+DECOMPOSITIONS.add("emd", "windcli.decompositions.empirical:Emd")
+DECOMPOSITIONS.add("eemd", "windcli.decompositions.empirical:Eemd")
+DECOMPOSITIONS.add("ceemdan", "windcli.decompositions.empirical:Ceemdan")
+DECOMPOSITIONS.add("iceemdan", "windcli.decompositions.empirical:Iceemdan")
+DECOMPOSITIONS.add("wavelet", "windcli.decompositions.wavelets:Wavelet")
+DECOMPOSITIONS.add("ewt", "windcli.decompositions.empirical_wavelets:Ewt")

@@ -3,6 +3,7 @@
 from windcli.models import MODELS
 
 MODELS.add("auto", "windcli.forecasting.auto.model:Auto")
+MODELS.add("blend", "windcli.forecasting.blend:Blend")
 MODELS.add("lstm", "windcli.forecasting.deep.models:Lstm")
 MODELS.add("gru", "windcli.forecasting.deep.models:Gru")
 MODELS.add("tcn", "windcli.forecasting.deep.models:Tcn")

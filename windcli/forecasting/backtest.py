@@ -9,7 +9,7 @@ from windcli.core.state import State, Stored
 from windcli.datasets.cleaning import Cleaning
 from windcli.datasets.panel import Panel
 from windcli.forecasting.fitted import Fitted
-from windcli.forecasting.forecaster import FitReport, Forecast, Forecaster, TooFewRowsError
+from windcli.forecasting.forecaster import Choice, FitReport, Forecast, Forecaster, TooFewRowsError
 from windcli.forecasting.known import KnownPanel
 from windcli.forecasting.lacks import without_weather
 from windcli.forecasting.method import Method
@@ -41,6 +41,9 @@ class BacktestResult(Stored):
 
     reads_later_rows: bool
     """Whether a user's model was caught using the inputs of later forecasts."""
+
+    choices: list[list[Choice]]
+    """For each fit."""
 
 
 @dataclass(frozen=True)
@@ -82,20 +85,22 @@ class Backtest:
 
     def run(self, panel: Panel) -> BacktestResult:
         parts: list[State] = []
-        reports, kept, fitted = [], [], None
+        reports, choices, kept, fitted = [], [], [], None
+        built_in = all(leaf.model.is_built_in for leaf in self.method.leaves)
         constant: set[str] = set()
         peeks = False
         for fold in self.folds(panel):
             try:
                 fitted = self.fit(panel, fold)
                 reports.append(fitted.reports())
+                choices.append(list(fitted.forecaster.choices(fitted.state)))
             except TooFewRowsError:
                 if fitted is None:
                     raise
                 kept.append(fold.training.stop)
             forecast = fitted.predict(panel, fold.test)
             constant |= {*self.method.used_columns} - {*fitted.method.used_columns}
-            if not (parts or self.method.model.is_built_in):
+            if not (parts or built_in):
                 peeks = reads_later_rows(fitted, panel, fold.test, forecast)
             parts.append(self.columns(panel, fold, fitted, forecast))
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -103,10 +108,12 @@ class Backtest:
         made = order[np.isfinite(columns["forecast"][order])]
         lost = order[np.isnan(columns["forecast"][order]) & np.isfinite(columns["actual"][order])]
         skipped = Rows.of(columns["origin"][lost], columns["time"][lost])
-        lack = without_weather(panel.target(self.series), self.method.leaf.weather_columns, skipped)
+        lack = without_weather(panel.target(self.series), self.method.weather_columns, skipped)
         forecasts = {name: values[made] for name, values in columns.items()}
         missed = len(order) - len(made)
-        return BacktestResult(forecasts, missed, lack, reports, kept, sorted(constant), peeks)
+        return BacktestResult(
+            forecasts, missed, lack, reports, kept, sorted(constant), peeks, choices
+        )
 
 
 def _constant_inputs(method: Method, panel: KnownPanel) -> list[str]:

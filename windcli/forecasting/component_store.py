@@ -14,6 +14,7 @@ from windcli.core.errors import InputError
 from windcli.datasets.panel import Panel
 from windcli.datasets.record import hold, take
 from windcli.decompositions import Decomposition
+from windcli.decompositions.chains import chained, grouped, trailing_tails
 
 MOST_BYTES = 400_000_000
 
@@ -54,6 +55,8 @@ class ComponentStore:
         self, signal: Signal, decomposition: Decomposition, lags: int, ends: Indexes
     ) -> Floats:
         """Return what `component_tails` gives, and compute only the rows that are not held."""
+        if isinstance(groups := decomposition.grouping, tuple) and not decomposition.then:
+            return grouped(self.tails(signal, decomposition.first_step, lags, ends), groups)
         rows = np.unique(ends.clip(0, len(signal.values) - 1))
         entry = self._entry(signal, decomposition, lags)
         new = rows if entry is None else rows[~entry.known[rows]]
@@ -111,6 +114,12 @@ class ComponentStore:
         return tails
 
 
+def stored_ahead(decomposition: Decomposition) -> Decomposition:
+    """Return the steps whose tails a store holds before any fit. It adds up groups on demand."""
+    whole = decomposition.then and not isinstance(decomposition.grouping, int)
+    return decomposition if whole else decomposition.first_step
+
+
 _STORES: WeakKeyDictionary[Panel, ComponentStore] = WeakKeyDictionary()
 
 
@@ -134,9 +143,9 @@ def component_tails(
     holes = np.concatenate([[0], np.cumsum(np.isnan(power))]).astype(float)
     whole = take(holes, ends + 1) == take(holes, ends + 1 - window)
     if not whole.any():
-        count = decomposition.decompose(np.linspace(0, 1, window)[None]).shape[1]
+        count = chained(decomposition, np.linspace(0, 1, window)[None]).shape[1]
         return np.full((len(ends), count, lags), np.nan)
-    tails = decomposition.trailing(power, ends[whole], lags)
+    tails = trailing_tails(decomposition, power, ends[whole], lags)
     result = np.full((len(ends), *tails.shape[1:]), np.nan)
     result[whole] = tails
     return result
@@ -149,4 +158,4 @@ def whole_series(power: Floats, decomposition: Decomposition) -> Floats:
         raise InputError("the data has no power value to decompose.")
     rows = np.arange(len(power))
     bridged = np.interp(rows, rows[~missing], power[~missing])
-    return np.where(missing, np.nan, decomposition.decompose(bridged[None])[0])
+    return np.where(missing, np.nan, chained(decomposition, bridged[None])[0])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,6 +89,19 @@ class FitReport(Stored):
     """These two are columns for the tables of the same names."""
 
 
+@dataclass(frozen=True)
+class Choice(Stored):
+    """Something that a fit chose on its training rows, and that the report lists."""
+
+    what: Literal["weights", "inputs", "groups"]
+    chosen: Any
+    part: str = ""
+    """The member, the component or the leads that it holds for."""
+
+    def within(self, part: str) -> Self:
+        return replace(self, part=", ".join(filter(None, (part, self.part))))
+
+
 class Forecaster(Generic[Learned]):
     """Frozen settings that can learn. It is a leaf, or it wraps other forecasters.
 
@@ -109,6 +122,11 @@ class Forecaster(Generic[Learned]):
     def history_rows(self, state: Learned, panel: KnownPanel) -> int:
         """Return how many rows a forecast reads, up to the newest one that has arrived."""
         return max((part.history_rows(own, panel) for part, own in self.parts(state)), default=1)
+
+    def choices(self, state: Learned) -> Iterator[Choice]:
+        """Yield what this forecaster and those inside it chose."""
+        for part, own in self.parts(state):
+            yield from part.choices(own)
 
     def walk(self, state: Learned) -> Iterator[tuple["Forecaster[Any]", Any]]:
         """Yield this forecaster and all that are inside it, each with its state."""

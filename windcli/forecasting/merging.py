@@ -7,7 +7,8 @@ from pydantic import BaseModel
 
 from windcli.core.registry import Registry, is_none
 from windcli.core.settings import Component
-from windcli.forecasting.method import COMPONENTS
+from windcli.decompositions.base import Then
+from windcli.forecasting.method import COMPONENTS, Method
 
 Raw = dict[str, Any]
 ABSENT = object()
@@ -22,7 +23,12 @@ _LABELLED = ("compare", "cases")
 
 def lookup(settings: Any, dotted: str) -> Any:
     """Return the value of a dotted key, or `ABSENT`."""
+    for key, inner in settings.inner_methods.items() if isinstance(settings, Method) else ():
+        if dotted.startswith(prefix := "".join(f"{name}." for name in key)):
+            return lookup(inner, dotted.removeprefix(prefix))
     for name in dotted.split("."):
+        if isinstance(settings, Then) and name not in Then.model_fields:
+            settings = settings.decomposition
         if isinstance(settings, Component) and name == "name":
             settings = settings.name
         elif isinstance(settings, BaseModel) and name in type(settings).model_fields:
@@ -51,6 +57,10 @@ def nest(path: Sequence[str], value: Any) -> Raw:
 
 def with_key(raw: Raw, path: Sequence[str], value: Any) -> Raw:
     """Return the settings with one key set. The keys beside it stay, at any depth."""
+    if path[0] == "components" and path[1:]:
+        old = raw.get("components")
+        numbered = {str(key): own for key, own in old.items()} if isinstance(old, dict) else {}
+        return raw | {"components": _inside(numbered, path[1:], value)}
     if path[0] in COMPONENTS and path[2:] and isinstance(section := raw.get(path[0]), dict):
         return merge(raw, nest(path[:2], _inside(section.get(path[1]), path[2:], value)))
     return merge(raw, nest(path, value))
@@ -81,7 +91,7 @@ def _merge_section(key: str, old: Any, change: Any) -> Any:
         old, change = _named(old), _named(change)
     if key == "clean" and old and not isinstance(old, dict):
         old = {"rules": old}
-    if not isinstance(old, dict) or not isinstance(change, dict):
+    if not isinstance(old, dict) or not isinstance(change, dict) or key == "components":
         return change
     if key in _LABELLED:
         entries = old | {

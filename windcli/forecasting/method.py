@@ -18,6 +18,11 @@ from windcli.core.registry import Registry, is_none
 from windcli.core.settings import Component, OneOrMore, Settings, explain, newer_key
 from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
+from windcli.decompositions.chains import component_count
+from windcli.decompositions.numbers import places_of, read_number
+from windcli.forecasting.blend import Blend
+from windcli.forecasting.changes import Changes, changed, read_changes
+from windcli.forecasting.component_store import stored_ahead
 from windcli.forecasting.costs import Costs
 from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.inputs.settings import Inputs
@@ -49,6 +54,10 @@ _LEAVES: dict[str, type[Leaf[Any, Any]]] = {
 }
 """The leaf for each value of `Model.reads`."""
 
+_COLUMN_KINDS = ("past", "future", "concurrent")
+_OF_COMPONENT = ("model", "inputs", "optimizer")
+_MEMBERS_INHERIT = ("inputs", "decomposition", "components", "quantiles")
+
 
 def component_keys(kind: str, spec: Any) -> Collection[str]:
     """The settings of the component that a raw `spec` names, if it names one."""
@@ -70,6 +79,11 @@ class Method(Settings):
     optimizer: Annotated[
         SerializeAsAny[Optimizer] | None, BeforeValidator(OPTIMIZERS.create_optional)
     ] = Field(None, description="Tunes the model.")
+    components: dict[str, Changes] = newer_key(
+        {},
+        "Under `strategy: per_component`, another `model`, `inputs` or `optimizer` "
+        "for single components, as `number: changes`. `last` is a number too.",
+    )
     correction: Annotated[
         SerializeAsAny[Correction] | None, BeforeValidator(CORRECTIONS.create_optional)
     ] = Field(None, description="Adds the error at the origin to the forecast.")
@@ -101,6 +115,13 @@ class Method(Settings):
     @classmethod
     def _allow_none(cls, value: Any) -> Any:
         return None if is_none(value) else value
+
+    @field_validator("components", mode="before")
+    @classmethod
+    def _read_components(cls, entries: Any) -> dict[str, Changes]:
+        example = "components: {1: {model: lstm}, last: {model: linear}}"
+        read = {} if is_none(entries) else read_changes(entries, _OF_COMPONENT, example)
+        return {str(read_number(number)): changes for number, changes in read.items()}
 
     @field_validator("optimizer", mode="before")
     @classmethod
@@ -165,17 +186,39 @@ class Method(Settings):
         return self
 
     @model_validator(mode="after")
+    def _check_inner_methods(self) -> Self:
+        for key, own in self.inner_methods.items():
+            if own.used_search:
+                raise InputError(
+                    f"'{own.model.name}' is tuned by a search, and a method has only one. Remove "
+                    f"this key, and list '{'.'.join(key)}.model.SETTING' in search.space.",
+                    (*key, "optimizer"),
+                )
+            if key[0] == "components" and own.members:
+                raise InputError(
+                    "one component cannot have a blend. Blend whole methods, and give each its "
+                    "own 'components'.",
+                    (*key, "model"),
+                )
+        return self
+
+    @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if not (self.used_columns or self.inputs.lags or self.leaf.baseline):
+        if not (self.used_columns or self.inputs.lags or self.leaf.baseline or self.members):
             raise InputError("the model has no inputs. Set lags, or list columns.", ("inputs",))
+        if self.inputs.select and not (self.leaf.selects or self.leaf.baseline):
+            raise InputError(
+                f"'{self.model.name}' takes all its inputs. Set 'select: none' for this method.",
+                ("inputs", "select"),
+            )
         if used := self.used_decomposition:
             if not self.inputs.lags:
                 raise InputError(
                     "a decomposition gives lags, so set 1 or more.", ("inputs", "lags")
                 )
-            if used.protocol == "causal" and self.inputs.lags > used.window:
+            if used.protocol == "causal" and self.most_lags > used.window:
                 raise InputError(
-                    f"{self.inputs.lags} lags exceed the window of {used.window}. Widen it.",
+                    f"{self.most_lags} lags exceed the window of {used.window}. Widen it.",
                     ("decomposition", "window"),
                 )
         return self
@@ -192,8 +235,71 @@ class Method(Settings):
         return self
 
     @property
-    def components(self) -> list[Component]:
-        return [*(part for key in COMPONENTS if (part := getattr(self, key))), *self.fallback]
+    def members(self) -> dict[str, "Method"]:
+        """The methods of a blend, by their labels."""
+        if not isinstance(self.model, Blend):
+            return {}
+        inherited = {key: getattr(self, key) for key in _MEMBERS_INHERIT}
+        return {
+            label: _inner_method(changed(inherited, changes), "model", "members", label)
+            for label, changes in self.model.members.items()
+        }
+
+    @property
+    def by_component(self) -> dict[str, "Method"]:
+        """The methods that `components` gives, by their numbers, if they are used."""
+        if not (self.components and self.per_component):
+            return {}
+        plain = self.without_search()
+        inherited = {key: getattr(plain, key) for key in _OF_COMPONENT}
+        methods = {}
+        for number, changes in self.components.items():
+            values = changed(inherited, changes)
+            # An optimizer passes on only to a model that it can tune.
+            if "optimizer" not in changes and not isinstance(
+                MODELS.create(values["model"]), TunableModel
+            ):
+                values["optimizer"] = None
+            methods[number] = _inner_method(values, "components", number)
+        return methods
+
+    @property
+    def inner_methods(self) -> dict[tuple[str, ...], "Method"]:
+        """The `members` and the methods `by_component`, each under its key in a config."""
+        inner = {("model", "members"): self.members, ("components",): self.by_component}
+        return {(*key, name): own for key, named in inner.items() for name, own in named.items()}
+
+    @property
+    def leaves(self) -> list[Leaf[Any, Any]]:
+        """The leaf of each model that is fitted, at any depth."""
+        inner = [leaf for own in self.inner_methods.values() for leaf in own.leaves]
+        return inner if isinstance(self.model, Blend) else [self.leaf, *inner]
+
+    @property
+    def every_input(self) -> Inputs:
+        """The columns of all leaves together, with the most lags that one of them has."""
+        inputs = [leaf.inputs for leaf in self.leaves]
+        merged: dict[str, Any] = {
+            kind: tuple(dict.fromkeys(name for own in inputs for name in getattr(own, kind)))
+            for kind in _COLUMN_KINDS
+        }
+        return self.inputs.model_copy(update=merged | {"lags": self.most_lags})
+
+    @property
+    def most_lags(self) -> int:
+        return max(leaf.inputs.lags for leaf in self.leaves)
+
+    @property
+    def named_parts(self) -> dict[str, Component]:
+        """Each model, decomposition and so on, at any depth, by its dotted key."""
+        parts = {key: part for key in COMPONENTS if (part := getattr(self, key))}
+        parts |= {f"fallback.{model.name}.model": model for model in self.fallback}
+        for depth, step in enumerate(self.decomposition.steps if self.decomposition else ()):
+            parts["decomposition" + ".then" * depth] = step
+        for key, own in self.inner_methods.items():
+            prefix = ".".join(key)
+            parts |= {f"{prefix}.{name}": part for name, part in own.named_parts.items()}
+        return parts
 
     @property
     def levels(self) -> tuple[float, ...]:
@@ -211,7 +317,7 @@ class Method(Settings):
         band = self.intervals and {"name": "constant", "level": self.intervals.level}
         methods = []
         for model in self.fallback:
-            inputs = self.inputs if model.reads == "wind_speed" else Inputs()
+            inputs = self.every_input if model.reads == "wind_speed" else Inputs()
             keys = {"model": model, "inputs": inputs, "intervals": band}
             methods.append(Method.model_validate(keys | self.outputs))
         return methods
@@ -223,7 +329,7 @@ class Method(Settings):
     @property
     def forecast_wind(self) -> list[str]:
         """The speed, or the two components, of the wind that it reads at the target time."""
-        wind = target_wind(self.inputs)
+        wind = target_wind(self.every_input)
         return wind if set(wind) <= set(self.used_columns) else []
 
     @property
@@ -242,12 +348,19 @@ class Method(Settings):
 
     def without_columns(self, names: Collection[str]) -> Self:
         """Return the method without these inputs, or as it is if it cannot do without them."""
-        kinds = ("past", "future", "concurrent")
-        kept = {
-            kind: [own for own in getattr(self.inputs, kind) if own not in names] for kind in kinds
-        }
+
+        def without(settings: Any) -> Any:
+            if not isinstance(settings, dict):
+                return settings
+            if isinstance(inputs := settings.get("inputs"), dict):
+                listed = inputs.keys() & _COLUMN_KINDS
+                kept = {kind: [own for own in inputs[kind] if own not in names] for kind in listed}
+                settings = settings | {"inputs": inputs | kept}
+            return {key: without(value) for key, value in settings.items()}
+
+        holders = {"inputs", "components", *["model"] * isinstance(self.model, Blend)}
         try:
-            return self.model_validate(dict(self) | {"inputs": dict(self.inputs) | kept})
+            return self.model_validate(dict(self) | without(self.model_dump(include=holders)))
         except (InputError, ValidationError):
             return self
 
@@ -257,7 +370,7 @@ class Method(Settings):
 
     @property
     def leaf(self) -> Leaf[Any, Any]:
-        """The model with its inputs, as a forecaster."""
+        """The model with its inputs, as a forecaster. That of a blend is never fitted."""
         model, lube = self.model, self.intervals
         if isinstance(lube, Lube):
             return LubeLeaf(model, self.inputs, self.optimizer, lube.band, lube=lube)
@@ -266,18 +379,34 @@ class Method(Settings):
 
     @property
     def used_decomposition(self) -> Decomposition | None:
-        """The decomposition, unless the model is a baseline, which reads no lags."""
-        return None if self.leaf.baseline else self.decomposition
+        """The decomposition, but for a baseline, which reads no lags, and a blend's members."""
+        unused = self.leaf.baseline or isinstance(self.model, Blend)
+        return None if unused else self.decomposition
 
     @property
     def decompositions(self) -> list[tuple[Decomposition, int]]:
-        """Each decomposition of the power that it uses, with the lags that it takes from it."""
-        return [(used, self.inputs.lags)] if (used := self.used_decomposition) else []
+        """Each decomposition that can be made before its fits, with the lags that it takes."""
+        if used := self.used_decomposition:
+            return [(stored_ahead(used), self.most_lags)]
+        return [pair for own in self.members.values() for pair in own.decompositions]
+
+    @property
+    def decomposes_whole_series(self) -> bool:
+        return any(own.protocol == "whole_series" for own, _ in self.decompositions)
 
     @property
     def used_columns(self) -> tuple[str, ...]:
         """The columns other than power that the model reads."""
-        return self.leaf.columns
+        return tuple(dict.fromkeys(name for leaf in self.leaves for name in leaf.columns))
+
+    @property
+    def weather_columns(self) -> list[str]:
+        """Those of the `used_columns` that are read at the target time."""
+        return list(dict.fromkeys(name for leaf in self.leaves for name in leaf.weather_columns))
+
+    @property
+    def uses_features(self) -> bool:
+        return any(leaf.uses_features for leaf in self.leaves)
 
     @property
     def per_component(self) -> bool:
@@ -287,6 +416,7 @@ class Method(Settings):
     @property
     def random(self) -> bool:
         drawn = any(model.random for model in (self.model, *self.fallback))
+        drawn = drawn or any(inner.random for inner in self.inner_methods.values())
         return drawn or self.optimizer is not None or self.search is not None
 
     def default_label(self) -> str:
@@ -300,6 +430,8 @@ class Method(Settings):
         }
         names = {kind: part.display_name() if part else "" for kind, part in parts.items()}
         names["model"] = self.model.short_label()
+        if used := self.used_decomposition:
+            names["decomposition"] = used.short_label()
         # A label must not name a component that the search may replace.
         chosen = {key.removesuffix(".name") for key in self.search.space} if self.search else set()
         names |= {kind: f"best {kind}" for kind in names if kind in chosen}
@@ -308,9 +440,9 @@ class Method(Settings):
     def look_ahead(self, record: Record) -> str:
         """The reasons why this method is no true forecast, or ''."""
         reasons = []
-        if self.used_decomposition and self.used_decomposition.protocol == "whole_series":
+        if self.decomposes_whole_series:
             reasons.append("whole_series")
-        if set(self.used_columns) & {*self.inputs.concurrent, *record.hindsight}:
+        if set(self.used_columns) & {*self.every_input.concurrent, *record.hindsight}:
             reasons.append("concurrent")
         return ", ".join(reasons)
 
@@ -321,8 +453,29 @@ class Method(Settings):
         if self.costs:
             with at_key("costs"):
                 self.costs.check(record)
-            for column in set(self.costs.columns) & set(self.inputs.future):
+            for column in set(self.costs.columns) & set(self.every_input.future):
                 raise InputError(
                     f"'{column}' is a cost, and is known only after delivery. List it under past.",
                     ("inputs", "future"),
                 )
+        for key, own in self.inner_methods.items():
+            with at_key(*key):
+                own.check(record)
+        self.check_numbers()
+
+    def check_numbers(self) -> None:
+        """Refuse the number of a component that the decomposition does not give."""
+        used = self.used_decomposition
+        if used and (used.grouping or used.then or self.by_component):
+            with at_key("decomposition"):
+                count = component_count(used)
+            with at_key("components"):
+                places_of(self.by_component, count)
+
+
+def _inner_method(values: dict[str, Any], *key: str) -> Method:
+    with at_key(*key):
+        try:
+            return Method.model_validate(values)
+        except ValidationError as error:
+            raise explain(error) from None

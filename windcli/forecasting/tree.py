@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from windcli.datasets.cleaning import Cleaning
+from windcli.forecasting.blend import Blend, Blended
 from windcli.forecasting.forecaster import Forecaster
 from windcli.forecasting.leaves.base import Leaf
 from windcli.forecasting.leaves.lube import LubeLeaf
@@ -17,6 +18,7 @@ from windcli.forecasting.wrappers.clipped import Clipped
 from windcli.forecasting.wrappers.corrected import Corrected
 from windcli.forecasting.wrappers.decomposed import Decomposed
 from windcli.forecasting.wrappers.fallback import Fallback
+from windcli.forecasting.wrappers.grouped import Grouped
 from windcli.forecasting.wrappers.per_lead import PerLead
 from windcli.forecasting.wrappers.screened import Screened
 from windcli.forecasting.wrappers.storm import StormStop
@@ -34,28 +36,40 @@ def build_tree(method: Method, schedule: Schedule, cleaning: Cleaning) -> Foreca
 
 
 def _forecasting_tree(method: Method, schedule: Schedule, cleaning: Cleaning) -> Forecaster[Any]:
-    leaf = _leaf(method)
     # A joint fit would hand a model of sequences the same history once for each lead.
-    per_lead = schedule.joint and (method.multistep == "direct" or isinstance(leaf, Sequences))
-    tree: Forecaster[Any] = leaf
-    if schedule.joint and not per_lead and isinstance(leaf, Tabular) and method.inputs.lags:
-        tree = Anchored(tree)
+    sequences = any(isinstance(leaf, Sequences) for leaf in method.leaves)
+    per_lead = schedule.joint and (method.multistep == "direct" or sequences)
+    tree = Screened(_calibrated(method, schedule.joint and not per_lead), cleaning)
+    return PerLead(tree) if per_lead else tree
+
+
+def _calibrated(method: Method, joint: bool) -> Forecaster[Any]:
+    """A model's own quantiles fit no sum of components and no corrected forecast."""
+    leaf, model = method.leaf, method.model
+    altered = method.per_component or method.correction is not None
+    gives_quantiles = leaf.gives_quantiles or isinstance(model, Blend)
+    levels = method.levels if gives_quantiles and not altered else ()
+    if isinstance(model, Blend):
+        members = {
+            label: _calibrated(own.model_copy(update={"quantiles": levels}), joint)
+            for label, own in method.members.items()
+        }
+        tree: Forecaster[Any] = Blended(members, model)
+    else:
+        tree = _anchored(replace(leaf, levels=levels) if levels else leaf, joint)
     if decomposition := method.used_decomposition:
-        tree = Decomposed(tree, decomposition, method.inputs.lags)
-    if method.model.clipped:
+        special = {key: _anchored(own.leaf, joint) for key, own in method.by_component.items()}
+        tree = Decomposed(tree, decomposition, method.most_lags, special)
+        if isinstance(count := decomposition.grouping, int):
+            tree = Grouped(tree, count)
+    if model.clipped:
         tree = Clipped(tree)
     if method.correction:
         tree = Corrected(tree, method.correction)
     intervals = None if isinstance(leaf, LubeLeaf) else method.intervals
-    lacking = () if leaf.gives_quantiles and leaf.levels else method.levels
-    if intervals or lacking:
-        tree = Calibrated(tree, lacking, intervals, leaf.baseline)
-    tree = Screened(tree, cleaning)
-    return PerLead(tree) if per_lead else tree
+    lacking = () if levels else method.levels
+    return Calibrated(tree, lacking, intervals, leaf.baseline) if intervals or lacking else tree
 
 
-def _leaf(method: Method) -> Leaf[Any, Any]:
-    """A model's own quantiles fit no sum of components and no corrected forecast."""
-    leaf = method.leaf
-    altered = method.per_component or method.correction is not None
-    return replace(leaf, levels=method.levels) if leaf.gives_quantiles and not altered else leaf
+def _anchored(leaf: Leaf[Any, Any], joint: bool) -> Forecaster[Any]:
+    return Anchored(leaf) if joint and isinstance(leaf, Tabular) and leaf.inputs.lags else leaf

@@ -18,6 +18,7 @@ from windcli.reports.render.page import Opening, Section
 from windcli.reports.render.table import markdown
 from windcli.reports.render.terminal import Paragraph, TerminalTable
 from windcli.reports.study import study
+from windcli.reports.tables.choices import choice_tables
 from windcli.reports.tables.data import cleaning_tables, record_table, row_table
 from windcli.reports.tables.effort import effort_tables
 from windcli.reports.tables.overview import brief_tables, detail_tables, detailed, main_tables
@@ -71,7 +72,7 @@ def _findings(results: Results, plots: Mapping[str, Sequence[Plot]], drawn: bool
         Section("Errors", _selection(results) * drawn, plots=plots["forecasts"]),
         Section(
             "Tuning",
-            tables=[*effort_tables(results), *winner_tables(results)],
+            tables=[*effort_tables(results), *winner_tables(results), *choice_tables(results)],
             plots=plots["searches"],
         ),
         Section("Significance", [METHOD] * bool(tests or rivals) + elsewhere, tests),

@@ -11,7 +11,7 @@ from windcli.forecasting.auto.ensemble import Ensemble
 from windcli.forecasting.auto.preparation import Handover, Preparation
 from windcli.forecasting.calibration import Calibration
 from windcli.forecasting.forecaster import FitReport
-from windcli.forecasting.inputs.features.building import Features
+from windcli.forecasting.leaves.base import FittedInputs
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Blend(Stored):
 
 @dataclass(frozen=True)
 class AutoState(Stored):
-    features: Features | None
+    features: FittedInputs
     preparation: Preparation
     ensembles: list[Ensemble]
     blend: Blend

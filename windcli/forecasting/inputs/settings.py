@@ -1,11 +1,12 @@
 """The `inputs` section of a config."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from windcli.core.errors import InputError, at_key
-from windcli.core.settings import OneOrMore, Settings
+from windcli.core.registry import is_none
+from windcli.core.settings import OneOrMore, Settings, newer_key
 from windcli.datasets.names import is_wind_speed
 from windcli.datasets.record import Record
 
@@ -26,6 +27,12 @@ class Inputs(Settings):
         None,
         description="Add changes, rolling means and spreads, time of day, wind and other sites. "
         "Default: only for `auto`.",
+    )
+    select: Annotated[
+        Annotated[int, Field(ge=1)] | None,
+        BeforeValidator(lambda own: None if is_none(own) else own),
+    ] = newer_key(
+        None, "Keep this many inputs, those with the most mutual information on training rows."
     )
     scaling: Literal["minmax", "zscore"] = Field(
         "minmax", description="Scale inputs and target to [-1, 1], or to z-scores."

@@ -1,7 +1,8 @@
 """What a leaf is, and the steps that all leaves with a design matrix share."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.forecasting.forecaster import (
     MIN_TRAINING_ROWS,
+    Choice,
     FitReport,
     Forecast,
     Forecaster,
@@ -18,6 +20,7 @@ from windcli.forecasting.forecaster import (
 )
 from windcli.forecasting.inputs.design import Design, lag_design
 from windcli.forecasting.inputs.features.building import Features, feature_rows
+from windcli.forecasting.inputs.selection import SelectedInputs
 from windcli.forecasting.inputs.settings import Inputs
 from windcli.forecasting.known import KnownPanel
 from windcli.forecasting.lacks import without_weather
@@ -28,6 +31,10 @@ from windcli.optimizers import Optimizer
 Kind = TypeVar("Kind", bound=Model)
 
 _ROWS_AT_ONCE = 250_000
+
+Selects = Literal["columns", "channels"] | None
+FittedInputs = Features | SelectedInputs | None
+"""What turns a leaf's design into the inputs of its model."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,9 @@ class Leaf(Forecaster[Learned], Generic[Kind, Learned]):
     """The default of `inputs.features`."""
 
     gives_quantiles: ClassVar[bool] = False
+
+    selects: ClassVar[Selects] = None
+    """What `inputs.select` chooses among, if it applies. A sequence keeps each channel whole."""
 
     model: Kind
     inputs: Inputs
@@ -67,11 +77,15 @@ class Leaf(Forecaster[Learned], Generic[Kind, Learned]):
     def report(self, state: Any) -> FitReport:
         return getattr(state, "report", FitReport())
 
+    def choices(self, state: Any) -> Iterator[Choice]:
+        if isinstance(inputs := getattr(state, "features", None), SelectedInputs):
+            yield Choice("inputs", inputs.names)
+
     def history_rows(self, state: Any, panel: KnownPanel) -> int:
         record, inputs = panel.record, self.inputs
         rows = 1 if self.baseline else max(1, inputs.lags, inputs.past_lags * bool(inputs.past))
         columns = self.columns
-        if getattr(state, "features", None):
+        if self.uses_features and getattr(state, "features", None):
             rows, columns = max(rows, feature_rows(record, inputs)), tuple(record.columns)
         return rows + max((record.strides.get(name, 1) for name in columns), default=1) - 1
 
@@ -142,11 +156,15 @@ class DesignLeaf(Leaf[Kind, Learned]):
         quantiles = dict(zip(self.levels, np.sort(outputs[:, 1:], axis=1).T, strict=True))
         return Forecast(outputs[:, 0], quantiles, diverged=diverged)
 
-    def fit_features(self, training: TrainingSet) -> tuple[Features | None, Design]:
-        """Return the features, if the leaf uses any, and the training design with them."""
-        if not self.uses_features:
-            return None, training.design
-        return Features.fit(training.panel, self.inputs, training.design, training.target)
+    def fit_features(self, training: TrainingSet) -> tuple[Any, Design]:
+        """Add the features and select the inputs, where asked. Return the new design too."""
+        features, design, target = None, training.design, training.target
+        if self.uses_features:
+            features, design = Features.fit(training.panel, self.inputs, design, target)
+        if not (count := self.inputs.select):
+            return features, design
+        selected = SelectedInputs.fit(features, design, target, count, self.selects == "channels")
+        return selected, selected.applied(design)
 
-    def with_features(self, features: Features | None, panel: KnownPanel, design: Design) -> Design:
+    def with_features(self, features: FittedInputs, panel: KnownPanel, design: Design) -> Design:
         return features.extend(panel, self.inputs, design) if features else design

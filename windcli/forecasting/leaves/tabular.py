@@ -1,6 +1,7 @@
 """A `Model`, which knows only arrays, on scaled inputs."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,10 +9,9 @@ from windcli.core.arrays import Floats
 from windcli.core.state import State, Stored
 from windcli.forecasting.forecaster import FitReport
 from windcli.forecasting.inputs.design import Column, Design, Role
-from windcli.forecasting.inputs.features.building import Features
 from windcli.forecasting.inputs.scaling import Scaling
 from windcli.forecasting.known import KnownPanel
-from windcli.forecasting.leaves.base import DesignLeaf, TrainingSet
+from windcli.forecasting.leaves.base import DesignLeaf, FittedInputs, Selects, TrainingSet
 from windcli.forecasting.leaves.tuning import tune
 from windcli.models import Model, TunableModel
 
@@ -21,7 +21,7 @@ _MOST_JOINT_ROWS = 200_000
 @dataclass(frozen=True)
 class TabularState(Stored):
     model: State
-    features: Features | None
+    features: FittedInputs
     inputs: Scaling
     target: Scaling
     momentum_lead: int | None
@@ -32,6 +32,8 @@ class TabularState(Stored):
 
 class Tabular(DesignLeaf[Model, TabularState]):
     """The model gets the inputs and the target scaled, and is tuned if there is an optimizer."""
+
+    selects: ClassVar[Selects] = "columns"
 
     def learn(self, training: TrainingSet, rng: np.random.Generator) -> TabularState:
         panel = training.panel
@@ -76,6 +78,8 @@ class Sequences(Tabular):
     """The model gets (rows, steps, channels): the history, oldest first, and then each other input
     as a channel that is the same at every step."""
 
+    selects = "channels"
+
     def __post_init__(self) -> None:
         self.require_lags()
 
@@ -86,7 +90,7 @@ class Sequences(Tabular):
 
 def _with_momentum(design: Design, lead: int | None) -> Design:
     """Add the last two changes as inputs that fade fast: they go on briefly, and then reverse."""
-    if lead is None:
+    if lead is None or not design.channels:
         return design
     changes = np.diff(design.values[:, design.channels[0][:3]])
     changes *= (lead / design.rows.leads[:, None]) ** 2

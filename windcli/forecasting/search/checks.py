@@ -57,9 +57,9 @@ def _check_memory(space: Space, validation: Validation, record: Record) -> None:
 
 
 def _width(method: Method, components: int) -> int:
-    inputs = method.inputs
+    inputs = method.every_input
     others = len(inputs.past) * inputs.past_lags + len(inputs.future + inputs.concurrent)
-    return (components if method.used_decomposition else 1) * inputs.lags + others
+    return (components if method.decompositions else 1) * inputs.lags + others
 
 
 def usable_memory() -> float:

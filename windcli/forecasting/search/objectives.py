@@ -7,6 +7,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.state import State
 from windcli.decompositions import Decomposition
+from windcli.decompositions.chains import chained
 from windcli.forecasting.component_store import whole_series
 from windcli.forecasting.method import Method
 from windcli.metrics.intervals import interval_scores, pinball, without_standstill
@@ -49,11 +50,13 @@ def forecast_result(objective: str, method: Method, columns: State, usual: float
 
 def entropy_result(decomposition: Decomposition, power: Floats, first: int) -> State:
     """On the power from the row `first`: as a whole, or in trailing windows that end there."""
+    if isinstance(decomposition.grouping, int):
+        raise InputError("envelope_entropy makes no fit, and so no groups. List them, or use rmse.")
     if decomposition.protocol == "whole_series":
         components = whole_series(power[first:], decomposition)
         components = components[None, :, np.isfinite(components[0])]
     else:
-        components = decomposition.decompose(_windows(power, decomposition.window, first))
+        components = chained(decomposition, _windows(power, decomposition.window, first))
     score = float(envelope_entropy(components).mean())
     return {"score": score, "n": components[:, 0].size, "goals": [score, 0.0]}
 

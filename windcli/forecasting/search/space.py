@@ -17,6 +17,7 @@ from windcli.core.errors import InputError, at_key
 from windcli.core.registry import is_none
 from windcli.core.settings import explain
 from windcli.core.text import value_text
+from windcli.decompositions.chains import component_count
 from windcli.forecasting.merging import (
     ABSENT,
     Raw,
@@ -36,7 +37,6 @@ _FIXED = {
     "multistep": "it decides what one search serves.",
     "quantiles": "scores at different levels cannot be compared.",
 }
-_LONGEST_PROBE = 4096
 
 
 class Space:
@@ -68,18 +68,17 @@ class Space:
     @property
     def most_lags(self) -> int:
         """The most that a candidate takes from a decomposition."""
-        decomposed = any(sample.used_decomposition for sample in self.samples)
-        return max(sample.inputs.lags for sample in self.samples) if decomposed else 0
+        decomposed = any(sample.decompositions for sample in self.samples)
+        return max(sample.most_lags for sample in self.samples) if decomposed else 0
 
     @cached_property
     def most_components(self) -> int:
         counts = [1]
-        used = (sample.used_decomposition for sample in self.samples)
-        for decomposition in {repr(each): each for each in used if each}.values():
-            signal = np.linspace(0, 1, min(decomposition.window, _LONGEST_PROBE))
+        used = (own for sample in self.samples for own, _ in sample.decompositions)
+        for decomposition in {repr(each): each for each in used}.values():
             # One that fails here fails again when it is scored, and is counted there.
             with suppress(Exception):
-                counts.append(len(decomposition.decompose(signal[None])[0]))
+                counts.append(component_count(decomposition))
         return max(counts)
 
     @property
@@ -99,7 +98,7 @@ class Space:
     @property
     def decompositions(self) -> float:
         """At most this many different ones are in the space."""
-        own = (each for key, each in self.dimensions.items() if key.startswith("decomposition"))
+        own = (each for key, each in self.dimensions.items() if "decomposition" in key.split("."))
         return math.prod(each.count for each in own)
 
     def values(self, point: Floats) -> Values:

@@ -1,13 +1,16 @@
 """Forecasting from the components of the power: with one model for all, or one for each."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from windcli.core.arrays import Floats, Indexes
+from windcli.core.errors import at_key
 from windcli.decompositions import Decomposition
-from windcli.forecasting.forecaster import Forecast, Forecaster, Wrapper
+from windcli.decompositions.numbers import places_of
+from windcli.forecasting.forecaster import Choice, Forecast, Forecaster, Wrapper
 from windcli.forecasting.known import KnownPanel, KnownSeries, Target
 from windcli.forecasting.rows import Rows
 
@@ -49,14 +52,20 @@ class Decomposed(Wrapper[list[Any]]):
 
     decomposition: Decomposition
     lags: int
+    """The most that a forecaster inside reads."""
+
+    special: Mapping[str, Forecaster[Any]] = field(default_factory=dict)
+    """The forecasters that stand in for `inner`, by the number of their component."""
 
     def fit(self, panel: KnownPanel, rows: Rows, rng: np.random.Generator) -> list[Any]:
         count = panel.series[0].components(self.decomposition, self.lags, rows.targets[:1]).shape[1]
-        return [self.inner.fit(part, rows, rng) for part in self._panels(panel, count)]
+        panels = self._panels(panel, count)
+        pairs = zip(self._forecasters(len(panels)), panels, strict=True)
+        return [forecaster.fit(part, rows, rng) for forecaster, part in pairs]
 
     def predict(self, state: list[Any], panel: KnownPanel, rows: Rows) -> Forecast:
-        pairs = zip(state, self._panels(panel, len(state)), strict=True)
-        first, *others = parts = [self.inner.predict(own, part, rows) for own, part in pairs]
+        pairs = zip(self.parts(state), self._panels(panel, len(state)), strict=True)
+        first, *others = parts = [inner.predict(own, part, rows) for (inner, own), part in pairs]
         if not others:
             return first
         # The components' quantiles do not add up, so a sum has none.
@@ -69,8 +78,18 @@ class Decomposed(Wrapper[list[Any]]):
             targets = [_Component(self.decomposition, self.lags, place) for place in range(count)]
         return [replace(panel, target=target) for target in targets]
 
+    def _forecasters(self, count: int) -> list[Forecaster[Any]]:
+        with at_key("components"):
+            special = dict(zip(places_of(self.special, count), self.special.values(), strict=True))
+        return [special.get(place, self.inner) for place in range(count)]
+
     def parts(self, state: list[Any]) -> list[tuple[Forecaster[Any], Any]]:
-        return [(self.inner, own) for own in state]
+        return list(zip(self._forecasters(len(state)), state, strict=True))
+
+    def choices(self, state: list[Any]) -> Iterator[Choice]:
+        for number, (inner, own) in enumerate(self.parts(state), 1):
+            part = f"component {number}" * (len(state) > 1)
+            yield from (choice.within(part) for choice in inner.choices(own))
 
     def history_rows(self, state: list[Any], panel: KnownPanel) -> int:
         return max(super().history_rows(state, panel), self.decomposition.window)

@@ -1,11 +1,12 @@
 """One fit for each lead."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from windcli.forecasting.forecaster import Forecast, Forecaster, Wrapper
+from windcli.forecasting.forecaster import Choice, Forecast, Forecaster, Wrapper
 from windcli.forecasting.known import KnownPanel
 from windcli.forecasting.rows import Rows, groups
 
@@ -29,6 +30,11 @@ class PerLead(Wrapper[list[Any]]):
 
     def parts(self, state: list[Any]) -> list[tuple[Forecaster[Any], Any]]:
         return [(self.inner, own) for own in state]
+
+    def choices(self, state: list[Any]) -> Iterator[Choice]:
+        for number, own in enumerate(state, 1):
+            part = f"lead {number} of {len(state)}"
+            yield from (choice.within(part) for choice in self.inner.choices(own))
 
     def history_rows(self, state: list[Any], panel: KnownPanel) -> int:
         return self.inner.history_rows(state[-1], _for_lead(panel, panel.schedule.leads[-1]))

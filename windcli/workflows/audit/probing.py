@@ -84,7 +84,7 @@ class _Trial:
         )
         self._reference = self._run(panel)
         columns = dict.fromkeys(name for own in panel.records.values() for name in own.columns)
-        self.unknown = [name for name in columns if name not in backtest.method.inputs.future]
+        self.unknown = [name for name in columns if name not in backtest.method.every_input.future]
 
     def _run(self, panel: Panel) -> State:
         fitted = self._backtest.fit(panel, self._fold, self._forecaster)
@@ -114,7 +114,10 @@ class _Trial:
         """Which kinds of data move the forecast, each changed alone."""
         if self.move(origin, ()).share > TOLERANCE:
             return ["chance"]
-        inputs, record = self._backtest.method.inputs, self._panel.target(self._backtest.series)
+        inputs, record = (
+            self._backtest.method.every_input,
+            self._panel.target(self._backtest.series),
+        )
         concurrent = [
             name
             for name in self.unknown

@@ -7,6 +7,8 @@ from functools import partial
 from windcli.core.plugins import plugin_file
 from windcli.datasets.record import Record
 from windcli.execution import Execution, Task, execute
+from windcli.forecasting.blend import Blend
+from windcli.forecasting.changes import Changes
 from windcli.forecasting.method import Method
 from windcli.optimizers import Optimizer
 from windcli.workflows.audit.probing import Finding, probe
@@ -78,7 +80,11 @@ def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
         findings[own.variant.label].append((own, outcome.result["finding"]))
     return Audit(
         [_verdict(found) for found in findings.values()],
-        list(dict.fromkeys(name for variant in variants for name in variant.method.inputs.future)),
+        list(
+            dict.fromkeys(
+                name for variant in variants for name in variant.method.every_input.future
+            )
+        ),
         shortened=quick != variants,
     )
 
@@ -89,7 +95,21 @@ def shortened(method: Method) -> Method:
         update={"optimizer": _brief(method.search.optimizer)}
     )
     optimizer = method.optimizer and _brief(method.optimizer)
-    return method.model_copy(update={"optimizer": optimizer, "search": search})
+    model, components = method.model, _briefly(method.components)
+    if isinstance(model, Blend):
+        model = model.model_copy(update={"members": _briefly(model.members)})
+    return method.model_copy(
+        update={"model": model, "components": components, "optimizer": optimizer, "search": search}
+    )
+
+
+def _briefly(entries: dict[str, Changes]) -> dict[str, Changes]:
+    return {
+        label: {
+            key: _brief(own) if isinstance(own, Optimizer) else own for key, own in changes.items()
+        }
+        for label, changes in entries.items()
+    }
 
 
 def _brief(optimizer: Optimizer) -> Optimizer:
@@ -119,11 +139,10 @@ def _verdict(findings: list[tuple[Planned, Finding]]) -> Verdict:
 
 
 def _cause(source: str, method: Method, record: Record) -> str:
-    decomposition = method.used_decomposition
-    if source == "power" and decomposition and decomposition.protocol == "whole_series":
+    if source == "power" and method.decomposes_whole_series:
         return "whole_series: the decomposition sees later power"
     if source == "concurrent":
-        late = {*method.inputs.concurrent, *record.hindsight}
+        late = {*method.every_input.concurrent, *record.hindsight}
         return f"concurrent inputs: {', '.join(c for c in method.used_columns if c in late)}"
     text = {
         "power": "later power reaches the forecast",
@@ -133,6 +152,8 @@ def _cause(source: str, method: Method, record: Record) -> str:
         "mixed": "later values of several columns together reach the forecast",
     }[source]
     plugins = [
-        f"'{part.name}' in {file}" for part in method.components if (file := plugin_file(part))
+        f"'{part.name}' in {file}"
+        for part in method.named_parts.values()
+        if (file := plugin_file(part))
     ]
     return f"{text}, likely through {' or '.join(plugins)}" if plugins else text

@@ -34,7 +34,7 @@ def describe_inputs(panel: Panel, fitted: Fitted) -> State:
     method, span, record = fitted.method, fitted.training, panel.target(fitted.series[0])
     columns = [
         *method.used_columns,
-        *filter(is_wind_speed, record.columns * method.leaf.uses_features),
+        *filter(is_wind_speed, record.columns * method.uses_features),
     ]
     ranges = {}
     for name in dict.fromkeys(["power", *columns]):
@@ -52,7 +52,7 @@ def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> I
     origin = int(rows.origins[0])
     # A model of format 1 knows only its capacity.
     ranges = familiar.get("ranges") or {"power": [0.0, fitted.policy.capacity]}
-    future, wind = fitted.method.inputs.future, target_wind(fitted.method.inputs)
+    future, wind = fitted.method.every_input.future, target_wind(fitted.method.every_input)
     if storm := _storm(record, wind, ranges, rows):
         yield storm
     for name, (low, high) in ranges.items():

@@ -15,7 +15,6 @@ from windcli.datasets.panel import Panel
 from windcli.datasets.settings import map_paths
 from windcli.execution import Execution, Executor, Task, execute
 from windcli.forecasting.backtest import Backtest
-from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.saving import saved_fit
 from windcli.results.facts import package_versions
 from windcli.workflows.live.familiar import describe_inputs
@@ -33,8 +32,7 @@ def plan_fit(study: Study, method: str | None, case: str | None) -> tuple[Plan, 
     """The plan for one method and one case of a study, and notes on how they were chosen."""
     variant = _pick(study.variants, method, "--method")
     settings = _pick(study.cases, case, "--case")
-    decomposition = variant.method.used_decomposition
-    if decomposition and decomposition.protocol == "whole_series":
+    if variant.method.decomposes_whole_series:
         raise InputError(
             f"{variant.label} cannot be saved: 'protocol: whole_series' decomposes the record "
             "with its future, which no live forecast has. Use --set decomposition.protocol=causal."
@@ -77,7 +75,7 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
         winner = {"method": own.backtest.method.model_dump(mode="json")} if searches else {}
         fits[own.case.label].append(winner | as_plain(outcome.result))
     methods = [own.backtest.method for own in planned]
-    parts = [(key, part) for each in methods for key in COMPONENTS if (part := getattr(each, key))]
+    parts = [pair for each in methods for pair in each.named_parts.items()]
     return SavedModel(
         label=variant.label,
         method=variant.method.model_dump(mode="json"),

@@ -12,6 +12,7 @@ from windcli.core.errors import InputError
 from windcli.core.files import clear_leftovers, write_atomically, write_error
 from windcli.core.settings import explain
 from windcli.core.state import DamagedStateError, State, dump_state, load_state
+from windcli.forecasting.merging import ABSENT, lookup
 from windcli.forecasting.method import COMPONENTS, Method
 
 FORMAT = "windcli model"
@@ -66,12 +67,14 @@ class SavedModel:
         """The method of one fit, which after a search is its own winner."""
         method = fit.get("method", self.method)
         for key, file in self.plugins.items():
-            if method[key] and "method" in fit and method[key]["name"] in COMPONENTS[key]:
+            name = lookup(method, f"{key}.name")
+            kind = next(part for part in reversed(key.split(".")) if part in COMPONENTS)
+            if name is ABSENT or ("method" in fit and name in COMPONENTS[kind]):
                 # A search may have chosen a built-in component for this fit.
                 continue
-            if method[key] and not COMPONENTS[key].is_users(name := method[key]["name"]):
+            if not COMPONENTS[kind].is_users(name):
                 raise InputError(
-                    f"this model's {key} '{name}' comes from a plugin, which a model never loads "
+                    f"this model's {kind} '{name}' comes from a plugin, which a model never loads "
                     f"itself. Add --plugin {file}"
                 )
         try:

@@ -57,7 +57,7 @@ class LiveSeries:
         replay = None if origin else replay_note(record, self._schedule, self._origin)
         self.notes = [replay] if replay else []
         late = lateness(record, self._schedule, self._origin, origin is not None)
-        self.warnings = [late] if late and (method.inputs.lags or method.leaf.baseline) else []
+        self.warnings = [late] if late and (method.every_input.lags or method.leaf.baseline) else []
         if origin is None and (old := old_origin(record, self._schedule, self._origin)):
             self.warnings.append(old)
         self.missing_rows = 0
@@ -167,7 +167,7 @@ class LiveSeries:
     def _lack(self, rows: Rows) -> str:
         """Why a forecast could not be made."""
         record = self._record
-        if lack := lacking_weather(record, self._method.leaf.weather_columns, rows):
+        if lack := lacking_weather(record, self._method.weather_columns, rows):
             last = record.power_rows - 1
             ahead = np.diff(record.microseconds(np.array([last, rows.targets.max()])))[0]
             if self._series.dataset.get("weather") and ahead > FARTHEST_AHEAD:
@@ -176,7 +176,7 @@ class LiveSeries:
                     f"{FARTHEST_AHEAD // DAY} days after that is not read. Add newer rows."
                 )
             return f"{lack} Add the weather that was known for then, or choose another --origin."
-        past = [name for name in self._method.inputs.past if name in self._method.used_columns]
+        past = [name for name in self._method.every_input.past if name in self._method.used_columns]
         empty = [name for name in past if np.isnan(self._panel.target().held(name)[self._origin])]
         return (
             f"'{(*empty, 'power')[0]}' has a gap of over {record.max_gap} steps at or shortly "

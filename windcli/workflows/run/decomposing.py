@@ -38,11 +38,11 @@ class Components:
 
     def tasks(self) -> Iterator[tuple[slice, Task]]:
         decomposition, signal = self.decomposition, self.signal
-        name = f"{decomposition.display_name()} (case {self.case})"
+        name = f"{decomposition.short_label()} (case {self.case})"
         identity = {
             "signal": signal.key(decomposition),
             "name": decomposition.name,
-            "source": outside_source(decomposition),
+            "source": [outside_source(step) for step in decomposition.steps],
             "lags": self.lags,
         }
         for rows in pairwise(self.edges):

@@ -95,7 +95,13 @@ def _notes(plan: Plan, infos: list[CaseFacts]) -> list[str]:
     notes += [
         f"{variant.label} reads no lags, so its decomposition has no effect."
         for variant in plan.study.variants
-        if variant.method.decomposition and not variant.method.used_decomposition
+        if variant.method.decomposition and variant.method.leaf.baseline
+    ]
+    notes += [
+        f"{variant.label} has no 'strategy: per_component', so 'components' has no effect."
+        for variant in plan.study.variants
+        if variant.method.components and not variant.method.inner_methods
+        if variant.method.decomposition or variant.role == "main"
     ]
     return notes + replacement_notes(plan)
 
@@ -104,8 +110,9 @@ def replacement_notes(plan: Plan) -> list[str]:
     replaced = [
         (registry.kind, part.name)
         for variant in plan.study.variants
-        for key, registry in COMPONENTS.items()
-        if (part := getattr(variant.method, key)) and registry.is_replaced(part.name)
+        for part in variant.method.named_parts.values()
+        for registry in COMPONENTS.values()
+        if registry.is_replaced(part.name)
         if type(part) is registry.get(part.name)
     ]
     return [

@@ -28,7 +28,9 @@ def check_size(study: Study, cases: Sequence[tuple[Schedule, Record]]) -> None:
             _check(own, MAX_CELLS_OF_ONE_METHOD, what, "horizons or quantiles", "horizons")
             cells += repeats * own
             joint = method.multistep == "joint" or schedule.issuing
-            width = method.inputs.lags + method.inputs.past_lags * len(method.inputs.past)
+            width = method.every_input.lags + method.every_input.past_lags * len(
+                method.every_input.past
+            )
             inputs = int(len(record) * (per_row if joint else 1) * width)
             _check(inputs, MAX_INPUT_CELLS, "inputs in one fit", "lags or leads", "inputs")
     _check(tasks, MAX_TASKS, "tasks", "repeats, horizons or methods", "repeats")

@@ -60,7 +60,7 @@ class Case:
 
     def suits(self, variant: Variant) -> bool:
         """Tell whether the method reads none of the columns that the case is said to lack."""
-        return not set(variant.method.inputs.columns) & set(self.settings.data.lacks)
+        return not set(variant.method.every_input.columns) & set(self.settings.data.lacks)
 
     def schedules_of(self, multistep: str | None = None) -> list[Schedule]:
         """Return one for each backtest of a method, from the nearest lead to the farthest."""
@@ -234,9 +234,9 @@ def _looks_far_ahead(case: Case) -> bool:
 
 
 def _load_cases(study: Study, settings: CaseSettings, methods: list[Method]) -> Iterator[Case]:
-    inputs = [column for method in methods for column in method.inputs.columns]
+    inputs = [column for method in methods for column in method.every_input.columns]
     costs = [column for method in methods if method.costs for column in method.costs.columns]
-    future = {column for method in methods for column in method.inputs.future}
+    future = {column for method in methods for column in method.every_input.future}
 
     def named(record: Record) -> Record:
         record = record.respelled([*inputs, *costs])

@@ -19,7 +19,9 @@ def with_provenance(
     info: RunFacts, plan: Plan, plugins: Sequence[Plugin], folder: Path
 ) -> RunFacts:
     """Paths count from the results `folder`."""
-    parts = [part for variant in plan.study.variants for part in variant.method.components]
+    parts = [
+        part for variant in plan.study.variants for part in variant.method.named_parts.values()
+    ]
     libraries = {name for part in parts for name in part.libraries}
     if imports := {name for plugin in plugins for name in imported_by(plugin)}:
         packages = packages_distributions()

@@ -1,7 +1,7 @@
 """From the tasks' outcomes and the data to the long tables of a run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,11 @@ def task_facts(finished: Finished) -> dict[str, Any]:
         "fit_kept_at": [record.label(row) for row in result.kept],
         "tuned": [report.tuned for report in reports if report.tuned],
         "facts": [report.facts for report in reports if report.facts],
+        "choices": [
+            {"fit": number, **asdict(choice)}
+            for number, choices in enumerate(result.choices, 1)
+            for choice in choices
+        ],
     }
     given = {key: value for key, value in optional.items() if value}
     return finished.planned.keys | {"skipped": result.skipped} | given
@@ -104,7 +109,7 @@ def components_table(plan: Plan, shared: Mapping[str, Any]) -> pd.DataFrame:
             if wanted.key in seen or (tails := shared.get(wanted.key)) is None:
                 continue
             used, times = wanted.decomposition, case.record.stamps(np.arange(len(case.record)))
-            label = f"{used.display_name()}, {used.protocol}"
+            label = f"{used.short_label()}, {used.protocol}"
             taken = label in seen.values()
             seen[wanted.key] = f"{label}, of {planned.variant.label}" if taken else label
             keys = {

@@ -21,7 +21,7 @@ def backtest_identity(backtest: Backtest, panel: Panel) -> dict[str, Any]:
     return {
         "data": [panel.checksum, backtest.series],
         "settings": [part.model_dump(mode="json") for part in (backtest.method, backtest.cleaning)],
-        "source": [outside_source(part) for part in backtest.method.components],
+        "source": [outside_source(part) for part in backtest.method.named_parts.values()],
         "schedule": repr(backtest.schedule),
         "seed": [backtest.seed, backtest.repeat],
     }
@@ -42,7 +42,7 @@ def _forecast(
     adopt(panel, backtest.series, decompositions, tails)
     result = backtest.run(panel)
     if not len(result.forecasts["forecast"]):
-        record, columns = panel.target(backtest.series), backtest.method.leaf.weather_columns
+        record, columns = panel.target(backtest.series), backtest.method.weather_columns
         if lack := lacking_weather(record, columns, backtest.folds(panel)[0].test):
             raise InputError(f"{lack} Add weather for the test period.")
         raise ValueError(
