@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import windcli
 from windcli.core.errors import InputError
 from windcli.execution.folder import ResultsFolder
 from windcli.execution.manifest import file_digest, write_manifest
@@ -212,3 +213,25 @@ def test_a_forged_manifest_reaches_nothing_outside(out, tmp_path):
     write_manifest(out / ".windcli/manifest.json", dict.fromkeys(names, file_digest(secret)))
     publish(out, {"b.csv": "1"})
     assert {path.name for path in secret.parent.iterdir()} == {"empty", "secret"}
+
+
+@pytest.mark.parametrize("reader", ["report", "load_results"])
+def test_a_half_swapped_folder_is_settled_before_it_is_read(cli, write_config, monkeypatch, reader):
+    def run(label):
+        return cli("run", write_config(label=label), "--out", "out", "--no-plots", "-j", 1)
+
+    def killed_before_the_facts(source, target):
+        if target == Path("out/run.json"):
+            shutil.copytree("out", "half")
+        return replace(source, target)
+
+    run("old")
+    replace = Path.replace
+    monkeypatch.setattr(Path, "replace", killed_before_the_facts)
+    run("new")
+    assert '"old"' in Path("half/run.json").read_text()
+    if reader == "report":
+        assert cli("report", "half", "--out", "again", "--no-plots", "-j", 1).exit_code == 0
+    else:
+        assert "new" in set(windcli.load_results("half").summary["method"])
+    assert Path("half/run.json").read_bytes() == Path("out/run.json").read_bytes()

@@ -8,6 +8,7 @@ import pytest
 
 from windcli import InputError
 from windcli.workflows.weather import service
+from windcli.workflows.weather.replies import VARIABLES
 
 KEY = "s3cr3t-key"
 SECOND_RUN = "2025-03-01T06:00"
@@ -77,9 +78,10 @@ def before(fetch, server):
         changing(blank),
     ],
 )
-def test_a_run_that_is_not_archived_is_skipped_counted_and_asked_for_next_time(
-    fetch, server, fault
+def test_a_recent_run_that_is_not_archived_is_skipped_counted_and_asked_for_next_time(
+    fetch, server, clock, fault
 ):
+    clock.now = clock.now.replace(month=3, day=3)
     server.faults[SECOND_RUN] = [fault]
     result = fetch("--json")
     assert json.loads(result.stdout)["not_archived"] == 1
@@ -87,6 +89,50 @@ def test_a_run_that_is_not_archived_is_skipped_counted_and_asked_for_next_time(
     assert (len(server.asked()), runs_held()) == (4, 3)
     fetch()
     assert (server.asked(), runs_held()) == ([SECOND_RUN], 4)
+
+
+def test_an_old_run_that_is_not_archived_is_remembered(fetch, server):
+    server.faults[SECOND_RUN] = refusing(400, "The requested model run is not available.")
+    fetch()
+    server.asked()
+    counts = json.loads(fetch("--json").stdout)
+    assert (counts["held"], counts["not_archived"], server.asked()) == (3, 1, [])
+
+
+def nulls(part, hours):
+    def change(document):
+        for name in (name for name in VARIABLES if part in name):
+            document["hourly"][name][hours] = [None] * len(range(72)[hours])
+
+    return changing(change)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [nulls("wind", slice(72)), nulls("speed_100m", slice(72)), nulls("", slice(20, 30))],
+)
+def test_a_run_with_gaps_is_counted_and_asked_for_again(fetch, server, fault):
+    server.faults[SECOND_RUN] = [fault, nulls("", slice(40, 50))]
+    assert "Wind is missing in 1 run: 2025-03-01 06:00" in fetch().stderr
+    server.asked()
+    fetch()
+    assert server.asked() == [SECOND_RUN]
+    assert json.loads(fetch("--json").stdout)["incomplete"] == 0
+    fetch(out="unbroken.csv")
+    assert files()["weather.csv"] == files()["unbroken.csv"]
+
+
+def test_gaps_that_stay_are_not_asked_for_without_end(fetch, server):
+    server.faults[SECOND_RUN] = nulls("wind", slice(72))
+    counts = [json.loads(fetch("--json").stdout)["incomplete"] for _ in range(6)]
+    assert (counts, server.asked().count(SECOND_RUN)) == ([1] * 6, 4)
+
+
+def test_the_key_never_reaches_a_proxy(fetch, server, other_server, monkeypatch):
+    monkeypatch.setenv("HTTP_PROXY", other_server.url)
+    assert fetch(api_key=KEY).exit_code == 0
+    assert server.requests[0]["headers"]["X-Api-Key"] == KEY
+    assert not other_server.requests
 
 
 def test_without_any_run_nothing_is_written(fetch, server):

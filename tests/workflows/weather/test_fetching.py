@@ -171,3 +171,16 @@ def test_a_released_archive_goes_on(fetch, server):
     assert fetch(out="archive.csv", run_hour=0, end="2025-03-03").exit_code == 0
     assert server.asked() == ["2025-03-03T00:00"]
     assert Path("archive.csv").read_bytes().startswith((samples / "archive.csv").read_bytes())
+
+
+@pytest.mark.parametrize("model", ["gfs_graphcast025", "bom_access_global", "ukmo_seamless"])
+def test_a_slow_model_is_issued_later_also_in_an_older_file(fetch, server, model):
+    result = fetch(model=model)
+    assert pd.read_csv("weather.csv")["issued"][0] == "2025-03-01T10:00:00Z"
+    assert ("CC BY-SA" in result.stderr) == model.startswith("ukmo")
+    assert "may look ahead" in fetch(model=model, delay=8, out="old.csv").stderr
+    server.asked()
+    for _ in range(2):
+        assert fetch(model=model, out="old.csv").exit_code == 0
+        assert Path("old.csv").read_bytes() == Path("weather.csv").read_bytes()
+    assert not server.asked()

@@ -30,6 +30,7 @@ def command(
 ) -> None:
     """Build a run's report again, or compare runs."""
     from windcli.cli.summaries import conclude
+    from windcli.execution.folder import ResultsFolder
     from windcli.results.requirements import Requirement
     from windcli.results.storage import read_info
     from windcli.workflows.optimizer_benchmark.results import KIND
@@ -37,6 +38,8 @@ def command(
 
     formats = options.figure_formats(figures, no_plots, style)
     requirements = [Requirement.parse(text) for text in require or ()]
+    for folder in folders:
+        ResultsFolder(folder).settle()
     if optimizers := [folder for folder in folders if read_info(folder)["kind"] == KIND]:
         from windcli.cli.optimizer_report import conclude_rebuilt
         from windcli.workflows.optimizer_benchmark.runner import rebuild

@@ -31,7 +31,8 @@ def command(
         int | None,
         typer.Option(
             metavar="HOURS",
-            help="From a run's start until it is known. Default: 7 for ecmwf_ifs, else 8.",
+            help="From a run's start until it is known. Default: 7 for ecmwf_ifs, 10 for "
+            "GraphCast, BOM and UKMO, else 8.",
         ),
     ] = None,
     run_hour: Annotated[

@@ -30,8 +30,6 @@ def report(
     in_place = target.path.resolve() in sources
     if in_place and several:
         raise InputError(f"{target.path} is one of the runs to compare. Choose another with --out.")
-    for folder in folders:
-        ResultsFolder(folder).settle()
     target.check(REPORT_FILES if in_place else MAIN_FILES)
     named = len({path.name for path in sources}) == len(sources)
     runs = {

@@ -1,6 +1,7 @@
 """The table of runs on disk, and the small file beside it that says what they are runs of."""
 
 import json
+from collections import Counter
 from datetime import datetime, timedelta
 from pathlib import Path
 from time import monotonic
@@ -9,15 +10,19 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.errors import InputError
-from windcli.core.files import replacing, write_atomically
+from windcli.core.files import clear_leftovers, replacing, write_atomically
+from windcli.workflows.weather.gaps import incomplete_runs
 from windcli.workflows.weather.replies import VARIABLES
-from windcli.workflows.weather.runs import Series, now
+from windcli.workflows.weather.runs import USUAL_DELAY, Series, now
 
-CREDIT = "Weather data by Open-Meteo.com (https://open-meteo.com), under CC BY 4.0."
 _TIMES = ["issued", "time"]
 _TYPES = dict.fromkeys(_TIMES, "datetime64[us, UTC]") | dict.fromkeys(VARIABLES, "float64")
 _FORMAT = 1
 _STILL_GROWING = timedelta(days=2)
+_SETTLED = timedelta(days=7)
+"""A run that is not archived after this long will not come."""
+
+_MOST_RETRIES = 3
 _WORK_PER_SAVE = 10
 
 
@@ -34,17 +39,44 @@ class Archive:
         self._table = pd.DataFrame(columns=list(_TYPES)).astype(_TYPES)
         self._new: list[pd.DataFrame] = []
         self._unsaved, self._next_save = False, 0.0
+        self._absent: set[str] = set()
+        self._retries: Counter[str] = Counter()
+        self.notes: list[str] = []
         if path and path.exists() and path.stat().st_size:
             self._table = _read_table(path)
-            _check_series(path, series)
+            self._absent, self._retries = _read_facts(path, series)
+            self._mend_issue_times()
+            clear_leftovers(path.parent)
+
+    def _mend_issue_times(self) -> None:
+        """Release 0.2 gave the slow models the usual delay, which looks ahead."""
+        series, table = self._series, self._table
+        # The table itself is asked, since a kill may part it from the file beside it.
+        early = (table["issued"] - table["time"]).max() <= timedelta(hours=USUAL_DELAY)
+        if series.slow and series.delay > USUAL_DELAY and early:
+            table["issued"] += timedelta(hours=series.delay - USUAL_DELAY)
+            self._unsaved = True
+            self.notes.append(
+                f"the runs in {self._path} now count as issued {series.delay} hours after their "
+                f"start, since {series.model} is not published after {USUAL_DELAY}."
+            )
 
     @property
     def table(self) -> pd.DataFrame:
         if self._new:
             joined = pd.concat([self._table, *(run.astype(_TYPES) for run in self._new)])
-            joined = joined.drop_duplicates(_TIMES, keep="last")
-            self._table, self._new = joined.sort_values(_TIMES, ignore_index=True), []
+            # A second reply fills gaps, and its own gaps erase nothing.
+            self._table, self._new = joined.groupby(_TIMES, as_index=False).last(), []
         return self._table
+
+    def incomplete(self, runs: list[datetime]) -> list[datetime]:
+        """Return those that are held with a part of their wind missing."""
+        issued = set(incomplete_runs(self.table, self._series)) if len(self.table) else set()
+        return [run for run in runs if self._series.issued(run) in issued]
+
+    def absent(self, runs: list[datetime]) -> list[datetime]:
+        """Return those that the service is known not to have."""
+        return [run for run in runs if _name(run) in self._absent]
 
     def lacking(self, runs: list[datetime]) -> list[datetime]:
         """Those after the newest held come first, so that old gaps cannot use up a limit.
@@ -53,15 +85,28 @@ class Archive:
         """
         series, moment = self._series, now()
         ends = self.table.groupby("issued")["time"].max().to_dict()
+        incomplete = set(self.incomplete(runs))
 
-        def held(run: datetime) -> bool:
-            end = ends.get(series.issued(run))
-            whole = end is not None and end >= run + timedelta(hours=series.hours - 1)
-            return whole or (end is not None and moment - run > _STILL_GROWING)
+        def lacks(run: datetime) -> bool:
+            if (end := ends.get(series.issued(run))) is None:
+                return _name(run) not in self._absent
+            if moment - run <= _STILL_GROWING:
+                return run in incomplete or end < run + timedelta(hours=series.hours - 1)
+            return run in incomplete and self._retries[_name(run)] < _MOST_RETRIES
 
         newest = max(ends, default=moment)
-        lacking = (run for run in runs if not held(run))
-        return sorted(lacking, key=lambda run: series.issued(run) < newest)
+        return sorted(filter(lacks, runs), key=lambda run: series.issued(run) < newest)
+
+    def note_reply(self, run: datetime, archived: bool) -> None:
+        """Remember what asking for an old run again is unlikely to change."""
+        age = now() - run
+        if (self._table["issued"] == self._series.issued(run)).any():
+            if age > _STILL_GROWING:
+                self._retries[_name(run)] += 1
+                self._unsaved = True
+        elif not archived and age > _SETTLED:
+            self._absent.add(_name(run))
+            self._unsaved = True
 
     def add(self, run: pd.DataFrame) -> None:
         """Saves as often as takes a tenth of the time, so that a kill loses little."""
@@ -72,9 +117,10 @@ class Archive:
             self._next_save = monotonic() + _WORK_PER_SAVE * (monotonic() - started)
 
     def save(self) -> None:
-        if not (self._path and self._unsaved):
+        if not (self._path and self._unsaved and len(self.table)):
             return
-        facts = {"format": _FORMAT, **self._series.model_dump(), "credit": CREDIT}
+        facts = {"format": _FORMAT, **self._series.model_dump(), "credit": self._series.credit}
+        facts |= {"not_archived": sorted(self._absent), "retries": self._retries}
         write_atomically(_facts_path(self._path), f"{json.dumps(facts, indent=2)}\n".encode())
         with replacing(self._path) as temporary:
             if self._path.suffix.lower() == ".parquet":
@@ -83,6 +129,10 @@ class Archive:
                 times = {name: _as_text(self.table[name]) for name in _TIMES}
                 self.table.assign(**times).to_csv(temporary, index=False, lineterminator="\n")
         self._unsaved = False
+
+
+def _name(run: datetime) -> str:
+    return f"{run:%Y-%m-%dT%H:%M}"
 
 
 def _as_text(times: pd.Series) -> np.ndarray:
@@ -111,11 +161,14 @@ def _read_table(path: Path) -> pd.DataFrame:
     )
 
 
-def _check_series(path: Path, series: Series) -> None:
+def _read_facts(path: Path, series: Series) -> tuple[set[str], Counter[str]]:
+    """Check that the file is of this series. Return its absent runs, and its counts of retries."""
     facts_path = _facts_path(path)
     try:
         facts = json.loads(facts_path.read_bytes())
         stored = {key: facts[key] for key in ("format", *Series.model_fields)}
+        absent = set(map(str, facts.get("not_archived", ())))
+        retries = Counter({run: int(n) for run, n in dict(facts.get("retries", {})).items()})
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{facts_path} is missing or damaged, so the place and model of {path} are unknown. "
@@ -123,9 +176,12 @@ def _check_series(path: Path, series: Series) -> None:
         ) from None
     if stored.pop("format") != _FORMAT:
         raise InputError(f"{path} is from a newer windcli. Upgrade, or choose another --out.")
+    if series.slow and stored["delay"] == USUAL_DELAY < series.delay:
+        del stored["delay"]
     if other := {key: value for key, value in stored.items() if value != getattr(series, key)}:
         what = "another place" if other.keys() & {"latitude", "longitude"} else "other settings"
         flags = " ".join(f"--{key} {value}" for key, value in other.items())
         raise InputError(
             f"{path} holds forecasts for {what}: {flags}. Give the same, or choose another --out."
         )
+    return absent, retries

@@ -15,7 +15,7 @@ from windcli.core.files import write_error
 from windcli.core.text import listed, printable
 from windcli.execution.locking import FolderLock
 from windcli.workflows.weather import runs
-from windcli.workflows.weather.archive import CREDIT, Archive, check_destination
+from windcli.workflows.weather.archive import Archive, check_destination
 from windcli.workflows.weather.service import (
     RunFailedError,
     Service,
@@ -74,16 +74,16 @@ def weather(
     with _reserved(path) as target, closing(Service(address, key, on_note)) as service:
         archive = Archive(target, series)
         lacking = archive.lacking(wanted)
-        held = len(wanted) - len(lacking)
-        for text in (CREDIT, *([] if key else [_TERMS])):
+        tally = _Tally(not_archived=archive.absent(wanted))
+        held = len(wanted) - len(lacking) - len(tally.not_archived)
+        for text in (series.credit, *([] if key else [_TERMS])):
             on_note(text)
-        for text in runs.cautions(series, wanted) if lacking else ():
+        for text in archive.notes + (runs.cautions(series, wanted) if lacking else []):
             on_note(f"Note: {text}")
         on_note(
             f"{_counted(len(lacking), 'request')} needed: {held:,} of the "
             f"{_counted(len(wanted), 'run')} of {series.model} are already held."
         )
-        tally = _Tally()
         try:
             _fetch(service, series, lacking, archive, tally, on_progress)
         except WeatherError as error:
@@ -96,11 +96,10 @@ def weather(
             raise WeatherError(f"{error} {kept}") from None
         finally:
             archive.save()
-            if tally.not_archived:
-                names = listed([f"{run:%Y-%m-%d %H:%M}" for run in tally.not_archived], most=4)
-                on_note(
-                    f"Skipped {_counted(len(tally.not_archived), 'run')} not archived: {names}."
-                )
+            if absent := tally.not_archived:
+                on_note(f"Skipped {_counted(len(absent), 'run')} not archived: {_named(absent)}.")
+    if incomplete := archive.incomplete(wanted):
+        on_note(f"Wind is missing in {_counted(len(incomplete), 'run')}: {_named(incomplete)}.")
     table = archive.table
     if table.empty:
         raise InputError(
@@ -108,7 +107,12 @@ def weather(
             "Check --model, --run-hour and the dates."
         )
     counts = {"held": held, "fetched": tally.fetched, "not_archived": len(tally.not_archived)}
-    table.attrs = {**series.model_dump(), **counts, "credit": CREDIT}
+    table.attrs = {
+        **series.model_dump(),
+        **counts,
+        "incomplete": len(incomplete),
+        "credit": series.credit,
+    }
     return table
 
 
@@ -132,7 +136,8 @@ def _fetch(
             if (in_a_row := in_a_row + 1) == _MOST_FAILURES_IN_A_ROW:
                 break
             continue
-        if table is None:
+        archive.note_reply(run, archived=table is not None)
+        if table is None or table.empty:
             tally.not_archived.append(run)
         else:
             tally.fetched += 1
@@ -158,6 +163,10 @@ def _reserved(path: Path | None) -> Iterator[Path | None]:
         yield target
     finally:
         lock.release()
+
+
+def _named(starts: list[datetime]) -> str:
+    return listed([f"{run:%Y-%m-%d %H:%M}" for run in sorted(starts)], most=4)
 
 
 def _counted(count: int, noun: str) -> str:

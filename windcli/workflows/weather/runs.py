@@ -16,6 +16,8 @@ FIRST_DAY = date(2024, 3, 14)
 FIRST_DAY_OF_OTHERS = date(2026, 4, 2)
 _MODEL_CHANGE = datetime(2026, 5, 12, 6, tzinfo=UTC)
 _REANALYSIS = re.compile("era5|cerra|analysis|archive", re.IGNORECASE)
+_SLOW_MODELS, _SLOW_DELAY = re.compile("graphcast|^bom_|^ukmo_", re.IGNORECASE), 10
+USUAL_DELAY = 8
 
 
 class Series(Settings):
@@ -40,10 +42,23 @@ class Series(Settings):
     def issued(self, run: datetime) -> datetime:
         return run + timedelta(hours=self.delay)
 
+    @property
+    def slow(self) -> bool:
+        """Whether the model is published later than most."""
+        return bool(_SLOW_MODELS.search(self.model))
+
+    @property
+    def credit(self) -> str:
+        source = "Weather data by Open-Meteo.com (https://open-meteo.com)"
+        if self.model.lower().startswith("ukmo_"):
+            return f"{source} from the UK Met Office, under CC BY-SA 4.0."
+        return f"{source}, under CC BY 4.0."
+
 
 def choose_series(model: str, delay: int | None, **settings: Any) -> Series:
     # At best, ecmwf_ifs arrives 5:45 after its start, and ECMWF's open data 7:40 after it.
-    usual = 7 if model == DEFAULT_MODEL else 8
+    usual = 7 if model == DEFAULT_MODEL else USUAL_DELAY
+    usual = _SLOW_DELAY if _SLOW_MODELS.search(str(model)) else usual
     try:
         series = Series(model=model, delay=usual if delay is None else delay, **settings)
     except ValidationError as error:
@@ -99,6 +114,11 @@ def _day(value: date | str, flag: str) -> date:
 def cautions(series: Series, runs: Sequence[datetime]) -> list[str]:
     """What a user should know about the archive before these runs are fetched."""
     found = []
+    if series.slow and series.delay < _SLOW_DELAY:
+        found.append(
+            f"{series.model} takes up to {_SLOW_DELAY} hours to be published, so with --delay "
+            f"{series.delay} a backtest may look ahead."
+        )
     if series.model != DEFAULT_MODEL and runs[0].date() < FIRST_DAY_OF_OTHERS:
         found.append(
             f"most models but {DEFAULT_MODEL} are archived from {FIRST_DAY_OF_OTHERS} only."

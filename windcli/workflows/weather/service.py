@@ -80,8 +80,12 @@ class Service:
         # Packed replies are declined, so that the limit on size holds before unpacking.
         headers = {"User-Agent": f"windcli/{__version__}", "Accept-Encoding": "identity"}
         headers |= {"X-Api-Key": key} if key else {}
+        # A proxy reads the headers of plain http, which a key may use on this machine alone.
+        direct = bool(key) and address.scheme == "http"
         try:
-            self._client = httpx.Client(headers=headers, timeout=_TIMEOUT, follow_redirects=False)
+            self._client = httpx.Client(
+                headers=headers, timeout=_TIMEOUT, follow_redirects=False, trust_env=not direct
+            )
         except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
             raise InputError(
                 f"the proxy or certificate settings cannot be used ({type(error).__name__}). Check "
@@ -92,13 +96,12 @@ class Service:
         self._client.close()
 
     def fetch(self, series: Series, run: datetime) -> pd.DataFrame | None:
-        """One run's rows, or None if it is not archived."""
+        """One run's rows that have a value, or None if the service says that it has no such run."""
         tries = 0
         while True:
             self._keep_pace()
             try:
-                table = self._try(series, run)
-                return table if table is not None and len(table) else None
+                return self._try(series, run)
             except _TransientError as error:
                 failure = error
             if tries == len(failure.pauses):
