@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from windcli.core.arrays import Floats
+from windcli.core.arrays import Floats, Indexes
 from windcli.core.loops import compiled
 from windcli.optimizers.base import Optimizer, Proposals, Run
 from windcli.optimizers.draws import Singles, uniform
@@ -41,33 +41,37 @@ class Lshade(Optimizer):
     )
 
     def propose(self, run: Run) -> Proposals:
-        rng = run.rng
+        rng, halfway = run.rng, self.repair == "halfway"
         members = self.first_population(run)
         values = yield members
-        means, slot, archive, size = np.full((self.memory, 2), 0.5), 0, members[:0], len(members)
+        means, slot, size = np.full((self.memory, 2), 0.5), 0, len(members)
+        # The archive's points stay where they are. The first `kept` of `rows` say which count.
+        archive = np.empty((int((self.archive_rate + 1) * size) + 1, run.dimensions))
+        rows, kept = np.arange(len(archive)), 0
+        box = np.array([run.lower, run.upper])
+        if not halfway:
+            box[0], box[1] = -np.inf, np.inf  # So `_breed` finds nothing to repair.
         while True:
             best = values.argsort(kind="stable")[:size]
-            members, values = members[best], values[best]
-            if len(archive) > (room := int(self.archive_rate * size + 0.5)):
-                archive = archive[rng.permutation(len(archive))[:room]]
+            members, values = members.take(best, axis=0), values[best]
+            if kept > (room := int(self.archive_rate * size + 0.5)):
+                rng.shuffle(rows[:kept])
+                kept = room
 
             controls = _controls(means, rng.random((size, 2)), rng.standard_normal(size))
-            pool, elite = np.concatenate([members, archive]), max(2, int(self.elite * size + 0.5))
-            coins = uniform(rng, members.size).reshape(members.shape)
-            trials = _breed(pool, elite, controls, rng.random((size, 4)), coins)
-            if self.repair == "halfway":
-                _repair_halfway(trials, members, run.lower, run.upper)
-            else:
+            coins, elite = uniform(rng, members.size), max(2, int(self.elite * size + 0.5))
+            draws, trials = rng.random((size, 4)), np.empty_like(members)
+            _breed(trials, members, archive, rows[:kept], elite, controls, draws, coins, box)
+            if not halfway:
                 outside = (trials < run.lower) | (trials > run.upper)
                 trials = np.where(outside, run.uniform(size), trials)
             trial_values = yield trials
 
-            if len(won := np.flatnonzero(trial_values < values)):
-                archive = np.concatenate([archive, members[won]])
+            if won := _store_beaten(archive, rows[kept:], members, values, trial_values):
                 if not self.terminal:
                     means[slot] = 0  # Only a terminal value would outlast the update.
-                _remember(means[slot], controls[won], values[won], trial_values[won])
-                slot = (slot + 1) % self.memory
+                _remember(means[slot], controls, values, trial_values)
+                slot, kept = (slot + 1) % self.memory, kept + won
             keep_no_worse(members, values, trials, trial_values)
             size = int(self.population + (4 - self.population) * run.progress + 0.5)
 
@@ -77,7 +81,8 @@ def _controls(means: Floats, draws: Floats, normals: Floats) -> Floats:
     """Equations 1 and 2: each member's F and CR, around a random pair of `means`."""
     controls = np.empty_like(draws)
     for i in range(len(draws)):
-        weight, rate = means[int(draws[i, 0] * len(means))]
+        slot = int(draws[i, 0] * len(means))
+        weight, rate = means[slot, 0], means[slot, 1]
         # The Cauchy distribution's positive part, where the paper draws until F is positive.
         lowest = math.atan(-weight / _SPREAD)
         angle = math.pi / 2 - draws[i, 1] * (math.pi / 2 - lowest)
@@ -87,43 +92,61 @@ def _controls(means: Floats, draws: Floats, normals: Floats) -> Floats:
 
 
 @compiled
-def _breed(pool: Floats, elite: int, controls: Floats, draws: Floats, coins: Singles) -> Floats:
-    """Equations 3 and 5: current-to-pbest/1/bin. `pool` is the sorted members, then the archive."""
-    size, dimensions = coins.shape
-    trials = pool[:size].copy()
+def _breed(
+    trials: Floats,
+    members: Floats,
+    archive: Floats,
+    rows: Indexes,
+    elite: int,
+    controls: Floats,
+    draws: Floats,
+    coins: Singles,
+    box: Floats,
+) -> None:
+    """Equations 3 to 5: current-to-pbest/1/bin from the sorted members, and the repair."""
+    size, dimensions = members.shape
     for i in range(size):
-        weight, rate = controls[i]
+        weight, rate = controls[i, 0], controls[i, 1]
         leader, sure = int(draws[i, 0] * elite), int(draws[i, 1] * dimensions)
-        first, second = int(draws[i, 2] * (size - 1)), int(draws[i, 3] * (len(pool) - 2))
+        first, second = int(draws[i, 2] * (size - 1)), int(draws[i, 3] * (size + len(rows) - 2))
         # Stepping over the rows that are taken makes i, first and second all different.
         first += first >= i
         second += second >= min(i, first)
         second += second >= max(i, first)
         for j in range(dimensions):
-            if coins[i, j] < rate or j == sure:
-                x = pool[i, j]
-                trials[i, j] = x + weight * (pool[leader, j] - x + pool[first, j] - pool[second, j])
-    return trials
+            x = members[i, j]
+            other = members[second, j] if second < size else archive[rows[second - size], j]
+            mutant = x + weight * (members[leader, j] - x + members[first, j] - other)
+            nearest = min(max(mutant, box[0, j]), box[1, j])
+            mutant = mutant if nearest == mutant else (nearest + x) / 2
+            trials[i, j] = mutant if (coins[i * dimensions + j] < rate) | (j == sure) else x
 
 
 @compiled
-def _repair_halfway(trials: Floats, parents: Floats, lower: Floats, upper: Floats) -> None:
-    """Equation 4."""
-    for i in range(len(trials)):
-        for j in range(len(lower)):
-            nearest = min(max(trials[i, j], lower[j]), upper[j])
-            if nearest != trials[i, j]:
-                trials[i, j] = (nearest + parents[i, j]) / 2
+def _store_beaten(
+    archive: Floats, free: Indexes, members: Floats, before: Floats, after: Floats
+) -> int:
+    """Copy the members that their trials beat to the archive's `free` rows, and count them."""
+    count = 0
+    for i in range(len(members)):
+        if after[i] < before[i]:
+            for j in range(members.shape[1]):
+                archive[free[count], j] = members[i, j]
+            count += 1
+    return count
 
 
 @compiled
-def _remember(means: Floats, successes: Floats, before: Floats, after: Floats) -> None:
+def _remember(means: Floats, controls: Floats, before: Floats, after: Floats) -> None:
     """Equations 7 to 9: the Lehmer means of the successful F and CR, weighted by their gains."""
-    gains = np.minimum(before - after, 1e300)
-    weights = gains / gains.max()
+    gains, greatest = np.empty(len(before)), 0.0
+    for i in range(len(gains)):
+        gains[i] = min(before[i] - after[i], 1e300) if after[i] < before[i] else 0.0
+        greatest = max(greatest, gains[i])
     for k in range(2):
-        weighted = weights * successes[:, k]
-        if means[k] == _TERMINAL or weighted.sum() == 0:
-            means[k] = _TERMINAL
-        else:
-            means[k] = (weighted * successes[:, k]).sum() / weighted.sum()
+        total = squares = 0.0
+        for i in range(len(gains)):
+            weighted = gains[i] / greatest * controls[i, k]
+            total += weighted
+            squares += weighted * controls[i, k]
+        means[k] = _TERMINAL if means[k] == _TERMINAL or total == 0 else squares / total
