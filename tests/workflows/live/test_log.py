@@ -189,3 +189,17 @@ def test_two_writers_lose_no_row(tmp_path):
     for writer in writers:
         writer.communicate()
     assert pd.read_csv(log)["method"].value_counts().to_dict() == {"a": 40, "b": 40}
+
+
+def test_the_alarm_rings_within_a_week_of_a_halving_and_not_before(fitted, morning):
+    fitted(model="power_curve")
+    halved_from = NINE + 8 * 24 * HOUR
+
+    def halved(scada, weather):
+        power = scada["power"].mask(scada["time"] >= halved_from, scada["power"] / 2)
+        return scada.assign(power=power), weather
+
+    days = (NINE + pd.DateOffset(days=day) for day in range(16))
+    rings = ["Alarm" in morning("--log", "log.csv", time=t, change=halved).stderr for t in days]
+    assert not any(rings[:9])
+    assert rings[-1]

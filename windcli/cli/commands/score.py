@@ -40,6 +40,11 @@ def command(
     origin: Annotated[str | None, _text("COLUMN", "When each forecast was made.")] = None,
     id: file_flags.Id = None,
     methods: Annotated[list[str] | None, _text("A,B", "Score only these methods.")] = None,
+    start: Annotated[str | None, _text("TIME", "The first target to score.")] = None,
+    end: Annotated[str | None, _text("TIME", "The first target not to score.")] = None,
+    last: Annotated[
+        str | None, _text("DURATION", "Score this long up to the newest scored target, as in 21d.")
+    ] = None,
     look_ahead: Annotated[list[str] | None, _text("A,B", "Mark these as looking ahead.")] = None,
     horizon: Annotated[
         str | None, _text("STEPS", "How far ahead the forecasts are, as in 6 or 1h. Default: 1.")

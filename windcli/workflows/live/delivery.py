@@ -10,13 +10,12 @@ import pandas as pd
 
 from windcli.core.durations import format_duration, parse_duration
 from windcli.core.errors import InputError
-from windcli.datasets.names import unit_in
+from windcli.datasets import units
 from windcli.datasets.record import Record
 from windcli.results.forecast_table import quantile_columns
 from windcli.workflows.live.splitting import split_smoothly
 
 FIRST_COLUMNS = ["series", "period_start", "period_end", "forecast"]
-_WATTS = {"W": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _HOUR, _DAY, _TICK = timedelta(hours=1), timedelta(days=1), timedelta(microseconds=1)
 _MOST_PARTS = 3600
 
@@ -35,7 +34,7 @@ class Delivery:
             raise InputError(f"--step {self.step} does not divide a day. Give one such as 15min.")
         for flag, unit in (("--unit", self.unit), ("--power-unit", self.power_unit)):
             # A small m means milli, so the case of a unit is not guessed.
-            if unit is not None and (not unit or unit_in(unit) != unit):
+            if unit is not None and not units.is_known(unit):
                 raise InputError(f"{flag}: '{unit}' is no unit. Give kW, MW, GW, kWh, MWh or GWh.")
         if self.stamps not in (None, "start", "end"):
             raise InputError(f"--stamps: '{self.stamps}' is neither 'start' nor 'end'.")
@@ -96,7 +95,7 @@ class Delivery:
 
     def _factors(self, record: Record, hours: pd.Series) -> pd.Series | float:
         """An energy in the data is that of one row of its file, before any resampling."""
-        known = record.unit if unit_in(record.unit) == record.unit else ""
+        known = record.unit if units.is_known(record.unit) else ""
         if known and self.power_unit not in (None, known):
             raise InputError(f"the model's power is in {known}. Drop --power-unit.")
         if not (own := known or self.power_unit):
@@ -108,9 +107,9 @@ class Delivery:
                 )
             return 1.0
         wanted, file_step = self.unit or own, getattr(record.read_with, "step", None)
-        row = parse_duration(file_step) if file_step else record.step or _HOUR
-        power = _WATTS[own[0]] / _WATTS[wanted[0]] / (row / _HOUR if own.endswith("h") else 1)
-        return power * hours if wanted.endswith("h") else power
+        row = parse_duration(file_step) if file_step else record.step
+        hourly = units.factor(own, row, wanted, _HOUR)
+        return hourly * hours if wanted.endswith("h") else hourly
 
 
 def _stretches(rows: pd.DataFrame, step: timedelta) -> list[pd.DataFrame]:

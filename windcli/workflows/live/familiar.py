@@ -14,6 +14,7 @@ from windcli.datasets.record import Record
 from windcli.forecasting.fitted import Fitted
 from windcli.forecasting.inputs.features.recipe import read, target_wind
 from windcli.forecasting.rows import Rows
+from windcli.workflows.live.alarm import usual_bias
 from windcli.workflows.live.model_file import SavedModel
 
 _MOST_ROWS = 20_000
@@ -30,7 +31,7 @@ _STORM, _STRONGEST_WIND = 25.0, 35.0
 
 
 def describe_inputs(panel: Panel, fitted: Fitted) -> State:
-    """The columns' `ranges`, the file's `series`, and the usual `weather_age`, in seconds."""
+    """Return the columns' `ranges`, the file's `series`, and the usual `weather_age` and errors."""
     method, span, record = fitted.method, fitted.training, panel.target(fitted.series[0])
     columns = [
         *method.used_columns,
@@ -44,7 +45,8 @@ def describe_inputs(panel: Panel, fitted: Fitted) -> State:
     rows = fitted.schedule.training_rows(span)
     ages = _weather_ages(record, fitted, rows[rows.sample(_MOST_ROWS)])
     usual = float(np.quantile(ages, _USUAL_SHARE, method="lower")) if len(ages) else None
-    return {"ranges": ranges, "series": list(panel.sites), "weather_age": usual}
+    described = {"ranges": ranges, "series": list(panel.sites), "weather_age": usual}
+    return described | {"weekly_bias": usual_bias(panel, fitted)}
 
 
 def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> Iterator[str]:

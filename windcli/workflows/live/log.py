@@ -19,6 +19,7 @@ from windcli.core.text import from_spreadsheet_text
 from windcli.datasets.record import Record, take
 from windcli.execution.locking import FolderLock
 from windcli.results.csv_files import csv_pieces
+from windcli.workflows.live.alarm import ORIGIN_SPACING
 from windcli.workflows.live.log_text import (
     FIT,
     LEFT_ALONE,
@@ -42,7 +43,7 @@ class Logged:
     notes: list[str]
     warnings: list[str]
     recent: pd.DataFrame
-    """The method's true forecasts of the last days: `case`, `origin`, `time` and `forecast`."""
+    """The method's true forecasts of the last days: `case`, `time` and `forecast`."""
 
 
 def check_log_name(log: Path) -> None:
@@ -100,14 +101,19 @@ def _turn(log: Path) -> Iterator[Path]:
 
 
 def _read_recent(log: Path, new: list[Row]) -> LogText:
-    """Read the rows from the new origins and from the days before them."""
+    """Read the rows from the new origins, and from some origins of the days before them."""
     origins: list[Any] = [moment(row["origin"], log) for row in new]
     first, last = min(origins), max(origins)
     since: Any = first if isinstance(first, int) else first - _RECENT
 
+    kept: dict[int, Moment] = {}
+
     def wanted(origin: str) -> bool:
+        when: Any = moment(origin, log)
         try:
-            return bool(since <= moment(origin, log) <= last)
+            if since <= when < first:
+                return bool(kept.setdefault((first - when) // ORIGIN_SPACING, when) == when)
+            return bool(first <= when <= last)
         except TypeError:
             raise InputError(
                 f"{log} spells its times as in {origin}, and this model as in {new[0]['origin']}. "
@@ -152,12 +158,12 @@ def _repeats(rows: list[Row], logged: list[Row]) -> bool:
 
 def _true_forecasts(issues: Mapping[Issue, list[Row]], log: Path) -> pd.DataFrame:
     rows = [
-        (from_spreadsheet_text(case), origin, moment(row["time"], log), number(row["forecast"]))
-        for (case, _, origin), own in issues.items()
+        (from_spreadsheet_text(case), moment(row["time"], log), number(row["forecast"]))
+        for (case, _, _), own in issues.items()
         for row in own
         if not row.get("look_ahead")
     ]
-    return pd.DataFrame(rows, columns=["case", "origin", "time", "forecast"])
+    return pd.DataFrame(rows, columns=["case", "time", "forecast"])
 
 
 def _check_same_model(old: LogText, new: list[Row]) -> None:

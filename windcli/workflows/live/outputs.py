@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pandas as pd
+
 from windcli.core.errors import InputError
 from windcli.core.text import listed
 from windcli.workflows.live import delivery, log_text
+from windcli.workflows.live.alarm import alarm
 from windcli.workflows.live.delivery import Delivery
 from windcli.workflows.live.log import add_to_log, check_log_name
 from windcli.workflows.live.model_file import SavedModel
@@ -66,8 +69,17 @@ class Outputs:
             except InputError as error:
                 raise InputError(". ".join([*written.places, str(error)])) from error
             written.places += logged.notes
-            written.warnings += logged.warnings
+            written.warnings += logged.warnings + _alarms(model, prediction, logged.recent)
         return written
+
+
+def _alarms(model: SavedModel, prediction: Prediction, logged: pd.DataFrame) -> list[str]:
+    origins = prediction.forecasts.groupby("case")["origin"].max()
+    fits, found = {series.case: series.fits for series in model.series}, []
+    for case, rows in logged[logged["case"].isin(origins.index)].groupby("case", sort=False):
+        if text := alarm(rows, prediction.records[case], str(origins[case]), fits.get(case, [])):
+            found.append(f"case {case}: {text}" if len(fits) > 1 else text)
+    return found
 
 
 def _deliver(prediction: Prediction, wanted: Delivery, path: Path, written: Written) -> None:

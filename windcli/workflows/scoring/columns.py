@@ -36,7 +36,7 @@ _NUMBERS = ("actual", "repeat", "horizon", "origin_power", "capacity")
 _OWN_COLUMNS = {*KEYS, "origin", "time", "forecast"}
 _OWN_TEXTS = ("unit",)
 _OWN_NUMBERS = ("lead", "level")
-_OWN_BOOKKEEPING = ("local_time", "model_id", "weather_issued", "issued", *PERIOD_COLUMNS)
+_OWN_BOOKKEEPING = ("local_time", "model_id", "fit_id", "weather_issued", "issued", *PERIOD_COLUMNS)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,9 @@ class Request:
 
     actuals_scale: float | None = None
     resample: str | None = None
+    start: str | None = None
+    end: str | None = None
+    last: str | None = None
     period_start: bool = False
     """Whether other tools' times are the starts of their periods."""
 
@@ -80,8 +83,8 @@ def request_for(flags: Mapping[str, Any]) -> Request:
     for name in ("methods", "look_ahead", "series"):
         if isinstance(given.get(name), str):
             given[name] = [given[name]]
-    if "horizon" in given:
-        given["horizon"] = str(given["horizon"])
+    for name in given.keys() & {"horizon", "start", "end", "last"}:
+        given[name] = str(given[name])
     return Request(
         FileSettings.model_validate({key: given[key] for key in of_files if key in given}),
         actuals={key: given[name] for name, key in of_actuals.items() if name in given} or None,

@@ -28,13 +28,14 @@ from windcli.workflows.scoring.forecast_files import read_forecast_files
 from windcli.workflows.scoring.joining import BASELINES, Joined, join
 from windcli.workflows.scoring.measured import Measured
 from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.window import in_window
 
 _MAPE_FLOOR = 0.05
 _TRUST = "the forecasts are taken on trust; 'windcli audit --command' can check their program."
 
 
 def score_files(request: Request) -> Results:
-    joined = join(read_forecast_files(request), request)
+    joined = in_window(join(read_forecast_files(request), request), request)
     table, first = joined.table, joined.files[0]
     methods = _method_facts(joined)
     check_reference(request.reference, [method["label"] for method in methods], "--reference")
