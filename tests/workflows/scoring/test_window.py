@@ -34,8 +34,8 @@ def test_a_window_scores_its_targets_alone(table, window, rows, rmse):
 
 def test_a_day_is_local_and_holds_its_own_periods(table):
     options = {"timezone": "UTC+8", "stamps": "end", "start": "2021-03-02", "end": "2021-03-03"}
-    starts = windcli.score(table, **options).forecasts["period_start"]
-    assert (starts.min(), starts.nunique()) == (pd.Timestamp("2021-03-02 00:00+08:00"), 24)
+    ends = windcli.score(table, **options).forecasts["time"]
+    assert (ends.min(), ends.nunique()) == (pd.Timestamp("2021-03-02 01:00+08:00"), 24)
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,11 @@ def in_window(joined: Joined, request: Request) -> Joined:
         return joined
     if request.start and request.last:
         raise InputError("--start and --last both say where to begin. Drop one.")
-    table, zone = joined.table, next(iter(joined.measured.values())).zone
-    # A period belongs to the day on which it starts, whichever edge names it.
-    times = table.get("period_start", table["time"]).fillna(table["time"])
+    table, measured = joined.table, next(iter(joined.measured.values()))
+    times, zone = table["time"], measured.zone
+    if measured.stamped == "end":
+        # A period belongs to the day on which it starts.
+        times = times - table["case"].map({case: own.step for case, own in joined.measured.items()})
     scored = table["actual"].notna() & table["forecast"].notna()
     if (judged := ~table["method"].isin(BASELINES)).any():
         scored &= judged
