@@ -14,10 +14,13 @@ from docs.generate import DOCS, fill, table
 from windcli.core.arrays import Floats
 from windcli.metrics.ranks import critical_difference, friedman, holm, signed_rank_test
 from windcli.metrics.significance import Losses, Timeline, diebold_mariano
+from windcli.metrics.sources import confidence_set_p_values, mean_interval
 
 TRIALS = 2000
 SKILL = 0.2
 """For the power, the first method's errors are smaller by this share."""
+
+_UNEQUAL = [10, 8, 8, 4, 2, 2, 2, 2, 2]
 
 Trial = Callable[[np.random.Generator, float], float]
 """Gives a p-value, from random numbers and the first method's skill."""
@@ -73,6 +76,17 @@ def ranks(cases: int, methods: int, nemenyi: bool, rng: np.random.Generator, ski
     return test.p_value
 
 
+def sources(sizes: list[int], as_set: bool, rng: np.random.Generator, skill: float) -> float:
+    """Of four methods. The tasks of a source share most of their luck."""
+    labels = np.repeat(np.arange(len(sizes)), sizes)
+    losses = rng.normal(0, 0.05, (len(sizes), 4))[labels] + rng.normal(0, 0.02, (len(labels), 4))
+    losses[:, 0] += np.log(1 - skill)
+    if as_set:
+        return confidence_set_p_values(losses, labels).min()
+    low, high = mean_interval(losses[:, :1] - losses[:, 1:2], labels, 0.05)
+    return float(low[0] < 0 < high[0])
+
+
 def wilcoxon(runs: int, rng: np.random.Generator, skill: float) -> float:
     first, second = rng.lognormal(0, 0.2, (2, runs))
     return signed_rank_test(first * (1 - skill), second)[0]
@@ -102,6 +116,10 @@ CELLS: dict[str, Trial] = {
     "Nemenyi, 4 cases of 2 methods": partial(ranks, 4, 2, True),
     "Nemenyi, 7 cases of 3 methods": partial(ranks, 7, 3, True),
     "Nemenyi, 20 cases of 8 methods": partial(ranks, 20, 8, True),
+    "A leaderboard's interval, 3 sources": partial(sources, [4] * 3, False),
+    "9 sources of 2 to 10 tasks": partial(sources, _UNEQUAL, False),
+    "Confidence set of 4 methods, 3 sources": partial(sources, [4] * 3, True),
+    "Confidence set, 9 sources of 2 to 10 tasks": partial(sources, _UNEQUAL, True),
     "Wilcoxon, 10 runs of two optimizers": partial(wilcoxon, 10),
     "Wilcoxon, 51 runs": partial(wilcoxon, 51),
 }

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from windcli import decompositions as decompositions
     from windcli import optimizers as optimizers
     from windcli.api.experiments import audit, run
+    from windcli.api.leaderboards import Leaderboard, leaderboard
     from windcli.api.live import FittedModel, fit, load, predict
     from windcli.api.optimizers import benchmark_optimizers
     from windcli.api.outcomes import Audit, Benchmark, Results
@@ -20,14 +21,15 @@ if TYPE_CHECKING:
     from windcli.workflows.weather.service import WeatherError
 
 __all__ = [
-    "Audit", "Benchmark", "FittedModel", "InputError", "InputWarning", "Results",
+    "Audit", "Benchmark", "FittedModel", "InputError", "InputWarning", "Leaderboard", "Results",
     "TasksFailedError", "WeatherError", "__version__", "audit", "benchmark_optimizers", "fit",
-    "load", "load_results", "predict", "read", "run", "score", "weather",
+    "leaderboard", "load", "load_results", "predict", "read", "run", "score", "weather",
 ]  # fmt: skip
 
 # Loaded on first use, so that `windcli --help` does not pay for NumPy and pandas.
 _HOMES = {
     "api.experiments": ("audit", "run"),
+    "api.leaderboards": ("Leaderboard", "leaderboard"),
     "api.live": ("FittedModel", "fit", "load", "predict"),
     "api.optimizers": ("benchmark_optimizers",),
     "api.outcomes": ("Audit", "Benchmark", "Results"),

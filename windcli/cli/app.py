@@ -15,7 +15,7 @@ from windcli.core.version import __version__
 
 _COMMANDS = (
     "run", "init", "inspect", "weather", "audit", "fit", "predict", "score", "report",
-    "benchmark-optimizers", "list",
+    "leaderboard", "benchmark-optimizers", "list",
 )  # fmt: skip
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

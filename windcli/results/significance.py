@@ -42,8 +42,13 @@ def _meets(method: str, baseline: str, outline: Outline) -> bool:
 
 
 def rank_over_cases(summary: pd.DataFrame, outline: Outline) -> pd.DataFrame:
-    """Friedman's ranks by mean NRMSE. A case is one block, as its horizons share their weather."""
+    """Friedman's ranks by mean NRMSE. A case is one block, as its horizons share their weather.
+
+    A method that failed has the score of persistence there, so that no case is lost for the others.
+    """
     errors = summary.pivot(index=["case", "horizon"], columns="method", values="nrmse")
+    if PERSISTENCE in errors:
+        errors = errors.mask(errors.isna(), errors[PERSISTENCE], axis=0)
     records = []
     for methods in outline.apart(outline.methods):
         by_case = errors[methods].dropna().groupby("case").mean()

@@ -22,6 +22,7 @@ _USERS = {
     "gibbs2021": "conformal",
     "gilles2013": "ewt",
     "hansen2001": "cmaes",
+    "hansen2011": "confidence_set",
     "harvey1997": "diebold_mariano",
     "hersbach2020": "era5",
     "hochreiter1997": "lstm",

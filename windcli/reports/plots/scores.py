@@ -113,14 +113,22 @@ def by_lead(results: Results, figure: "Figure") -> None:
 
 
 def over_cases(results: Results, figure: "Figure") -> None:
+    """No line joins the cases, since they need not have an order."""
     outline = results.outline
     metric = "pinball" if compares_quantiles(results) else "nrmse"
     table = pd.concat([averages(results, own)[metric] for own in by_case(results).values()], axis=1)
     (axes,) = panels(figure, height=4)
     places = range(len(outline.cases))
-    for method in common.leading(results, common.MOST_METHODS, table.dropna(how="all").index):
-        style: Style = common.look(outline, method).marked_line | {"linewidth": 0.7}
-        axes.plot(places, table.loc[method], label=common.name(outline, method), **style)
+    methods = common.leading(results, common.MOST_METHODS, table.dropna(how="all").index)
+    for number, method in enumerate(methods):
+        shift = 0.6 * ((number + 0.5) / len(methods) - 0.5)
+        style: Style = common.look(outline, method).marked_line | {"linestyle": "none"}
+        beside = [place + shift for place in places]
+        axes.plot(beside, table.loc[method], label=common.name(outline, method), **style)
+    axes.set_xticks([place + 0.5 for place in places[:-1]], minor=True)
+    axes.tick_params(axis="x", which="minor", length=0)
+    axes.grid(False, axis="x")
+    axes.grid(True, axis="x", which="minor")
     every = len(places) // 40 + 1
     names = [plot_text(case, 24) for case in outline.cases]
     upright = sum(map(len, names)) + 2 * len(names) < 90

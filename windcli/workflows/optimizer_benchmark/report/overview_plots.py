@@ -8,6 +8,7 @@ import pandas as pd
 
 from windcli.core.text import plot_text
 from windcli.reports.plots.drawing import Plot
+from windcli.reports.plots.ranks import CAPTION, rank_diagram
 from windcli.reports.plots.style import INK, Look, looks, panels
 from windcli.workflows.optimizer_benchmark.results import Benchmark
 from windcli.workflows.optimizer_benchmark.statistics import by_function
@@ -23,10 +24,7 @@ def rank_plots(benchmark: Benchmark) -> list[Plot]:
         return []
     caption = "Friedman's mean ranks; 1 is best."
     if len(benchmark.functions) > 1:
-        caption += (
-            " The band is one critical difference wide: an optimizer inside it is not "
-            "significantly behind the first."
-        )
+        caption += f" {CAPTION}"
     return [Plot("ranks", caption, partial(_ranks, benchmark.ranks, looks(benchmark.optimizers)))]
 
 
@@ -34,18 +32,10 @@ def _ranks(ranks: pd.DataFrame, styles: dict[str, Look], figure: "Figure") -> No
     variants = ranks.groupby("variant", observed=True)
     axes = panels(figure, len(variants), columns=2, height=0.5 + 0.25 * len(styles), narrow=True)
     for panel, (variant, own) in zip(axes, variants, strict=True):
-        first, count = own.iloc[0], len(own)
-        if np.isfinite(width := first["critical_difference"]):
-            panel.axvspan(first["mean_rank"], first["mean_rank"] + width, color="#e3eef6", zorder=0)
-        for place, (name, rank) in enumerate(zip(own["optimizer"], own["mean_rank"], strict=True)):
-            panel.plot(rank, place, markersize=7, **styles[name].marked_line)
-            panel.annotate(
-                f"{rank:.2f}", (rank, place), (7, 0), textcoords="offset points", va="center"
-            )
-        panel.set_yticks(range(count), [plot_text(name, 24) for name in own["optimizer"]])
+        names, gap = own["optimizer"], own["critical_difference"].iloc[0]
+        shown, own_looks = [plot_text(name, 24) for name in names], [styles[name] for name in names]
+        rank_diagram(panel, shown, own["mean_rank"].to_numpy(), own_looks, gap)
         panel.set(title=variant.capitalize(), xlabel="mean rank")
-        panel.set(xlim=(1 - 0.05 * count, 1.15 * count), ylim=(count - 0.4, -0.6))
-        panel.set_xticks(range(1, count + 1, 1 + count // 11))
 
 
 def bias_plots(benchmark: Benchmark) -> list[Plot]:
