@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,10 @@ from typer.testing import CliRunner
 
 from windcli.cli.app import app
 from windcli.core.registry import ADDED
+
+# No test downloads weights, unless it is asked to. Hugging Face's client reads this on import.
+if not os.environ.get("WINDCLI_TEST_PRETRAINED"):
+    os.environ["HF_HUB_OFFLINE"] = "1"
 
 
 @pytest.fixture(autouse=True)

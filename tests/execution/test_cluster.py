@@ -25,7 +25,9 @@ cluster.CONNECT_SECONDS = 0.3
 main()
 """
 WATCHED_LSTM = """
-from windcli.forecasting.deep.models import DeepLeaf, Lstm
+from windcli.forecasting.deep.leaf import DeepLeaf
+from windcli.forecasting.leaves.base import LeafModel
+from windcli.models.deep.built_in import Lstm
 
 
 class WatchedLeaf(DeepLeaf):
@@ -35,7 +37,7 @@ class WatchedLeaf(DeepLeaf):
 
 
 @MODELS.register("watched")
-class Watched(Lstm):
+class Watched(Lstm, LeafModel):
     folder: str = Field(description="Where the marks go.")
 
     leaf = WatchedLeaf

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.forecasting.tiny_weights import tiny_weights
 from windcli import forecasting
 from windcli.core.state import as_plain, dump_state, from_plain, load_state
 from windcli.datasets.cleaning import Cleaning
@@ -31,6 +32,8 @@ ROWS, CUTOFF, ORIGIN, LEADS = 520, 419, 470, (1, 2, 4)
 WEATHER = {"future": ["wind_speed_100m"]}
 OPTIMIZER = {"name": "pso", "population": 3, "evaluations": 6}
 SSA = {"name": "ssa", "window": 24, "embedding": 8, "rank": 2}
+BOTH = WEATHER | {"past": "gust"}
+MLP = {"network": "MLP", "params": {"hidden_size": 8, "max_steps": 2, "windows_batch_size": 8}}
 AUTO = {"name": "auto", "folds": 2}
 BAND = {"intervals": {"name": "conformal", "level": 0.8}, "quantiles": [0.05, 0.1, 0.5, 0.8]}
 
@@ -84,6 +87,9 @@ FORECASTERS = {
     "auto by origin": {"model": AUTO, "quantiles": 3},
     "auto by row": {"model": AUTO, "inputs": WEATHER, **BAND},
     "deep": {"model": {"name": "gru", "hidden": 4, "epochs": 1}, "inputs": WEATHER, **BAND},
+    "Chronos": {"model": {"name": "chronos", "context": 40}, "inputs": BOTH, "quantiles": 3},
+    "ARIMA": {"model": {"name": "arima", "p": 1}, "inputs": WEATHER},
+    "neuralforecast": {"model": {"name": "neuralforecast", **MLP}, "inputs": BOTH},
     "fallback": {"model": "linear", "inputs": WEATHER, "fallback": "climatology", **BAND},
     "bidding": {"model": "linear", "quantiles": 3, "costs": {"surplus": "gust", "shortfall": 9}},
     "per series": {"model": "elm", "series": "ab", "outer": PerSeries},
@@ -94,7 +100,15 @@ FORECASTERS = {
         **BAND,
     },
 }
-ABSTRACT = {"Wrapper", "StatelessWrapper", "Leaf", "DesignLeaf"}
+ABSTRACT = {"Wrapper", "StatelessWrapper", "Leaf", "DesignLeaf", "StepwiseLeaf"}
+LIBRARIES = {
+    "deep": "torch",
+    "Chronos": "chronos",
+    "ARIMA": "statsmodels",
+    "neuralforecast": "neuralforecast",
+}
+# These libraries compute in single precision, and round a batch by its size.
+ROUNDING = {"Chronos": 0.01, "neuralforecast": 0.01}
 ONLY_FOR_OLDER_FORMATS = {"_Unordered"}
 
 
@@ -125,6 +139,8 @@ class Trial:
         self.series, outer = spec.pop("series", "a"), spec.pop("outer", lambda tree: tree)
         issued = Schedule.issued(panel.target("a"), ScheduleSettings(delay="1"), LEADS, 0)
         self.schedule = replace(issued, split=Split(test=str(ROWS - CUTOFF - 2)))
+        if isinstance(model := spec["model"], dict) and model["name"] == "chronos":
+            spec["model"] = model | {"weights": tiny_weights()}
         method = Method.model_validate(spec)
         backtest = Backtest(method, self.schedule, Cleaning(rules=["out_of_range"]), 1, 1, "a")
         self.forecaster = outer(Tuned(backtest) if method.search else backtest.forecaster)
@@ -148,8 +164,8 @@ def table(forecast):
 
 @cache
 def fitted(name):
-    if name == "deep" and not find_spec("torch"):
-        pytest.skip("needs PyTorch")
+    if not find_spec(library := LIBRARIES.get(name, "numpy")):
+        pytest.skip(f"needs {library}")
     return Trial(FORECASTERS[name], two_farms())
 
 
@@ -158,7 +174,7 @@ every_forecaster = pytest.mark.parametrize("name", FORECASTERS)
 
 def test_every_leaf_and_wrapper_is_tried():
     for module in pkgutil.walk_packages(forecasting.__path__, "windcli.forecasting."):
-        if ".deep." not in module.name:
+        if ".deep." not in module.name and ".rivals." not in module.name:
             importlib.import_module(module.name)
     for name in MODELS:
         MODELS.get(name)
@@ -204,7 +220,9 @@ def test_a_row_does_not_depend_on_its_batch(name):
     trial = fitted(name)
     for some in (slice(0, 0), slice(100, 101), slice(7, None, 13)):
         found = table(trial.predict(trial.rows[some]))
-        np.testing.assert_allclose(found, table(trial.forecast)[some], atol=1e-6)
+        np.testing.assert_allclose(
+            found, table(trial.forecast)[some], atol=ROUNDING.get(name, 1e-6)
+        )
 
 
 @every_forecaster
@@ -245,7 +263,8 @@ def test_the_stated_history_is_enough(name):
     rows = trial.rows[first]
     rows = replace(rows, origins=rows.origins - start, targets=rows.targets - start)
     found = trial.forecaster.predict(trial.state, trial.known(short, start), rows)
-    np.testing.assert_allclose(table(found), table(trial.forecast)[first], atol=1e-6)
+    expected = table(trial.forecast)[first]
+    np.testing.assert_allclose(table(found), expected, atol=ROUNDING.get(name, 1e-6))
 
 
 def test_each_series_gets_what_it_would_get_alone():

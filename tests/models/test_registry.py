@@ -1,18 +1,25 @@
 """What every model must do."""
 
-import importlib.util
+from importlib.metadata import distributions
 
 import numpy as np
 import pytest
 
 from windcli.core.state import dump_state, load_state
 from windcli.forecasting.leaves.base import LeafModel
-from windcli.models import MODELS
+from windcli.models import MODELS, TorchModel
 
 QUICK = {"bp": {"steps": 200}, "wnn": {"steps": 200}, "lightgbm": {"trees": 40}}
+
+
+def is_installed(name):
+    return all(any(distributions(name=library)) for library in MODELS.get(name).libraries)
+
+
 # The bytes that skops writes differ from call to call, so `sklearn` has tests of its own.
 OTHERS = ("sklearn", "blend")
 ON_ARRAYS = [n for n in MODELS if not issubclass(MODELS.get(n), LeafModel) and n not in OTHERS]
+ON_ARRAYS = [n for n in ON_ARRAYS if is_installed(n) and not issubclass(MODELS.get(n), TorchModel)]
 EVERY = {name: MODELS.create(name, **QUICK.get(name, {})) for name in ON_ARRAYS} | {
     "kelm on centres": MODELS.create("kelm", exact_rows=0, centres=40),
     "lssvm on centres": MODELS.create("lssvm", exact_rows=0, centres=40),
@@ -93,8 +100,8 @@ def test_it_is_described(name):
 
 @pytest.mark.parametrize("name", [name for name in MODELS if MODELS.get(name).search_space])
 def test_the_ends_of_its_search_space_are_valid_settings(name):
-    if importlib.util.find_spec("torch") is None and issubclass(MODELS.get(name), LeafModel):
-        pytest.skip("needs PyTorch")
+    if not is_installed(name):
+        pytest.skip("needs an extra")
     for key, span in MODELS.get(name).search_space.items():
         for value in span if isinstance(span, list) else (span["from"], span["to"]):
             assert getattr(MODELS.create(name, **{key: value}), key) == value

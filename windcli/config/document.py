@@ -164,8 +164,8 @@ def _anchor(raw: Raw, folder: Path) -> Raw:
 
 
 def with_paths(raw: Raw, change: Callable[[Any], Any]) -> Raw:
-    """Return a raw config with `change` applied to the path of each data file."""
-    changed = dict(raw)
+    """Return a raw config with `change` applied to each path of a data file or of weights."""
+    changed = _with_weights(raw, change)
     if isinstance(raw.get("dataset"), dict):
         changed["dataset"] = map_paths(raw["dataset"], change)
     if isinstance(raw.get("cases"), dict):
@@ -176,3 +176,24 @@ def with_paths(raw: Raw, change: Callable[[Any], Any]) -> Raw:
     if isinstance(sweep := raw.get("sweep"), dict) and isinstance(sweep.get("dataset.path"), list):
         changed["sweep"] = sweep | {"dataset.path": list(map(change, sweep["dataset.path"]))}
     return changed
+
+
+def _with_weights(raw: Raw, change: Callable[[Any], Any]) -> Raw:
+    """A model's `weights` may also be a name. They are a path only if a model lies there."""
+
+    def changed(weights: Any) -> Any:
+        if isinstance(weights, list):
+            return list(map(changed, weights))
+        if not isinstance(weights, str | os.PathLike):
+            return weights
+        path = change(weights)
+        return (
+            path if Path(weights).is_absolute() or Path(path, "config.json").is_file() else weights
+        )
+
+    def entry(key: object, value: Any) -> Any:
+        if isinstance(value, dict):
+            return _with_weights(value, change)
+        return changed(value) if str(key).rpartition(".")[2] == "weights" else value
+
+    return {key: entry(key, value) for key, value in raw.items()}

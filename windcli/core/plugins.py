@@ -1,17 +1,19 @@
 """Python files, named by the user, that register more components."""
 
 import hashlib
+import importlib
 import linecache
 import os
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
 from windcli.core.errors import InputError
+from windcli.core.imports import modules_beside
 from windcli.core.registry import ADDED
 from windcli.core.settings import Component
 
@@ -19,6 +21,11 @@ _MODULE_PREFIX = "windcli_plugin_"
 _FILE_NAMES: dict[str, str] = {}
 _LOADED_FROM: dict[str, str] = {}
 _REGISTERED: dict[str, set[tuple[str, str]]] = {}
+_FOLDERS: list[str] = []
+"""Those of the plugins, the newest first. They stand at the end of `sys.path`."""
+
+_IMPORTED: dict[str, str] = {}
+"""For each module from those folders, the digest with which it was last asked for."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,18 @@ class Plugin:
 
     path: str
     source: str
+    folder: str = ""
+    beside: tuple[str, ...] = ()
+    """The modules in its `folder` that it imports."""
+
+    beside_checksum: str = ""
 
     @classmethod
     def read(cls, path: str | Path) -> "Plugin":
         try:
-            return cls(str(path), Path(path).read_text(encoding="utf-8-sig"))
+            source, folder = Path(path).read_text(encoding="utf-8-sig"), Path(path).resolve().parent
+            modules = modules_beside(source, folder)
+            return cls(str(path), source, str(folder), tuple(modules), _digest(modules.values()))
         except (OSError, UnicodeDecodeError) as error:
             reason = getattr(error, "strerror", None) or "it is not UTF-8 text"
             raise InputError(f"cannot read the plugin {path}: {reason}. Check --plugin.") from None
@@ -42,7 +56,7 @@ class Plugin:
 
     @property
     def module(self) -> str:
-        return _MODULE_PREFIX + self.checksum[:16]
+        return _MODULE_PREFIX + self.checksum[:16] + self.beside_checksum
 
     @property
     def names(self) -> set[str]:
@@ -56,6 +70,7 @@ class Plugin:
             return
         if earlier := _LOADED_FROM.pop(place, None):
             _unload_with_heirs(earlier)
+        self._open_folder()
         known = set(ADDED)
         module = sys.modules[name] = ModuleType(name)
         module.__file__, _FILE_NAMES[name] = self.path, Path(self.path).name
@@ -73,6 +88,38 @@ class Plugin:
                 f"{self.path}, line {line}: the plugin raised {type(error).__name__}: {error}"
             ) from error
         _LOADED_FROM[place], _REGISTERED[name] = name, ADDED.keys() - known
+
+    def _open_folder(self) -> None:
+        """The folder is searched last, so that a file named like a library does not hide it."""
+        if not self.beside:
+            return
+        if self.folder in _FOLDERS or self.folder not in sys.path:
+            rest = [folder for folder in sys.path if folder not in _FOLDERS]
+            _FOLDERS[:] = dict.fromkeys([self.folder, *_FOLDERS])
+            sys.path[:] = rest + _FOLDERS
+        importlib.invalidate_caches()
+        # In a notebook, the modules may be of an earlier version, or of another plugin's folder.
+        if any(
+            _IMPORTED.get(name, self.beside_checksum) != self.beside_checksum
+            for name in self.beside
+        ):
+            _forget(self.beside, {self.folder, *_FOLDERS})
+        _IMPORTED.update(dict.fromkeys(self.beside, self.beside_checksum))
+
+
+def _digest(modules: Iterable[list[Path]]) -> str:
+    contents = [file.read_bytes() for files in modules for file in files]
+    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16] if contents else ""
+
+
+def _forget(names: Collection[str], folders: Collection[str]) -> None:
+    """Let these modules and packages be imported anew, if they came from one of the folders."""
+    for name in names:
+        module = sys.modules.get(name)
+        places = [getattr(module, "__file__", None) or "", *getattr(module, "__path__", ())]
+        if any(os.path.dirname(place) in folders for place in places):  # noqa: PTH120
+            for own in [own for own in sys.modules if own.partition(".")[0] == name]:
+                del sys.modules[own]
 
 
 def _unload_with_heirs(module: str) -> None:

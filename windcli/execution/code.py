@@ -11,10 +11,12 @@ from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from pathlib import Path
 
+from windcli.core.imports import imported_names
 from windcli.core.plugins import Plugin, plugin_file
 from windcli.core.settings import Component
 from windcli.execution.manifest import file_digest
 from windcli.execution.script_code import class_digest
+from windcli.models import Model
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _PRESENTATION = ("cli", "reports")
@@ -57,19 +59,13 @@ def source_digest(package: Path, left_out: Collection[str] = _PRESENTATION) -> s
 
 def imported_by(plugin: Plugin) -> set[str]:
     """Return the modules and packages that a plugin imports, apart from Python's own."""
-    names = set()
-    for node in ast.walk(ast.parse(plugin.source)):
-        if isinstance(node, ast.Import):
-            names |= {alias.name.split(".")[0] for alias in node.names}
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names.add(node.module.split(".")[0])
-    return names - {*sys.stdlib_module_names, "windcli", "__main__"}
+    return imported_names(plugin.source)
 
 
 def plugin_digests(plugin: Plugin) -> list[str]:
     """Return a digest of the plugin, and one of each module or package that it imports."""
     names = imported_by(plugin) - {*_LIBRARIES, _OPTIONAL, "sklearn", "pywt"}
-    digests = [plugin.checksum]
+    digests = [plugin.checksum + plugin.beside_checksum]
     for spec in filter(None, map(find_spec, sorted(names))):
         if folders := spec.submodule_search_locations:
             digests += [source_digest(Path(folder), ()) for folder in folders]
@@ -104,12 +100,19 @@ class PluginCode:
         return sorted({self._digests[plugin] for plugin in used})
 
 
+@cache
+def _installed_version(library: str) -> str:
+    return version(library).partition("+")[0]
+
+
 def _texts(source: str) -> set[object]:
     return {node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant)}
 
 
 def outside_source(component: Component) -> str | None:
-    """For a task's identity: what stands for the code of a component that is not windcli's."""
+    """For a task's identity: what stands for the code and the weights that are not windcli's."""
     if component.is_built_in:
-        return None
+        revision = component.revision_used() if isinstance(component, Model) else None
+        parts = [*map(_installed_version, component.libraries), revision]
+        return " ".join(filter(None, parts)) or None
     return type(component).__module__ if plugin_file(component) else class_digest(type(component))

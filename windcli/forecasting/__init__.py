@@ -4,9 +4,7 @@ from windcli.models import MODELS
 
 MODELS.add("auto", "windcli.forecasting.auto.model:Auto")
 MODELS.add("blend", "windcli.forecasting.blend:Blend")
-MODELS.add("lstm", "windcli.forecasting.deep.models:Lstm")
-MODELS.add("gru", "windcli.forecasting.deep.models:Gru")
-MODELS.add("tcn", "windcli.forecasting.deep.models:Tcn")
-MODELS.add("transformer", "windcli.forecasting.deep.models:Transformer")
-MODELS.add("dlinear", "windcli.forecasting.deep.models:DLinear")
 MODELS.add("climatology", "windcli.forecasting.leaves.climatology:Climatology")
+MODELS.add("chronos", "windcli.forecasting.rivals.chronos:Chronos")
+MODELS.add("arima", "windcli.forecasting.rivals.arima:Arima")
+MODELS.add("neuralforecast", "windcli.forecasting.rivals.neuralforecast:NeuralForecast")

@@ -24,6 +24,7 @@ from windcli.forecasting.blend import Blend
 from windcli.forecasting.changes import Changes, changed, read_changes
 from windcli.forecasting.component_store import stored_ahead
 from windcli.forecasting.costs import Costs
+from windcli.forecasting.deep.leaf import DeepLeaf
 from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.inputs.settings import Inputs
 from windcli.forecasting.intervals import INTERVALS, Intervals
@@ -49,6 +50,7 @@ COMPONENTS: dict[str, Registry[Any]] = {
 _LEAVES: dict[str, type[Leaf[Any, Any]]] = {
     "inputs": Tabular,
     "sequences": Sequences,
+    "network": DeepLeaf,
     "origin_power": OnOriginPower,
     "wind_speed": OnWindSpeed,
 }
@@ -97,7 +99,8 @@ class Method(Settings):
     multistep: Literal["direct", "joint"] | None = Field(
         None,
         description="`direct`: one fit for each horizon. `joint`: one fit for all. "
-        "Default: `joint` under a `schedule`, else `direct`.",
+        "Default: `joint` under a `schedule` and for `chronos`, `arima` and `neuralforecast`, "
+        "else `direct`.",
     )
 
     search: SearchSettings | None = Field(
@@ -405,6 +408,16 @@ class Method(Settings):
         return list(dict.fromkeys(name for leaf in self.leaves for name in leaf.weather_columns))
 
     @property
+    def used_multistep(self) -> str | None:
+        """The setting, or else the default of a model that forecasts all steps at once."""
+        defaults = [leaf.multistep for leaf in self.leaves if leaf.multistep]
+        return self.multistep or next(iter(defaults), None)
+
+    @property
+    def pretrained(self) -> bool:
+        return any(isinstance(own, Model) and own.pretrained for own in self.named_parts.values())
+
+    @property
     def uses_features(self) -> bool:
         return any(leaf.uses_features for leaf in self.leaves)
 
@@ -458,6 +471,7 @@ class Method(Settings):
                     f"'{column}' is a cost, and is known only after delivery. List it under past.",
                     ("inputs", "future"),
                 )
+        self.leaf.check()
         for key, own in self.inner_methods.items():
             with at_key(*key):
                 own.check(record)

@@ -17,7 +17,7 @@ from windcli.forecasting.auto.model import AutoLeaf
 from windcli.forecasting.auto.preparation import Handover, Preparation
 from windcli.forecasting.auto.state import AutoState, Blend
 from windcli.forecasting.calibration import Calibration, ErrorQuantiles
-from windcli.forecasting.deep.models import DeepLeaf, DeepState
+from windcli.forecasting.deep.leaf import DeepLeaf, DeepState
 from windcli.forecasting.deep.samples import SampleScaling
 from windcli.forecasting.error_shape import ErrorShape
 from windcli.forecasting.forecaster import FitReport, Forecast, Forecaster
@@ -112,7 +112,11 @@ def _leaf_state(leaf: Leaf[Any, Any], old: State) -> Any:
         prepared = old["preparation"]
         history, others = Scaling(**prepared["history"]), Scaling(**prepared["others"])
         scaling = SampleScaling(history, others, prepared["leads"])
-        lines, weights = Anchor(*prepared["lines"].T), old["model"]["weights"]
+        weights = {
+            "body." * name.startswith(("encoder.", "code.")) + name: values
+            for name, values in old["model"]["weights"].items()
+        }
+        lines = Anchor(*prepared["lines"].T)
         return DeepState(weights, _features(old["features"]), scaling, lines, FitReport())
     if not isinstance(leaf, Tabular):
         return BaselineState(*_by_lead(old["model"]))

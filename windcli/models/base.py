@@ -13,13 +13,19 @@ from windcli.core.state import State
 SearchSpace = Mapping[str, Mapping[str, Any] | list[Any]]
 """For each setting a list of choices, or a range like `{"from": 0.1, "to": 100, "log": True}`."""
 
+Reading = Literal["inputs", "sequences", "network", "origin_power", "wind_speed"]
+
 
 class Model(Component):
     """Learns a target from a matrix of inputs. Rows come in time order, and hold no NaN."""
 
-    reads: ClassVar[Literal["inputs", "sequences", "origin_power", "wind_speed"]] = "inputs"
+    reads: ClassVar[Reading] = "inputs"
     """`inputs` are the config's, scaled like the target, with lags newest first. `sequences` are
-    the same as (rows, steps, channels), oldest first. The others are one unscaled column."""
+    the same as (rows, steps, channels), oldest first. `network` is for a `TorchModel`. The others
+    are one unscaled column."""
+
+    pretrained: ClassVar[bool] = False
+    """Whether it has learned from data that we do not know, which may hold the test period."""
 
     random: ClassVar[bool] = False
     """Whether the fit depends on `rng`. Only random methods are repeated."""
@@ -33,6 +39,10 @@ class Model(Component):
     def short_label(self) -> str:
         """Its part of a method's label, which may depend on its settings."""
         return self.display_name()
+
+    def revision_used(self) -> str | None:
+        """Return what identifies the weights that it loads, so that new ones are noticed."""
+        return None
 
     def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
         """What was learned, as arrays and JSON values. A `facts` entry goes to `run.json`."""

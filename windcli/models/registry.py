@@ -21,6 +21,12 @@ MODELS = Registry(
         "svr": "windcli.models.svr:Svr",
         "wnn": "windcli.models.networks:Wnn",
         "lightgbm": "windcli.models.lightgbm:LightGbm",
+        "xgboost": "windcli.models.xgboost:XgBoost",
         "sklearn": "windcli.models.sklearn:Sklearn",
+        "lstm": "windcli.models.deep.built_in:Lstm",
+        "gru": "windcli.models.deep.built_in:Gru",
+        "tcn": "windcli.models.deep.built_in:Tcn",
+        "transformer": "windcli.models.deep.built_in:Transformer",
+        "dlinear": "windcli.models.deep.built_in:DLinear",
     },
 )

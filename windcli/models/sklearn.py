@@ -1,22 +1,20 @@
 """Any regressor of scikit-learn (Pedregosa et al. 2011), by its name."""
 
 import inspect
-import math
-from contextlib import suppress
 from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, JsonValue, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError, at_key, suggest
 from windcli.core.state import State
 from windcli.models.base import Model
+from windcli.models.params import Params
 
 # Workers already use the cores, and a task must not print into a command's output.
 _FIXED = {"n_jobs": 1, "verbose": False}
-_WORDS = {"true": True, "false": False, "none": None, "null": None}
 _SQUARE_IN_ROWS = ("GaussianProcessRegressor", "KernelRidge")
 _MOST_SQUARED_ROWS = 12_000
 _POSITIVE_LOSSES = ("poisson", "gamma")
@@ -33,16 +31,10 @@ class Sklearn(Model):
     estimator: str = Field(
         "RandomForestRegressor", description="The name of the regressor's class."
     )
-    params: dict[str, JsonValue] = Field(
+    params: Params = Field(
         {},
         description="Its parameters. One that is a regressor is `{estimator: NAME, params: ...}`.",
     )
-
-    @field_validator("params", mode="before")
-    @classmethod
-    def _read_params(cls, params: Any) -> Any:
-        typed = _typed(params)
-        return {} if typed is None else typed
 
     @model_validator(mode="after")
     def _check_estimator(self) -> Self:
@@ -159,21 +151,6 @@ def _members(entries: Any) -> list[tuple[str, Any]]:
             raise InputError("list the members as in [{estimator: Ridge}, {estimator: SVR}].")
         members.append((f"member{place}" if name is None else str(name), _parameter(member)))
     return members
-
-
-def _typed(value: Any) -> Any:
-    """A config's values arrive as text, and no field says which type a parameter has."""
-    if isinstance(value, dict):
-        return {key: _typed(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_typed(each) for each in value]
-    if not isinstance(value, str):
-        return value.item() if isinstance(value, np.generic) else value
-    for kind in (int, float):
-        with suppress(ValueError):
-            if math.isfinite(number := kind(value)):
-                return number
-    return _WORDS.get(value.lower(), value)
 
 
 def _names_regressor(value: Any) -> bool:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from windcli.core.text import listed
 from windcli.reports.tables.effort import optimizers_of
-from windcli.reports.tables.scores import SHORT, not_audited
+from windcli.reports.tables.scores import SHORT, may_have_seen, not_audited
 from windcli.reports.tables.significance import lacking_verdicts
 from windcli.results.outline import MARK, counted
 from windcli.results.tables import Results
@@ -46,6 +46,7 @@ def warnings(results: Results) -> list[str]:
         for reason, methods in methods_by_reason.items()
     ]
     lines += [not_audited(outline)] * bool(outline.unaudited)
+    lines += [may_have_seen(outline.pretrained)] * bool(outline.pretrained)
     lines += lacking_verdicts(pd.concat([results.significance, results.pairwise, results.ablation]))
     lines += _unequal_tuning(results)
     if "picp" in summary and len(short := summary[summary["short_coverage"]]):

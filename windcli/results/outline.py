@@ -54,6 +54,7 @@ class Outline:
             if not method.get("audited", info["kind"] != "score" or method["role"] == "baseline")
             and not self.reasons[label]
         ]
+        self.pretrained = [label for label, own in self.methods.items() if own.get("pretrained")]
         self.labels = [method["label"] for method in info["methods"]]
         main = [label for label, method in self.methods.items() if method["role"] == "main"]
         self.reference = info.get("reference") or next(iter(main), None)

@@ -8,20 +8,21 @@ import pandas as pd
 import pytest
 
 import windcli
+from windcli.core import extras
 from windcli.core.errors import InputError
 from windcli.core.state import as_plain, dump_state
-from windcli.forecasting.deep import models
-from windcli.forecasting.deep.samples import Shape, split_rows
+from windcli.forecasting.deep.leaf import DeepLeaf
+from windcli.forecasting.deep.samples import split_rows
 from windcli.forecasting.inputs.design import Column, Design, Role
 from windcli.forecasting.inputs.settings import Inputs
 from windcli.forecasting.leaves.base import TrainingSet
 from windcli.forecasting.method import Method
 from windcli.forecasting.schedule import Schedule
-from windcli.models import MODELS
+from windcli.models import MODELS, TorchModel
 
 torch = pytest.importorskip("torch")
 
-DEEP = [name for name in MODELS if issubclass(MODELS.get(name), models.Deep)]
+DEEP = [name for name in MODELS if issubclass(MODELS.get(name), TorchModel)]
 EVERY = {name: {"name": name} for name in DEEP} | {
     "bilstm": {"name": "lstm", "bidirectional": True, "layers": 2, "hidden": 8, "dropout": 0.1},
 }
@@ -41,7 +42,7 @@ def wave(rows=500, leads=3):
 
 
 def learn(spec, design, target, seed=1, levels=(), **settings):
-    leaf = models.DeepLeaf(MODELS.create(spec, **settings), Inputs(), levels=levels)
+    leaf = DeepLeaf(MODELS.create(spec, **settings), Inputs(), levels=levels)
     return leaf, leaf.learn(TrainingSet(None, design, target), np.random.default_rng(seed))
 
 
@@ -103,7 +104,7 @@ def test_a_constant_target_is_forecast(level):
 
 @pytest.mark.parametrize("steps", [1, 6, 13, 24])
 def test_the_thinned_convolutions_equal_dilated_ones(steps):
-    encoder = MODELS.create("tcn", hidden=8).encoder(Shape(steps, 2, 0, 1, 1))
+    encoder = MODELS.create("tcn", hidden=8).encoder(steps, 2)
     history = torch.randn(4, steps, 2, generator=torch.Generator().manual_seed(0))
     plain = encoder.entry(history).transpose(1, 2)
     for level, block in enumerate(encoder.blocks):
@@ -117,7 +118,7 @@ def test_the_thinned_convolutions_equal_dilated_ones(steps):
 
 
 def test_attending_from_the_newest_step_equals_the_whole_layer():
-    encoder = MODELS.create("transformer", layers=2).encoder(Shape(7, 2, 0, 1, 1))
+    encoder = MODELS.create("transformer", layers=2).encoder(7, 2)
     history = torch.randn(4, 7, 2, generator=torch.Generator().manual_seed(0))
     plain = torch.nn.Sequential(*encoder.layers)(encoder.entry(history) + encoder.positions)
     torch.testing.assert_close(encoder(history), plain[:, -1])
@@ -177,7 +178,7 @@ def test_weights_of_another_network_are_refused():
     design, target = wave(40)
     _, state = learn(QUICK, design, target)
     with pytest.raises(InputError, match="do not fit"):
-        models.DeepLeaf(MODELS.create(QUICK, hidden=9), Inputs()).forecast(state, None, design)
+        DeepLeaf(MODELS.create(QUICK, hidden=9), Inputs()).forecast(state, None, design)
 
 
 def test_settings_that_cannot_work_are_refused():
@@ -188,7 +189,7 @@ def test_settings_that_cannot_work_are_refused():
 
 
 def test_without_torch_one_message_says_what_to_install(cli, write_config, monkeypatch):
-    monkeypatch.setattr(models, "find_spec", lambda name: None)
+    monkeypatch.setattr(extras, "find_spec", lambda name: None)
     result = cli("run", write_config(model="lstm"))
     assert result.exit_code == 2
     assert "windcli[deep]" in result.output

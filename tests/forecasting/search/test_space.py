@@ -89,8 +89,8 @@ def test_every_optimizer_searches_and_scores_no_candidate_twice(name):
 
 @pytest.mark.parametrize("name", [name for name in MODELS if MODELS.get(name).search_space])
 def test_every_default_space_is_valid_and_has_a_small_budget(name):
-    if name in ("lstm", "gru", "tcn", "transformer", "dlinear"):
-        pytest.importorskip("torch")
+    for library in MODELS.get(name).libraries[:1]:
+        pytest.importorskip(library.removesuffix("-cpu"))
     space = Space(Method.model_validate({"model": name, "optimizer": "pso"}))
     assert list(space.dimensions) == [f"model.{key}" for key in MODELS.get(name).search_space]
     assert (space.search.optimizer.population, space.search.optimizer.evaluations) == (10, 100)

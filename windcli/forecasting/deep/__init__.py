@@ -1,1 +1,1 @@
-"""Deep models on PyTorch. Only `networks` and `training` import it."""
+"""Training and running a `TorchModel`. Only `training` and `isolation` import PyTorch."""

@@ -11,21 +11,11 @@ from windcli.core.state import Stored
 from windcli.forecasting.inputs.design import Design
 from windcli.forecasting.inputs.scaling import Scaling
 from windcli.forecasting.rows import Rows
+from windcli.models.deep.shape import Shape
 
 Singles = NDArray[np.float32]
 
 _MOST_DEVIATIONS = 20.0
-
-
-@dataclass(frozen=True)
-class Shape:
-    """The sizes that the data gives a network."""
-
-    steps: int
-    channels: int
-    others: int
-    leads: int
-    outputs: int
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """Training a network with early stopping, and running a trained one."""
 
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from copy import deepcopy
 
 import numpy as np
@@ -13,11 +11,10 @@ from torch.optim.adamw import adamw
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.core.state import State
-from windcli.forecasting.deep.networks import Network
-from windcli.forecasting.deep.samples import Samples, Shape
-from windcli.forecasting.deep.settings import TrainingSettings
-
-Build = Callable[[Shape], Network]
+from windcli.forecasting.deep.isolation import isolated
+from windcli.forecasting.deep.samples import Samples
+from windcli.models.deep.base import TorchModel
+from windcli.models.deep.networks import Network
 
 _LEAST_STEPS_PER_EPOCH = 16
 _LEAST_GAIN = 1e-3
@@ -27,22 +24,21 @@ _CHUNK_ROWS = 1536
 
 
 def train(
-    build: Build,
-    settings: TrainingSettings,
+    model: TorchModel,
     training: Samples,
     validation: Samples,
     levels: tuple[float, ...],
     rng: np.random.Generator,
 ) -> tuple[State, State]:
     """Return the weights of the epoch with the least validation loss, and facts about them."""
-    gpu = settings.device == "auto" and torch.cuda.is_available()
+    gpu = model.device == "auto" and torch.cuda.is_available()
     shape = training.shape(1 + len(levels))
-    with _isolated(int(rng.integers(2**63)), gpu):
-        network = build(shape)
+    with isolated(int(rng.integers(2**63)), gpu):
+        network = model.network(shape)
         with torch.no_grad():
             network.output.weight.zero_()
             network.output.bias[:] = torch.tensor([0, *np.quantile(training.target, levels)])
-        trainer = _Trainer(network.to("cuda" if gpu else "cpu"), settings, levels)
+        trainer = _Trainer(network.to("cuda" if gpu else "cpu"), model, levels)
         weights, epochs, best = trainer.fit(training.by_origin(), validation.by_origin(), rng)
     facts = {
         "parameters": sum(each.numel() for each in network.parameters()),
@@ -53,10 +49,10 @@ def train(
     return weights, facts
 
 
-def run(build: Build, weights: State, samples: Samples) -> Floats:
+def run(model: TorchModel, weights: State, samples: Samples) -> Floats:
     """(rows, outputs), always on the processor."""
-    with _isolated(0, gpu=False), torch.no_grad():
-        network = build(samples.shape(len(weights["output.bias"]))).eval()
+    with isolated(0), torch.no_grad():
+        network = model.network(samples.shape(len(weights["output.bias"]))).eval()
         try:
             network.load_state_dict({k: torch.tensor(v) for k, v in weights.items()})
         except (RuntimeError, TypeError, ValueError) as error:
@@ -77,13 +73,10 @@ class _Trainer:
     """AdamW at a constant rate. What is judged and kept is the weights' mean over about an epoch,
     which is as calm as a decayed rate would make them, whenever training stops."""
 
-    def __init__(
-        self, network: Network, settings: TrainingSettings, levels: tuple[float, ...]
-    ) -> None:
+    def __init__(self, network: Network, settings: TorchModel, levels: tuple[float, ...]) -> None:
         self.network, self.settings = network.train(), settings
         self.averaged = deepcopy(network).eval()
-        self.parameters: list[Tensor] = list(network.parameters())
-        self.means: list[Tensor] = list(self.averaged.parameters())
+        self.parameters, self.means = _trained(network), _trained(self.averaged)
         self.device = self.parameters[0].device
         self.levels = torch.tensor(levels, dtype=torch.float32, device=self.device)
         self.momenta = [torch.zeros_like(each) for each in self.parameters]
@@ -112,11 +105,15 @@ class _Trainer:
         steps = max(-(-origins // self.settings.batch), min(origins, _LEAST_STEPS_PER_EPOCH))
         for chosen in np.array_split(rng.permutation(origins), steps):
             loss = self._loss(self.network, samples.of_origins(chosen))
-            gradients = [each.contiguous() for each in torch.autograd.grad(loss, self.parameters)]
+            # A user's network may hold a layer that it never calls.
+            gradients = torch.autograd.grad(loss, self.parameters, materialize_grads=True)
             with torch.no_grad():
-                self._step(gradients)
+                self._step([each.contiguous() for each in gradients])
                 for mean, parameter in zip(self.means, self.parameters, strict=True):
                     mean.lerp_(parameter, min(1, 3 / steps))
+        # Batch normalisation keeps its running statistics in buffers.
+        for kept, buffer in zip(self.averaged.buffers(), self.network.buffers(), strict=True):
+            kept.copy_(buffer)
 
     def _step(self, gradients: list[Tensor]) -> None:
         # The class `AdamW` would import PyTorch's compiler, which takes longer than a small fit.
@@ -158,6 +155,10 @@ class _Trainer:
         return loss
 
 
+def _trained(network: Network) -> list[Tensor]:
+    return [each for each in network.parameters() if each.requires_grad]
+
+
 def _tensors(samples: Samples, device: torch.device) -> list[Tensor]:
     arrays = (samples.history, samples.origin, samples.others, samples.lead)
     return [torch.from_numpy(each).to(device) for each in arrays]
@@ -168,25 +169,3 @@ def _in_chunks(work: Callable[..., Tensor], size: int, *tensors: Tensor) -> Tens
     count = len(tensors[0])
     chunks = torch.arange(count + -count % size).clamp(max=count - 1).view(-1, size)
     return torch.cat([work(*(each[rows] for each in tensors)) for rows in chunks])[:count]
-
-
-@contextmanager
-def _isolated(seed: int, gpu: bool) -> Iterator[None]:
-    """One thread and a seed of our own. The caller's threads and random state come back after."""
-    threads, strict = torch.get_num_threads(), torch.are_deterministic_algorithms_enabled()
-    torch.set_num_threads(1)
-    if gpu:
-        # PyTorch's notes on reproducibility ask for this, before cuBLAS is first used.
-        os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
-        torch.use_deterministic_algorithms(True)
-    try:
-        devices = [torch.cuda.current_device()] if gpu else []
-        with torch.random.fork_rng(devices), torch.enable_grad():
-            torch.default_generator.manual_seed(seed)
-            if gpu:
-                torch.cuda.manual_seed(seed)
-            yield
-    finally:
-        torch.set_num_threads(threads)
-        if gpu:
-            torch.use_deterministic_algorithms(strict)

@@ -52,6 +52,9 @@ class Leaf(Forecaster[Learned], Generic[Kind, Learned]):
     selects: ClassVar[Selects] = None
     """What `inputs.select` chooses among, if it applies. A sequence keeps each channel whole."""
 
+    multistep: ClassVar[str | None] = None
+    """The default of the method's `multistep`, if it has one of its own."""
+
     model: Kind
     inputs: Inputs
     optimizer: Optimizer | None = None
@@ -88,6 +91,9 @@ class Leaf(Forecaster[Learned], Generic[Kind, Learned]):
         if self.uses_features and getattr(state, "features", None):
             rows, columns = max(rows, feature_rows(record, inputs)), tuple(record.columns)
         return rows + max((record.strides.get(name, 1) for name in columns), default=1) - 1
+
+    def check(self) -> None:
+        """Refuse what cannot work, where it takes a library or a file to find that out."""
 
     def require_lags(self) -> None:
         if not self.inputs.lags:

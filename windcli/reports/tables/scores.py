@@ -56,6 +56,13 @@ def not_audited(outline: Outline) -> str:
     )
 
 
+def may_have_seen(labels: list[str]) -> str:
+    return (
+        f"Pretrained: {listed(labels)}. {'Their' if labels[1:] else 'Its'} training data is "
+        "unknown and may hold the test period, which no audit can find."
+    )
+
+
 def beyond_persistence(results: Results) -> bool:
     """Whether the best baseline is of another kind, as it is a day ahead."""
     return results.summary["best_baseline"].isin([POWER_CURVE, CLIMATOLOGY]).any()
@@ -146,6 +153,8 @@ def _table(results: Results, title: str, columns: list[Column], order: pd.Series
     ]
     notes = [LOOKS_AHEAD] * bool(ahead) + [f"{SHORT} Falls short of its coverage."] * bool(short)
     notes += [not_audited(outline)] * bool(outline.unaudited)
+    if pretrained := [method for method in outline.pretrained if method in order.index]:
+        notes.append(may_have_seen(pretrained))
     return Table(title, ["Method", *(column.header for column in columns)], groups, notes)
 
 

@@ -61,7 +61,7 @@ def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
         for variant in quick
         for case in plan.cases
         if case.suits(variant)
-        for schedules in [case.schedules_of(variant.method.multistep)]
+        for schedules in [case.schedules_of(variant.method.used_multistep)]
         for ahead in dict.fromkeys((schedules[0], schedules[-1]))
     ]
     tasks = [

@@ -44,6 +44,8 @@ def _method_info(variant: Variant, cases: list[Case], tasks: list[dict[str, Any]
         "level": method.intervals.level if method.intervals else None,
         "settings": method.model_dump(mode="json"),
     }
+    if method.pretrained:
+        facts["pretrained"] = True  # type: ignore
     if variant.without:
         facts["without"] = variant.without
     return facts

@@ -22,12 +22,12 @@ def check_size(study: Study, cases: Sequence[tuple[Schedule, Record]]) -> None:
         for variant in study.variants:
             method = variant.method
             repeats = study.config.repeats if method.random else 1
-            tasks += repeats * (1 if method.multistep == "joint" else len(schedule.horizons))
+            tasks += repeats * (1 if method.used_multistep == "joint" else len(schedule.horizons))
             own = int(tested * per_row * (1 + len(method.quantiles)))
             what = "forecast values for one method in one case"
             _check(own, MAX_CELLS_OF_ONE_METHOD, what, "horizons or quantiles", "horizons")
             cells += repeats * own
-            joint = method.multistep == "joint" or schedule.issuing
+            joint = method.used_multistep == "joint" or schedule.issuing
             width = method.every_input.lags + method.every_input.past_lags * len(
                 method.every_input.past
             )

@@ -132,7 +132,7 @@ class Plan:
             if not case.suits(variant):
                 continue
             repeats = self.study.config.repeats if variant.method.random else 1
-            schedules = case.schedules_of(variant.method.multistep)
+            schedules = case.schedules_of(variant.method.used_multistep)
             for schedule, repeat in product(schedules, range(1, repeats + 1)):
                 own = Planned(case, variant, case.backtest(variant, schedule, repeat))
                 if method := self.winners.get(own.slot, variant.method):
@@ -187,7 +187,7 @@ def make_plan(study: Study) -> Plan:
                 _check_shared_settings(variant, study.variants[0], case)
                 variant.method.check(case.record)
                 if space := spaces.get(variant.label):
-                    farthest = case.schedules_of(variant.method.multistep)[-1]
+                    farthest = case.schedules_of(variant.method.used_multistep)[-1]
                     validation = Validation.of(case.backtest(variant, farthest), case.record)
                     check_search(space, validation, case.record)
     return Plan(study, cases, spaces)

@@ -67,7 +67,7 @@ def timings_table(
     parts: list[Part] = []
     for each in finished:
         planned = each.planned
-        horizons = len(planned.case.schedules_of(planned.variant.method.multistep))
+        horizons = len(planned.case.schedules_of(planned.variant.method.used_multistep))
         seconds = {
             "seconds": [each.seconds],
             "decomposing": [sum(map(decomposer.seconds, plan.components_of(planned))) / horizons],

@@ -4,9 +4,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from windcli.forecasting.deep.samples import Shape
-
-_LEAST_HEAD = 32
+from windcli.core.errors import InputError
+from windcli.models.deep.shape import Shape
 
 
 class Network(nn.Module):
@@ -22,18 +21,13 @@ class Network(nn.Module):
         raise NotImplementedError
 
 
-class Encoder(nn.Module):
-    """(origins, steps, channels) to (origins, `width`)."""
+class BodyWithHead(Network):
+    """The `body` is what a model's `build` returns."""
 
-    width: int
-
-
-class EncoderWithHead(Network):
-    def __init__(self, encoder: Encoder, shape: Shape, hidden: int, dropout: float) -> None:
+    def __init__(self, body: nn.Module, shape: Shape, width: int) -> None:
         super().__init__()
-        width = _aligned(max(hidden, _LEAST_HEAD))
-        self.encoder = encoder
-        self.code = nn.Sequential(nn.Dropout(dropout), nn.Linear(encoder.width, width))
+        _check_body(body, shape, width)
+        self.body = body
         self.others = None
         if shape.others:
             self.others = nn.Sequential(
@@ -42,7 +36,7 @@ class EncoderWithHead(Network):
         self.output = nn.Linear(width, shape.outputs)
 
     def encode(self, history: Tensor) -> Tensor:
-        return self.code(self.encoder(history))
+        return self.body(history)
 
     def decode(self, code: Tensor, others: Tensor, lead: Tensor) -> Tensor:
         if self.others is not None:
@@ -52,14 +46,45 @@ class EncoderWithHead(Network):
         return self.output(functional.silu(code))
 
 
+def _check_body(body: object, shape: Shape, width: int) -> None:
+    """One trial also gives lazy layers their weights."""
+    if not isinstance(body, nn.Module):
+        raise InputError(f"the model's 'build' must return an nn.Module, and not {body!r}.")
+    history = torch.zeros(3, shape.steps, shape.channels)
+    with torch.no_grad():
+        made = body.eval()(history)
+    found = tuple(made.shape) if isinstance(made, Tensor) else f"a {type(made).__name__}"
+    if found != (len(history), width):
+        raise InputError(
+            f"the model's network turns {tuple(history.shape)} into {found}. Make it return one "
+            f"tensor of (batch, outputs), here {(len(history), width)}."
+        )
+
+
+class Encoder(nn.Module):
+    """(origins, steps, channels) to (origins, `width`)."""
+
+    width: int
+
+
+class Projected(nn.Module):
+    def __init__(self, encoder: Encoder, outputs: int, dropout: float) -> None:
+        super().__init__()
+        self.encoder = encoder
+        self.code = nn.Sequential(nn.Dropout(dropout), nn.Linear(encoder.width, outputs))
+
+    def forward(self, history: Tensor) -> Tensor:
+        return self.code(self.encoder(history))
+
+
 class RecurrentEncoder(Encoder):
     def __init__(
-        self, cell: str, shape: Shape, hidden: int, layers: int, both_ways: bool, dropout: float
+        self, cell: str, channels: int, hidden: int, layers: int, both_ways: bool, dropout: float
     ) -> None:
         super().__init__()
         self.width = hidden * (1 + both_ways)
         self.cells = {"lstm": nn.LSTM, "gru": nn.GRU}[cell](
-            shape.channels,
+            channels,
             hidden,
             layers,
             dropout=dropout if layers > 1 else 0,
@@ -77,12 +102,18 @@ class ConvolutionEncoder(Encoder):
     so dropping every other step between blocks gives the same for a fraction of the work."""
 
     def __init__(
-        self, shape: Shape, hidden: int, layers: int | None, kernel: int, dropout: float
+        self,
+        steps: int,
+        channels: int,
+        hidden: int,
+        layers: int | None,
+        kernel: int,
+        dropout: float,
     ) -> None:
         super().__init__()
         if layers is None:
             layers = 1
-            while 1 + 2 * (kernel - 1) * (2**layers - 1) < shape.steps:
+            while 1 + 2 * (kernel - 1) * (2**layers - 1) < steps:
                 layers += 1
 
         def convolution() -> list[nn.Module]:
@@ -90,7 +121,7 @@ class ConvolutionEncoder(Encoder):
             return [padding, nn.Conv1d(hidden, hidden, kernel), nn.ReLU(), nn.Dropout(dropout)]
 
         self.width = hidden
-        self.entry = nn.Linear(shape.channels, hidden)
+        self.entry = nn.Linear(channels, hidden)
         self.blocks = nn.ModuleList(
             nn.Sequential(*convolution(), *convolution()) for _ in range(layers)
         )
@@ -105,11 +136,13 @@ class ConvolutionEncoder(Encoder):
 class AttentionEncoder(Encoder):
     """Layers that normalise first (Xiong et al. 2020), on learned positions."""
 
-    def __init__(self, shape: Shape, hidden: int, layers: int, heads: int, dropout: float) -> None:
+    def __init__(
+        self, steps: int, channels: int, hidden: int, layers: int, heads: int, dropout: float
+    ) -> None:
         super().__init__()
         self.width = hidden
-        self.entry = nn.Linear(shape.channels, hidden)
-        self.positions = nn.Parameter(0.5 * torch.randn(shape.steps, hidden))
+        self.entry = nn.Linear(channels, hidden)
+        self.positions = nn.Parameter(0.5 * torch.randn(steps, hidden))
         self.layers = nn.ModuleList(
             nn.TransformerEncoderLayer(
                 hidden, heads, 2 * hidden, dropout, batch_first=True, norm_first=True
@@ -136,7 +169,7 @@ class TrendAndRemainder(Network):
 
     def __init__(self, shape: Shape, kernel: int) -> None:
         super().__init__()
-        width = _aligned(2 * shape.steps * shape.channels + shape.others)
+        width = aligned(2 * shape.steps * shape.channels + shape.others)
         self.kernel = kernel
         self.output = nn.Linear(width, shape.outputs)
         self.by_lead = nn.Parameter(torch.zeros(shape.leads, width))
@@ -155,6 +188,6 @@ class TrendAndRemainder(Network):
         return self.output(inputs) + (inputs * own).sum(1, keepdim=True)
 
 
-def _aligned(width: int) -> int:
+def aligned(width: int) -> int:
     """A multiple of 16. With other widths, BLAS rounds a row by its place in memory."""
     return width + -width % 16

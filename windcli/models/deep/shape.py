@@ -1,0 +1,12 @@
+"""The sizes that the data gives a network."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Shape:
+    steps: int
+    channels: int
+    others: int
+    leads: int
+    outputs: int
