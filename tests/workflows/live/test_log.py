@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from windcli.core.errors import InputError
+from windcli.workflows.live import log_text
 from windcli.workflows.live.log import add_to_log
 
 NINE = pd.Timestamp("2021-03-20 09:00", tz="Europe/Paris")
@@ -155,6 +156,7 @@ def test_new_columns_and_replacing_leave_odd_cells_as_they_are(tmp_path, newline
 
 WRITER = f"""
 import os, sys, pathlib, pandas as pd
+from windcli.workflows.live import log_text
 from windcli.workflows.live.log import add_to_log
 table = pd.DataFrame({rows(0).to_dict("list")})
 log = pathlib.Path(sys.argv[2])
@@ -203,3 +205,23 @@ def test_the_alarm_rings_within_a_week_of_a_halving_and_not_before(fitted, morni
     rings = ["Alarm" in morning("--log", "log.csv", time=t, change=halved).stderr for t in days]
     assert not any(rings[:9])
     assert rings[-1]
+
+
+def test_a_long_log_is_checked_and_replaced_in_its_middle_too(tmp_path, monkeypatch):
+    def at(day, **changes):
+        return rows(day, time=day, **{"model_id": "m12345678"} | changes)
+
+    monkeypatch.setattr(log_text, "_BLOCK_BYTES", 500)
+    log, days = tmp_path / "log.csv", pd.date_range("2020-01-01", periods=200, freq="3D")
+    table = at(days[0]).loc[[0] * len(days)].assign(origin=days, time=days)
+    table.iloc[50, [1, 8]] = "b", "m87654321"
+    table.to_csv(log, index=False, date_format="%F %T")
+    add_to_log(at(days[120], forecast=2.0), {}, log)
+    assert read(log).set_index("origin")["forecast"].sum() == 199 * 1.5 + 2
+    with pytest.raises(InputError, match="another model with the label 'b'"):
+        add_to_log(at(days[-1], method="b"), {}, log)
+    lines = log.read_text().splitlines()
+    lines[90] = "cut,short"
+    log.write_text("\n".join(lines))
+    with pytest.raises(InputError, match="row 91 has 2 cells"):
+        add_to_log(at(days[-1]), {}, log)

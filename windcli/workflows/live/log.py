@@ -120,7 +120,17 @@ def _read_recent(log: Path, new: list[Row]) -> LogText:
                 "It is left as it is; choose another --log."
             ) from None
 
-    return LogText.read(log, wanted)
+    if isinstance(first, int):
+        return LogText.read(log, wanted)
+    days = pd.date_range(since - timedelta(days=1), last + timedelta(days=2))
+    months = {f"{day:%Y-%m}".encode() for day in days}
+
+    def dull(block: bytes) -> bool:
+        """Tell whether these rows are all this model's, and from other months."""
+        own = block.count(new[0][MODEL].encode()) == block.count(b"\n")
+        return own and not any(month in block for month in months)
+
+    return LogText.read(log, wanted, dull)
 
 
 def _by_issue(rows: list[Row], log: Path) -> dict[Issue, list[Row]]:

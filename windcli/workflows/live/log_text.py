@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import os
 import re
 import shutil
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -23,7 +24,7 @@ MODEL, FIT = "model_id", "fit_id"
 LEFT_ALONE = "It is left as it is; repair it, or choose another --log."
 _NUMBERS = re.compile(r"actual|forecast|origin_power|capacity|lower|upper|level|bid|q\d.*")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*(e[-+]?\d+)?|inf|nan)|", re.IGNORECASE)
-_SAMPLE_ROWS, _BLOCK_BYTES = 100, 1 << 21
+_SAMPLE_ROWS, _BLOCK_BYTES = 100, 1 << 20
 
 Row = dict[str, str]
 Moment = datetime | int
@@ -99,15 +100,21 @@ class LogText:
         return text.getvalue().encode(errors="surrogateescape")
 
     @classmethod
-    def read(cls, path: Path, wanted: Callable[[str], bool]) -> Self:
-        """Read a log piece by piece, and keep the rows whose origin is `wanted`."""
+    def read(
+        cls, path: Path, wanted: Callable[[str], bool], dull: Callable[[bytes], bool] | None = None
+    ) -> Self:
+        """Read a log block by block, and keep the rows whose origin is `wanted`.
+
+        Between the first block and the last, those that are `dull` are not parsed.
+        """
         try:
             with path.open("rb") as file:
                 start = file.read(_BLOCK_BYTES).removeprefix(codecs.BOM_UTF8)
-            if not start.strip():
-                return cls(path)
-            with pa.OSFile(str(path)) as file:
-                return cls._with_header(path, start)._scanned(file, wanted)
+                if not start.strip():
+                    return cls(path)
+                file.seek(0)
+                log = cls._with_header(path, start)
+                return log._scanned(log._batches(file, dull), wanted)
         except FileNotFoundError:
             return cls(path)
         except OSError as error:
@@ -127,12 +134,12 @@ class LogText:
             raise _no_log(path, "it lacks the columns of a forecast table")
         return cls(path, columns, separator, line[len(header) :].decode() or "\n")
 
-    def _scanned(self, file: pa.NativeFile, wanted: Callable[[str], bool]) -> Self:
+    def _scanned(self, batches: Iterable[pa.Table], wanted: Callable[[str], bool]) -> Self:
         cases: set[str] = set()
         models: set[tuple[str, str]] = set()
         rows, utf8, first, last = [], True, None, None
-        for batch in self._batches(file):
-            batch = batch.filter(dated) if (dated := _has_origin(batch)).false_count else batch
+        for batch in batches:
+            batch = batch.filter(pc.greater(pc.binary_length(batch["origin"]), 0))
             if not len(batch):
                 continue
             origins = [
@@ -150,11 +157,28 @@ class LogText:
             first, last = batch if first is None else first, batch
         sample = rows
         if first is not None and last is not None:
-            sample = self._rows(first[:_SAMPLE_ROWS]) + self._rows(last[-_SAMPLE_ROWS:]) + rows
+            sample = (
+                self._rows(first[:_SAMPLE_ROWS])
+                + self._rows(last[max(0, len(last) - _SAMPLE_ROWS) :])
+                + rows
+            )
         found = replace(self, utf8=utf8, cases=frozenset(cases), models=frozenset(models))
         return replace(found, decimal=self._decimal_mark(sample), rows=rows)
 
-    def _batches(self, file: pa.NativeFile) -> Iterator[pa.RecordBatch]:
+    def _batches(self, file: BinaryIO, dull: Callable[[bytes], bool] | None) -> Iterator[pa.Table]:
+        size, start = os.fstat(file.fileno()).st_size, 0
+        while block := file.read(_BLOCK_BYTES) + file.readline():
+            # Within quotes, a line break belongs to its cell.
+            pieces, quotes = [block], block.count(b'"') if b'"' in block else 0
+            while quotes % 2 and (line := file.readline()):
+                pieces.append(line)
+                quotes += line.count(b'"')
+            block = b"".join(pieces)
+            if not (dull and start and file.tell() < size and block.isascii() and dull(block)):
+                yield self._parsed(block, start)[0 if start else 1 :]
+            start = file.tell()
+
+    def _parsed(self, block: bytes, start: int) -> pa.Table:
         """The columns are bytes, so any code page passes."""
         ragged = []
 
@@ -166,24 +190,22 @@ class LogText:
 
         names = [name if name.isascii() else ascii(name) for name in self.columns]
         reading = arrow_csv.ReadOptions(
-            use_threads=False, block_size=_BLOCK_BYTES, column_names=names
+            use_threads=False, block_size=len(block) + 1, column_names=names
         )
         parsing = arrow_csv.ParseOptions(
             delimiter=self.separator, newlines_in_values=True, invalid_row_handler=on_ragged
         )
         types = arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.binary()))
         try:
-            batches = arrow_csv.open_csv(file, reading, parsing, types)
-            yield batches.read_next_batch()[1:]
-            yield from batches
+            return arrow_csv.read_csv(pa.BufferReader(block), reading, parsing, types)
         except pa.ArrowInvalid:
-            for row in ragged:
-                raise _no_log(
-                    self.path, f"row {row.number} has {row.actual_columns} cells"
-                ) from None
-            raise
+            if not ragged:
+                raise
+            with self.path.open("rb") as file:
+                row = file.read(start).count(b"\n") + ragged[0].number
+            raise _no_log(self.path, f"row {row} has {ragged[0].actual_columns} cells") from None
 
-    def _rows(self, batch: pa.RecordBatch) -> list[Row]:
+    def _rows(self, batch: pa.Table) -> list[Row]:
         cells = zip(*(map(_decoded, column.to_pylist()) for column in batch.columns), strict=True)
         return [dict(zip(self.columns, row, strict=True)) for row in cells]
 
@@ -243,11 +265,7 @@ def _records(file: BinaryIO, newline: str) -> Iterator[bytes]:
         raise _no_log(Path(file.name), "a quotation mark is never closed")
 
 
-def _has_origin(batch: pa.RecordBatch) -> pa.Array:
-    return pc.greater(pc.binary_length(batch["origin"]), 0)
-
-
-def _is_utf8(batch: pa.RecordBatch) -> bool:
+def _is_utf8(batch: pa.Table) -> bool:
     try:
         for column in batch.columns:
             column.cast(pa.string())
