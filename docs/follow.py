@@ -1,13 +1,15 @@
 """Follows the tutorials, and writes their output and pictures: `python -m docs.follow`.
 
-A block that starts with a comment `NAME.yaml` or `NAME.tex` is saved under that name, and an `sh`
-block is run. The comment before a `text` block, a table or a picture says where it comes from:
+A block that starts with a comment `NAME.yaml`, `NAME.py` or `NAME.tex` is saved under that name. An
+`sh` block is run, and a command that ends with `# exits with 1` must do so. The comment before a
+`text` block, a table or a picture says where it comes from:
 
     <!-- output: A | B -->   the last `sh` block's paragraphs that start with A or B, or all
     <!-- file: PATH -->      a text file, or a picture
     <!-- table: PATH A -->   the table in a Markdown file whose first column is A
 """
 
+import os
 import re
 import shlex
 import shutil
@@ -23,15 +25,15 @@ from docs.generate import DOCS
 TUTORIALS = sorted((DOCS / "tutorials").glob("*.md"))
 MOST_LINES = 20
 _STEP = re.compile(
-    r"^```(?:yaml|latex)\n(?P<config>[#%] (?P<name>\S+)\n.*?)^```"
+    r"^```(?:yaml|latex|python)\n(?P<config>[#%] (?P<name>\S+)\n.*?)^```"
     r"|^```sh\n(?P<commands>.*?)^```"
     r"|^(?P<comment><!-- (?P<kind>output|file|table):? ?(?P<what>[^\n]*?) -->\n+)"
     r"(?:```text\n.*?^```|\|.*?\|(?=\n\n)|!\[[^\]]*\]\((?P<picture>[^)]+)\))",
     re.DOTALL | re.MULTILINE,
 )
 
-Shell = Callable[[list[str]], str]
-"""Runs a command, raises if it fails, and returns its stdout."""
+Shell = Callable[[list[str], int], str]
+"""Runs a command, raises unless it exits with the given code, and returns its stdout."""
 
 
 def paragraphs(output: str, starts: str) -> str:
@@ -59,8 +61,10 @@ def follow(page: Path, shell: Shell) -> tuple[str, dict[Path, bytes]]:
         if step["config"]:
             Path(step["name"]).write_text(step["config"], "utf-8")
         elif step["commands"]:
-            lines = step["commands"].splitlines()
-            output = "".join(shell(shlex.split(line, comments=True)) for line in lines)
+            output = "".join(
+                shell(shlex.split(line, comments=True), int(line.endswith("# exits with 1")))
+                for line in step["commands"].splitlines()
+            )
         elif step["picture"]:
             pictures[page.parent / step["picture"]] = Path(step["what"]).read_bytes()
         elif step["kind"] == "table":
@@ -77,10 +81,14 @@ def follow(page: Path, shell: Shell) -> tuple[str, dict[Path, bytes]]:
     return _STEP.sub(take, page.read_text("utf-8")), pictures
 
 
-def installed(words: list[str]) -> str:
+def installed(words: list[str], code: int) -> str:
     """With the programs that stand beside this Python."""
-    program = Path(sys.executable).with_name(words[0])
-    done = subprocess.run([program, *words[1:]], check=True, stdout=subprocess.PIPE, text=True)
+    folder = Path(sys.executable).parent
+    environment = os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
+    command = [folder / words[0], *words[1:]]
+    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True)
+    if done.returncode != code:
+        raise subprocess.CalledProcessError(done.returncode, command, done.stdout)
     return done.stdout
 
 

@@ -9,11 +9,12 @@ from windcli.core.version import __version__
 if TYPE_CHECKING:
     from windcli import decompositions as decompositions
     from windcli import optimizers as optimizers
-    from windcli.api.experiments import audit, run
+    from windcli.api.auditing import audit
+    from windcli.api.experiments import run
     from windcli.api.leaderboards import Leaderboard, leaderboard
     from windcli.api.live import FittedModel, fit, load, predict
     from windcli.api.optimizers import benchmark_optimizers
-    from windcli.api.outcomes import Audit, Benchmark, Results
+    from windcli.api.outcomes import Audit, Benchmark, ProgramAudit, Results
     from windcli.api.reading import load_results, read
     from windcli.api.scoring import score
     from windcli.core.failures import TasksFailedError
@@ -21,18 +22,20 @@ if TYPE_CHECKING:
     from windcli.workflows.weather.service import WeatherError
 
 __all__ = [
-    "Audit", "Benchmark", "FittedModel", "InputError", "InputWarning", "Leaderboard", "Results",
-    "TasksFailedError", "WeatherError", "__version__", "audit", "benchmark_optimizers", "fit",
-    "leaderboard", "load", "load_results", "predict", "read", "run", "score", "weather",
+    "Audit", "Benchmark", "FittedModel", "InputError", "InputWarning", "Leaderboard",
+    "ProgramAudit", "Results", "TasksFailedError", "WeatherError", "__version__", "audit",
+    "benchmark_optimizers", "fit", "leaderboard", "load", "load_results", "predict", "read", "run",
+    "score", "weather",
 ]  # fmt: skip
 
 # Loaded on first use, so that `windcli --help` does not pay for NumPy and pandas.
 _HOMES = {
-    "api.experiments": ("audit", "run"),
+    "api.auditing": ("audit",),
+    "api.experiments": ("run",),
     "api.leaderboards": ("Leaderboard", "leaderboard"),
     "api.live": ("FittedModel", "fit", "load", "predict"),
     "api.optimizers": ("benchmark_optimizers",),
-    "api.outcomes": ("Audit", "Benchmark", "Results"),
+    "api.outcomes": ("Audit", "Benchmark", "ProgramAudit", "Results"),
     "api.reading": ("load_results", "read"),
     "api.scoring": ("score",),
     "core.failures": ("TasksFailedError",),

@@ -1,8 +1,11 @@
 """Each tutorial runs, and shows what its text says."""
 
+import os
 import runpy
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -16,14 +19,14 @@ FITS = ("run", "audit", "fit")
 @pytest.fixture
 def take(cli):
     def take(name, *when_fitting):
-        def shell(words):
+        def shell(words, code):
             program, *words = words
             if program == "python":
                 runpy.run_path(words[0])
                 return ""
             words += ["--jobs", 1] if words[0] in (*FITS, "score") else []
             result = cli(*words, *(when_fitting if words[0] in FITS else ()))
-            assert result.exit_code == 0, f"{words}\n{result.output}"
+            assert result.exit_code == code, f"{words}\n{result.output}"
             return result.stdout
 
         return follow(DOCS / "tutorials" / name, shell)
@@ -49,6 +52,14 @@ def test_from_an_idea_to_a_papers_tables(take):
     if shutil.which("pdflatex"):
         subprocess.run(["pdflatex", "-halt-on-error", "paper"], check=True, input=b"")
         subprocess.run(["bibtex", "paper"], check=True)
+
+
+def test_check_a_paper(take, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    page, _ = take("check-a-paper.md", "--origins", 1)
+    assert "The program looks ahead." in page
+    assert "No look-ahead was found." in page
+    assert "depends on power" in Path("results/audit_theirs/finding.html").read_text("utf-8")
 
 
 def test_an_excerpt_that_the_output_no_longer_has_is_an_error():

@@ -1,4 +1,4 @@
-"""`run` and `audit`."""
+"""`run`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,15 +11,13 @@ from windcli.api.arguments import (
     plugins_of,
     warn_of_doubts,
 )
-from windcli.api.outcomes import Audit, Results, extended
+from windcli.api.outcomes import Results, extended
 from windcli.config.document import ConfigSource
 from windcli.config.python_values import Overrides
-from windcli.core.errors import InputError
 from windcli.core.failures import TasksFailedError
 from windcli.execution import Execution
 from windcli.execution.folder import ResultsFolder
 from windcli.reports.figure_formats import figure_formats
-from windcli.workflows.audit import audit_plan
 from windcli.workflows.run.plan import make_plan
 from windcli.workflows.run.runner import run_plan
 
@@ -70,27 +68,3 @@ def run(
     if results is None or tally.failures:
         raise TasksFailedError(tally.failures, results)
     return results
-
-
-def audit(
-    config: ConfigSource,
-    data: Data = None,
-    weather: Data = None,
-    *,
-    overrides: Overrides = (),
-    origins: int = 3,
-    jobs: int | None = None,
-    plugins: FilePaths = (),
-    scheduler: str | None = None,
-) -> Audit:
-    """Show by experiment whether a config looks ahead, as `windcli audit` does.
-
-    The other arguments are those of `run`.
-
-    :param origins: The origins to probe for each method, case and horizon.
-    """
-    if origins < 1:
-        raise InputError(f"origins is {origins}. Give 1 or more.")
-    execution = Execution(jobs, plugins_of(plugins), scheduler=scheduler)
-    with opened_study(config, data, weather, overrides) as study:
-        return extended(Audit, audit_plan(make_plan(study), int(origins), execution))

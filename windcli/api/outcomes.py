@@ -18,6 +18,7 @@ from windcli.workflows.optimizer_benchmark import results as benchmarks
 from windcli.workflows.optimizer_benchmark.report import findings
 from windcli.workflows.optimizer_benchmark.report import gallery as benchmark_gallery
 from windcli.workflows.optimizer_benchmark.report.tables import overview
+from windcli.workflows.program_audit import finding, page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,3 +86,22 @@ class Audit(audit.Audit):
     def _repr_html_(self) -> str:
         table = self.table.assign(causes=lambda rows: rows["causes"].map("; ".join))
         return table[["method", "passed", "origins", "causes"]].to_html(index=False)
+
+
+class ProgramAudit(finding.ProgramAudit):
+    """What `audit` found for a function. `passed` is true if none of its forecasts looks ahead.
+
+    `notes` say how its table was read, and `trusted` lists the columns taken as known ahead.
+    """
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each column of forecasts, with its `skill`, and the `columns` that leak."""
+        return pd.DataFrame([asdict(verdict) for verdict in self.verdicts])
+
+    def __repr__(self) -> str:
+        return "\n".join([page.headline(self), *page.statements(self), *self.notes])
+
+    def _repr_html_(self) -> str:
+        sentences = [page.headline(self), *page.statements(self)]
+        return notebook_html([page.verdict_table(self)], sentences, self.notes)

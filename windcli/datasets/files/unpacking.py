@@ -12,7 +12,7 @@ from windcli.core.errors import InputError
 from windcli.datasets import limits
 from windcli.datasets.findings import Findings, quoted
 
-_PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
+PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
 _TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".feather"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _CHUNK = 1 << 24
@@ -56,7 +56,7 @@ def unpack(path: Path, findings: Findings) -> Iterator[tuple[str, bytes]]:
         raise InputError(f"cannot read {path}: {error.strerror}.", ("path",)) from None
     room = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * len(content))
     room = min(room, limits.MAX_BYTES)
-    packer = next((name for mark, name in _PACKERS.items() if content.startswith(mark)), None)
+    packer = next((name for mark, name in PACKERS.items() if content.startswith(mark)), None)
     try:
         if packer:
             with import_module(packer).open(io.BytesIO(content)) as file:

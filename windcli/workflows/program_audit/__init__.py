@@ -1,0 +1,1 @@
+"""Showing by experiment whether anyone's program looks ahead."""

@@ -1,0 +1,46 @@
+"""Whether runs on changed data differ from those on the original by more than chance."""
+
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from windcli.core.arrays import Floats
+
+
+def distances(runs: Floats, tolerance: float) -> Floats:
+    """Return the root mean square difference of each pair of runs, over their shared forecasts.
+
+    `runs` is (runs, forecasts), with NaN where a run lacks one. Differences within `tolerance` are
+    none. A pair that shares no forecast gets the mean of the others.
+    """
+    found = np.empty((len(runs), len(runs)))
+    for at, run in enumerate(runs):
+        gaps = np.abs(runs - run)
+        shared = np.isfinite(gaps).sum(axis=1)
+        squares = np.where(gaps > tolerance, gaps, 0) ** 2
+        found[at] = np.sqrt(squares.sum(axis=1) / np.where(shared, shared, np.nan))
+    np.fill_diagonal(found, np.nan)
+    found[np.isnan(found)] = np.nanmean(found) if np.isfinite(found).any() else 0
+    np.fill_diagonal(found, 0)
+    return found
+
+
+def rank_of_split(apart: Floats, changed: int) -> tuple[int, int]:
+    """Rank the true split, with the last `changed` runs apart, among all splits of that size.
+
+    Returns its rank from 1 by energy distance (Székely and Rizzo 2004), and the number of splits.
+    Their ratio is an exact p-value, whatever the distribution of the program's randomness.
+    """
+    weights = _splits(len(apart), changed)
+    energies = -((weights @ apart) * weights).sum(axis=1)
+    return int((energies >= energies[-1] - 1e-9 * apart.max()).sum()), len(weights)
+
+
+@cache
+def _splits(runs: int, changed: int) -> Floats:
+    """Return for each split the weights of a difference of means. The true split comes last."""
+    chosen = np.array(list(combinations(range(runs), changed)))
+    weights = np.full((len(chosen), runs), -1 / (runs - changed))
+    np.put_along_axis(weights, chosen, 1 / changed, axis=1)
+    return weights
