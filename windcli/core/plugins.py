@@ -91,7 +91,7 @@ class Plugin:
 
     def _open_folder(self) -> None:
         """The folder is searched last, so that a file named like a library does not hide it."""
-        if not self.beside:
+        if not self.folder:
             return
         if self.folder in _FOLDERS or self.folder not in sys.path:
             rest = [folder for folder in sys.path if folder not in _FOLDERS]

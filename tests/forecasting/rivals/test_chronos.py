@@ -71,6 +71,21 @@ def test_it_forecasts_each_component_or_reads_them_all(forecasts):
         forecasts(model=model("bolt"), decomposition=ways[1], **SHORT)
 
 
+def test_an_origin_without_any_power_in_its_context_gets_no_forecast(forecasts, farm):
+    farm.loc[len(farm) - 100 : len(farm) - 7, "power"] = np.nan
+    table = forecasts(farm, model=model(), schedule={"every": 1}, **SHORT)
+    assert list(table["origin"]) == list(farm["time"][-6:-1])
+
+
+def test_an_equal_blend_is_the_mean_and_is_marked_as_pretrained(run):
+    members = {"own": {"model": model()}, "line": {"model": "linear"}}
+    blend = {"name": "blend", "weights": "equal", "members": members}
+    results = run(model=blend, compare=members, **SHORT)
+    table = results.forecasts.pivot(index="time", columns="method", values="forecast")
+    np.testing.assert_allclose(table["main"], (table["own"] + table["line"]) / 2)
+    assert results.outline.pretrained == ["main", "own"]
+
+
 def test_all_horizons_come_from_one_task_unless_asked_otherwise(run):
     for multistep, count in ((None, 1), ("direct", 2)):
         tasks = run(model=model(), horizons=[1, 3], multistep=multistep, **SHORT).info["tasks"]

@@ -43,7 +43,9 @@ class StepwiseLeaf(Leaf[Kind, Learned]):
 
     def predict(self, state: Learned, panel: KnownPanel, rows: Rows) -> Forecast:
         weather = panel.gather(rows, lambda series, own: weather_at(series, self.inputs, own))
-        usable = np.flatnonzero(np.isfinite(panel.now(rows) + weather.sum(axis=1)))
+        # Under `origins: refit`, a fit that is kept may meet a longer period than its own.
+        reached = rows.leads <= panel.schedule.leads[-1]
+        usable = np.flatnonzero(reached & np.isfinite(panel.now(rows) + weather.sum(axis=1)))
         outputs = np.full((len(rows), 1 + len(self.levels)), np.nan)
         for number, places, own in rows[usable].by_series if len(usable) else ():
             series = panel.series[number]

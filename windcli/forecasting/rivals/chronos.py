@@ -23,6 +23,7 @@ from windcli.models.weights import Weights
 
 _LIBRARY = OptionalLibrary("chronos-forecasting", "chronos", "pretrained")
 _POWER_ALONE = ("ChronosPipeline", "ChronosBoltPipeline")
+_VALUES_AT_ONCE = 65_536
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,12 @@ class ChronosLeaf(StepwiseLeaf["Chronos", ChronosState]):
         weights = Weights.find(self.model.weights, state.revision)
         pipeline = load(weights)
         length = min(self._context(weights), int(origins[-1]) - series.delay + 1)
-        for history, ahead in self.windows(panel, series, origins, length, self.model.batch):
-            yield predict(pipeline, history, ahead, self.levels)
+        batch = self.model.batch or max(1, _VALUES_AT_ONCE // (length * (1 + len(self.columns))))
+        for history, ahead in self.windows(panel, series, origins, length, batch):
+            paths = predict(pipeline, history, ahead, self.levels)
+            # Without any power in its context, the model does not even know the unit.
+            paths[np.isnan(history.target).all(axis=1)] = np.nan
+            yield paths
 
     def history_rows(self, state: ChronosState, panel: KnownPanel) -> int:
         return state.history_rows
@@ -106,7 +111,12 @@ class Chronos(LeafModel):
     context: int = Field(
         2048, ge=1, description="Rows up to the origin that it reads, if the weights take so many."
     )
-    batch: int = Field(4, ge=1, le=4096, description="Origins that are forecast at once.")
+    batch: int | None = Field(
+        None,
+        ge=1,
+        le=4096,
+        description="Origins that are forecast at once. Default: as many as hold 65,536 values.",
+    )
 
     @model_validator(mode="after")
     def _require_library(self) -> Self:
@@ -119,8 +129,12 @@ class Chronos(LeafModel):
             return self.title + name[len("chronos") :]
         return self.title
 
-    @cached_property
+    @property
     def found(self) -> Weights:
+        return self._found
+
+    @cached_property
+    def _found(self) -> Weights:
         """It is sent along to the workers, so that all of them use the same revision."""
         return Weights.find(self.weights, self.revision)
 
