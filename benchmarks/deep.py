@@ -52,7 +52,7 @@ def compare(record: Record, split: Split, leads: int, settings: dict) -> Row:
         1,
     )
     seconds, result = cpu_seconds(lambda: backtest.run(Panel.of(record)), repeats=1)
-    table, made = result.forecasts, np.array(peer["forecasts"])
+    table, made = result[0].forecasts.columns, np.array(peer["forecasts"])
     origin, lead = table["origin"] - first + 1, table["time"] - table["origin"]
     shared = (origin >= 0) & (origin < len(made)) & np.isfinite(table["actual"])
     floor = min(0.0, np.nanmin(record.values("power")[:first]))

@@ -37,7 +37,7 @@ def run_ours(panel: Panel, leads: Sequence[int]) -> dict:
     backtest = Backtest(
         method, Schedule(tuple(leads), "joint" if leads[1:] else "direct", SPLIT), Cleaning(), 1, 1
     )
-    return backtest.run(panel).forecasts
+    return backtest.run(panel)[0].forecasts.columns
 
 
 def run_peer(panel: Panel) -> dict:

@@ -25,7 +25,6 @@ from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.forecasting.search.tuned import Tuned
 from windcli.forecasting.split import Split
-from windcli.forecasting.wrappers.per_series import PerSeries
 from windcli.models import MODELS, Model
 
 ROWS, CUTOFF, ORIGIN, LEADS = 520, 419, 470, (1, 2, 4)
@@ -48,7 +47,7 @@ class OnSequences(Model):
         return (inputs[:, -1] * state["weights"]).sum(axis=1)
 
 
-# A method's settings. `series` are those of one fit, and `outer` is a wrapper around its tree.
+# A method's settings. `series` are those of one fit.
 FORECASTERS = {
     "persistence": {"model": "persistence", "intervals": "constant", "quantiles": 3},
     "new reference": {"model": "new_reference"},
@@ -92,10 +91,13 @@ FORECASTERS = {
     "neuralforecast": {"model": {"name": "neuralforecast", **MLP}, "inputs": BOTH},
     "fallback": {"model": "linear", "inputs": WEATHER, "fallback": "climatology", **BAND},
     "bidding": {"model": "linear", "quantiles": 3, "costs": {"surplus": "gust", "shortfall": 9}},
-    "per series": {"model": "elm", "series": "ab", "outer": PerSeries},
+    "paths": {"model": "linear", "scenarios": 10, **BAND},
+    "sources": {"model": "linear", "inputs": {"future": ["wind_speed_100m", "vendor"]}},
+    "global auto": {"model": AUTO, "inputs": WEATHER, "global": True, "series": "ab"},
     "all series": {
         "model": "linear",
         "inputs": WEATHER | {"features": True},
+        "global": True,
         "series": "ab",
         **BAND,
     },
@@ -123,7 +125,9 @@ def two_farms():
         power = 2000 / (1 + np.exp(8.5 - gust)) - 5
         power[[100, 101, 450]] = np.nan
         frame = pd.DataFrame({"power": power, "gust": gust, "wind_speed_100m": forecast}, index)
-        records[name] = Record(frame, timedelta(hours=1), capacity=2000.0)
+        frame["vendor"] = 2000 / (1 + np.exp(8.5 - wind))
+        sources = {"wind_speed_100m": "one", "vendor": "other"}
+        records[name] = Record(frame, timedelta(hours=1), capacity=2000.0, sources=sources)
     return Panel(records, {name: name for name in records}, tuple(records))
 
 
@@ -136,14 +140,14 @@ class Trial:
 
     def __init__(self, spec, panel):
         spec = dict(spec)
-        self.series, outer = spec.pop("series", "a"), spec.pop("outer", lambda tree: tree)
+        self.series = spec.pop("series", "a")
         issued = Schedule.issued(panel.target("a"), ScheduleSettings(delay="1"), LEADS, 0)
         self.schedule = replace(issued, split=Split(test=str(ROWS - CUTOFF - 2)))
         if isinstance(model := spec["model"], dict) and model["name"] == "chronos":
             spec["model"] = model | {"weights": tiny_weights()}
         method = Method.model_validate(spec)
         backtest = Backtest(method, self.schedule, Cleaning(rules=["out_of_range"]), 1, 1, "a")
-        self.forecaster = outer(Tuned(backtest) if method.search else backtest.forecaster)
+        self.forecaster = Tuned(backtest) if method.search else backtest.forecaster
         self.panel, known = panel, self.known(panel)
         self.state = self.forecaster.fit(known, known.training_rows(), np.random.default_rng(0))
         origins = np.arange(CUTOFF + 1, ROWS - 20)
@@ -151,7 +155,7 @@ class Trial:
         self.forecast = self.predict()
 
     def known(self, panel, shift=0):
-        return KnownPanel.of(panel, self.series, self.schedule, slice(0, CUTOFF + 1 - shift))
+        return KnownPanel.of(panel, self.series, self.schedule, slice(0, CUTOFF + 1 - shift), True)
 
     def predict(self, rows=None, panel=None, state=None):
         rows, state = self.rows if rows is None else rows, state or self.state
@@ -230,7 +234,7 @@ def test_a_columns_name_changes_nothing(name):
     names = {"wind_speed_100m": "fade(3)*wind_speed[100]", "gust": "component_power"}
     spec = dict(FORECASTERS[name])
     if inputs := spec.get("inputs"):
-        spec["inputs"] = inputs | {"future": names["wind_speed_100m"]}
+        spec["inputs"] = inputs | {"future": [names.get(c, c) for c in inputs["future"]]}
         spec["inputs"] |= {"past": names["gust"]} if "past" in inputs else {}
     if costs := spec.get("costs"):
         spec["costs"] = costs | {"surplus": names["gust"]}
@@ -265,8 +269,3 @@ def test_the_stated_history_is_enough(name):
     found = trial.forecaster.predict(trial.state, trial.known(short, start), rows)
     expected = table(trial.forecast)[first]
     np.testing.assert_allclose(table(found), expected, atol=ROUNDING.get(name, 1e-6))
-
-
-def test_each_series_gets_what_it_would_get_alone():
-    both, alone = fitted("per series"), Trial({"model": "elm", "series": "b"}, two_farms())
-    np.testing.assert_array_equal(both.forecast.mean[both.rows.series == 1], alone.forecast.mean)

@@ -17,6 +17,8 @@ from windcli.core.plugins import Plugin, load_plugins
 from windcli.core.settings import explain
 from windcli.datasets.files.frames import lend
 from windcli.datasets.record import Record
+from windcli.datasets.settings import is_source_list
+from windcli.forecasting.merging import lookup
 
 FilePath: TypeAlias = str | os.PathLike[str]
 FilePaths: TypeAlias = FilePath | Sequence[FilePath]
@@ -46,6 +48,33 @@ def paths_of(data: Data, name: str, stack: ExitStack) -> list[str]:
     return [stack.enter_context(lend(items[0] if all(map(is_source, items)) else data, name))]
 
 
+def weather_paths(weather: Data, stack: ExitStack) -> dict[str | None, list[str]]:
+    """Return the paths of each source by its name, which is None for an only source.
+
+    A dict names sources if its values are files or frames. Otherwise it is a table.
+    """
+    if isinstance(weather, dict) and weather and all(map(_is_whole_source, weather.values())):
+        return {name: paths_of(own, f"weather {name}", stack) for name, own in weather.items()}
+    return {} if weather is None else {None: paths_of(weather, "weather", stack)}
+
+
+def _is_whole_source(value: object) -> bool:
+    return is_source(value) and not isinstance(value, pd.Series)
+
+
+def weather_section(files: dict[str | None, list[str]], known: Any = None) -> Any:
+    """Return a raw `weather` with these files. The `known` list of sources keeps its other keys."""
+    listed = {own.get("name"): own for own in known} if is_source_list(known) else {}
+    if None not in files:
+        given = {
+            name: listed.get(name, {"name": name}) | {"path": own} for name, own in files.items()
+        }
+        return list((listed | given).values())
+    if listed:
+        raise InputError(f"the config has named sources. Pass a dict with the keys {list(listed)}.")
+    return {"path": files[None]}
+
+
 def plugins_of(files: FilePaths) -> tuple[Plugin, ...]:
     return load_plugins([files] if isinstance(files, str | os.PathLike) else files)
 
@@ -67,9 +96,10 @@ def opened_study(
         dataset: dict[str, Any] = {}
         if data is not None:
             dataset["path"] = paths_of(data, "data", stack)
-        if weather is not None:
-            dataset["weather"] = {"path": paths_of(weather, "weather", stack)}
         document = read_document(config, texts)
+        if weather is not None:
+            known = lookup(document.raw, "dataset.weather")
+            dataset["weather"] = weather_section(weather_paths(weather, stack), known)
         study = load_study(document.changed({"dataset": dataset}) if dataset else document)
         _check_use(study, data is not None, weather is not None)
         yield study
@@ -77,7 +107,7 @@ def opened_study(
 
 def _check_use(study: Study, data: bool, weather: bool) -> None:
     given, used = study.config.dataset, [case.data.dataset for case in study.cases]
-    runs = [own.weather and own.weather.path for own in (given, *used)]
+    runs = [[source.path for source in own.sources] for own in (given, *used)]
     unused = {
         "data": data and all(own.path != given.path for own in used),
         "weather": weather and runs[0] not in runs[1:],

@@ -1,7 +1,7 @@
 """`fit`, `load` and `predict`."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
@@ -17,6 +17,7 @@ from windcli.api.arguments import (
     paths_of,
     plugins_of,
     warn_of_doubts,
+    weather_paths,
 )
 from windcli.config.document import ConfigSource
 from windcli.config.python_values import Overrides, plain
@@ -59,6 +60,8 @@ class FittedModel:
         origin: Origin = None,
         *,
         log: FilePath | None = None,
+        scenarios: FilePath | None = None,
+        capacity: Mapping[str, float] | None = None,
         deliver: FilePath | None = None,
         step: str | None = None,
         unit: str | None = None,
@@ -66,8 +69,8 @@ class FittedModel:
         power_unit: str | None = None,
     ) -> pd.DataFrame:
         """The forecast table for recent data. See `windcli.predict`."""
-        outputs = _outputs(log, deliver, Delivery(step, unit, stamps, power_unit))
-        return _forecast(self._saved, data, weather, origin, outputs)
+        outputs = _outputs(log, scenarios, deliver, Delivery(step, unit, stamps, power_unit))
+        return _forecast(self._saved, data, weather, origin, capacity or {}, outputs)
 
 
 def fit(
@@ -113,6 +116,8 @@ def predict(
     origin: Origin = None,
     *,
     log: FilePath | None = None,
+    scenarios: FilePath | None = None,
+    capacity: Mapping[str, float] | None = None,
     deliver: FilePath | None = None,
     step: str | None = None,
     unit: str | None = None,
@@ -125,10 +130,12 @@ def predict(
 
     :param model: A `FittedModel`, or the path of a saved one.
     :param data: Recent data in the form of the training data, as a frame or a path.
-    :param weather: Weather forecasts, if they were apart in training.
+    :param weather: Weather forecasts, if they were apart in training. Named sources go in a dict.
     :param origin: The time to forecast from. By default it is that of the newest power, or under a
         schedule the time of issue that is due.
     :param log: A CSV file to add the forecasts to, for `score`.
+    :param scenarios: A file for the sample paths, if the model has `scenarios`.
+    :param capacity: The rated power of each series that a global model has not seen, by its id.
     :param deliver: The file to send on, with a row for each series and period in local time. Its
         suffix is .csv, .xlsx, .json or .parquet.
     :param step: The delivery's periods, as in "15min"; by default, the data's.
@@ -138,25 +145,34 @@ def predict(
     :raises TasksFailedError: If only some series have a forecast, or if the delivery lacks one
         for its missing rows. Its `results` holds the forecasts that were made.
     """
-    outputs = _outputs(log, deliver, Delivery(step, unit, stamps, power_unit))
     fitted = model if isinstance(model, FittedModel) else load(model)
-    return _forecast(fitted._saved, data, weather, origin, outputs)
+    outputs = _outputs(log, scenarios, deliver, Delivery(step, unit, stamps, power_unit))
+    return _forecast(fitted._saved, data, weather, origin, capacity or {}, outputs)
 
 
-def _outputs(log: FilePath | None, deliver: FilePath | None, delivery: Delivery) -> Outputs:
-    paths = (None if path is None else Path(path).expanduser() for path in (log, deliver))
-    return Outputs(None, next(paths), next(paths), delivery)
+def _outputs(
+    log: FilePath | None, scenarios: FilePath | None, deliver: FilePath | None, delivery: Delivery
+) -> Outputs:
+    def path(own: FilePath | None) -> Path | None:
+        return None if own is None else Path(own).expanduser()
+
+    return Outputs(None, path(log), path(deliver), delivery, path(scenarios))
 
 
 def _forecast(
-    saved: SavedModel, data: Data, weather: Data, origin: Origin, outputs: Outputs
+    saved: SavedModel,
+    data: Data,
+    weather: Data,
+    origin: Origin,
+    capacities: Mapping[str, float],
+    outputs: Outputs,
 ) -> pd.DataFrame:
     with ExitStack() as stack:
-        files, runs = paths_of(data, "data", stack), paths_of(weather, "weather", stack)
-        if len(files) != 1 or len(runs) > 1:
+        files, runs = paths_of(data, "data", stack), weather_paths(weather, stack)
+        if len(files) != 1 or any(len(paths) > 1 for paths in runs.values()):
             raise InputError("give one frame, path or glob as 'data', and so for 'weather'.")
         moment = None if origin is None else str(plain(origin))
-        found = predicting.predict(saved, files[0], next(iter(runs), None), moment)
+        found = predicting.predict(saved, files[0], runs, moment, capacities)
     written = outputs.write(saved, found)
     found.forecasts.attrs["notes"] = found.notes + written.notes + found.warnings + written.warnings
     for text in found.warnings + written.warnings:

@@ -6,7 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from windcli.api.arguments import Data, FilePath, naming_keys, paths_of, warn_of_doubts
+from windcli.api.arguments import (
+    Data,
+    FilePath,
+    naming_keys,
+    paths_of,
+    warn_of_doubts,
+    weather_paths,
+    weather_section,
+)
 from windcli.api.outcomes import Benchmark, Results, extended
 from windcli.config.python_values import plain
 from windcli.core.errors import InputError
@@ -36,9 +44,11 @@ def read(data: Data, weather: Data = None, **settings: Any) -> pd.DataFrame:
             section["name"] = data
         else:
             section["path"] = paths_of(data, "data", stack)
-        if weather is not None:
-            own = weather if isinstance(weather, dict) and "path" in weather else {"path": weather}
-            section["weather"] = plain(own | {"path": paths_of(own["path"], "weather", stack)})
+        if isinstance(weather, dict) and "path" in weather:
+            paths = paths_of(weather["path"], "weather", stack)
+            section["weather"] = plain(weather | {"path": paths})
+        elif weather is not None:
+            section["weather"] = weather_section(weather_paths(weather, stack))
         records = load_records(DatasetSettings.model_validate(section))
     warn_of_doubts(records.values())
     table = regular_table(records)

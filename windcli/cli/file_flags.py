@@ -2,8 +2,10 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -35,7 +37,7 @@ _FLAGS = {
     **_FILE_FLAGS,
     "step": ("DURATION", "The step that the file must have."),
     "resample": ("DURATION", "Average to this step."),
-    "weather": ("FILE", "A second file with weather forecasts. Repeatable."),
+    "weather": ("FILE", "A file with weather forecasts, or NAME=FILE for each source. Repeatable."),
     "weather_issued": ("COLUMN", "Its column with the time of issue, or 'none'."),
     "weather_lead": ("COLUMN", "Its column with the hours ahead."),
     **{
@@ -107,8 +109,22 @@ def _section(path: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
     if weather and "weather" not in section:
         raise InputError(f"{_flag(_WEATHER + next(iter(weather)))} needs a --weather file.")
     if "weather" in section:
-        section["weather"] = {"path": section["weather"], **weather}
+        files = weather_files(section["weather"])
+        sources = [{"name": name, "path": paths, **weather} for name, paths in files.items()]
+        section["weather"] = {"path": files[None], **weather} if None in files else sources
     return section
+
+
+def weather_files(texts: Sequence[str]) -> dict[str | None, list[str]]:
+    """Return the files of `--weather` by the name of their source, which may be None for all."""
+    files: dict[str | None, list[str]] = {}
+    for text in texts:
+        named = re.fullmatch(r"(\w[\w-]*)=(.+)", text)
+        name, path = named.groups() if named and not Path(text).exists() else (None, text)
+        files.setdefault(name, []).append(path)
+    if None in files and len(files) > 1:
+        raise InputError(f"--weather {files[None][0]}: name its source too, as in NAME=FILE.")
+    return files
 
 
 def _pairs(flag: str, texts: list[str]) -> dict[str, Any]:
@@ -160,6 +176,9 @@ def _flag_for(key: Key) -> str:
 def arguments(section: dict[str, Any]) -> list[str]:
     """The arguments that stand for a `dataset` section."""
     weather = section.get("weather", {})
+    if isinstance(weather, list):
+        named = [f"{own['name']}={path}" for own in weather for path in own["path"]]
+        weather = {key: own for key, own in weather[0].items() if key != "name"} | {"path": named}
     flags = {key: value for key, value in section.items() if key not in ("path", "weather")}
     flags |= {"weather" if key == "path" else _WEATHER + key: own for key, own in weather.items()}
     words = list(section.get("path", ()))

@@ -14,7 +14,8 @@ from windcli.results.requirements import Requirement
 from windcli.results.tables import Results
 
 if TYPE_CHECKING:
-    from windcli.workflows.run.plan import Case, Plan
+    from windcli.workflows.run.cases import Case
+    from windcli.workflows.run.plan import Plan
 
 
 def conclude(

@@ -14,6 +14,7 @@ from windcli.core.durations import format_duration
 from windcli.core.files import safe_name
 from windcli.datasets import names
 from windcli.datasets.dataset import Dataset, read_dataset
+from windcli.datasets.grid.weather import Weather
 from windcli.datasets.loading import BUNDLED, load_records
 from windcli.datasets.record import Record
 from windcli.datasets.settings import NONE, DatasetSettings
@@ -123,8 +124,11 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
         keys["name"] = section["name"]
     keys["series"] = ["total"] if len(dataset.gridded.ids) > 1 else None
     keys |= {key: value for key, value in section.items() if not keys.get(key) or key in _AS_GIVEN}
-    if "weather" in keys:
-        keys["weather"] = _weather(keys["weather"], dataset, folder)
+    if isinstance(given := keys.get("weather"), list):
+        pairs = zip(given, dataset.weathers, strict=True)
+        keys["weather"] = [_weather(own, weather, folder) for own, weather in pairs]
+    elif given:
+        keys["weather"] = _weather(given, dataset.weathers[0], folder)
     lines = _nested(keys, "  ")
     if "path" in keys and "capacity" not in keys:
         lines.append(_line("  # capacity", "2000"))
@@ -135,11 +139,12 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
     return lines
 
 
-def _weather(given: dict[str, Any], dataset: Dataset, folder: Path) -> dict[str, Any]:
-    found = dataset.weather.findings.settings if dataset.weather else {}
+def _weather(given: dict[str, Any], weather: Weather, folder: Path) -> dict[str, Any]:
+    found = weather.findings.settings
     keys = {key: found.get(key) for key in ("time", "issued", "lead", "id")}
     keys = {key: value for key, value in keys.items() if value != NONE}
-    return {"path": []} | keys | given | {"path": [_relative(p, folder) for p in given["path"]]}
+    paths = [_relative(path, folder) for path in given["path"]]
+    return {"name": None, "path": []} | keys | given | {"path": paths}
 
 
 def _nested(keys: dict[str, Any], indent: str) -> list[str]:
@@ -147,6 +152,10 @@ def _nested(keys: dict[str, Any], indent: str) -> list[str]:
     for key, value in keys.items():
         if value and isinstance(value, dict):
             lines += [f"{indent}{key}:", *_nested(value, f"{indent}  ")]
+        elif value and isinstance(value, list) and isinstance(value[0], dict):
+            lines.append(f"{indent}{key}:")
+            for first, *others in (_nested(item, f"{indent}    ") for item in value):
+                lines += [f"{indent}  - {first.lstrip()}", *others]
         elif value:
             alone = isinstance(value, list | tuple) and len(value) == 1
             lines.append(_line(indent + _yaml(key), value[0] if alone else value))
@@ -166,9 +175,9 @@ def _horizons(record: Record) -> list[str]:
 
 
 def _inputs(dataset: Dataset, record: Record) -> list[str]:
-    if dataset.weather and not record.hindsight:
-        columns = [name for name in dataset.weather.rows.values if record.frame[name].count()]
-        columns = columns or list(dataset.weather.rows.values)
+    if dataset.weathers and not record.hindsight:
+        every = [name for weather in dataset.weathers for name in weather.rows.values]
+        columns = [name for name in every if record.frame[name].count()] or every
         return ["inputs:", _line("  future", columns, "the weather file, taken as forecasts")]
     likely = [
         column

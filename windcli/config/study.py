@@ -102,6 +102,10 @@ def method_entries(document: Document, config: Config) -> Iterator[tuple[Key, Ra
 
 def case_entries(document: Document, config: Config) -> Iterator[tuple[str, Key, Raw]]:
     main = {key: value for key, value in document.raw.items() if key in Data.model_fields}
+    # A fit for all series needs them apart, unless the config says otherwise.
+    methods = (LabelledMethod.model_validate(raw) for _, raw in method_entries(document, config))
+    if any(method.is_global for method in methods):
+        main = merge({"dataset": {"series": "each"}}, main)
     if not config.cases:
         yield DEFAULT_CASE, (), main
     for label, changes in config.cases.items():

@@ -1,6 +1,7 @@
 """A dataset's files, read once however many cases use them."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -20,10 +21,11 @@ from windcli.datasets.runs import split_runs
 from windcli.datasets.settings import DatasetSettings
 from windcli.datasets.weather_runs import WeatherRuns
 
+WeatherColumns = tuple[dict[str, Floats], dict[str, WeatherRuns]]
 Site = tuple[pd.DataFrame, dict[str, WeatherRuns]]
 
 _CHOSEN_AFTER_READING = {
-    "capacity", "unit", "cut_out", "series", "start", "end", "days", "max_gap", "clean",
+    "capacity", "unit", "cut_out", "series", "totals", "start", "end", "days", "max_gap", "clean",
 }  # fmt: skip
 
 
@@ -34,7 +36,7 @@ class Dataset:
     name: str
     gridded: Gridded
     findings: Findings
-    weather: Weather | None
+    weathers: Sequence[Weather]
     fuels: Sequence[Choice]
     """If the series have different fuels, the settings that keep the wind."""
 
@@ -43,29 +45,35 @@ class Dataset:
     @property
     def common(self) -> frozenset[str]:
         """The weather columns that are the same for every series."""
-        if self.weather is None or self.weather.by_site:
-            return frozenset()
-        return frozenset(self.weather.rows.values)
+        shared = (weather for weather in self.weathers if not weather.by_site)
+        return frozenset(column for weather in shared for column in weather.rows.values)
 
     def combined(self, ids: list[str]) -> Site:
         """Return the table and the weather runs of one series, or of the sum of several."""
         if tuple(ids) not in self._combined:
-            forecasts, runs = self._weather_of(ids)
-            self._combined[tuple(ids)] = self._frame(self.gridded.combined(ids) | forecasts), runs
+            parts = [
+                weather.of(ids) if weather.by_site else self._common_weather[place]
+                for place, weather in enumerate(self.weathers)
+            ]
+            self._combined[tuple(ids)] = self._joined(ids, parts)
         return self._combined[tuple(ids)]
 
     def site(self, name: str) -> Site:
         """Return one series without the `common` columns."""
-        if self.common:
-            return self._frame(self.gridded.combined([name])), {}
-        return self.combined([name])
+        if not self.common:
+            return self.combined([name])
+        return self._joined([name], [own.of([name]) for own in self.weathers if own.by_site])
 
-    def _weather_of(self, ids: list[str]) -> tuple[dict[str, Floats], dict[str, WeatherRuns]]:
-        return self.weather.of(ids) if self.weather and not self.common else self._common_weather
+    def _joined(self, ids: list[str], weathers: list[WeatherColumns]) -> Site:
+        columns = self.gridded.combined(ids)
+        runs: dict[str, WeatherRuns] = {}
+        for forecasts, own in weathers:
+            columns, runs = columns | forecasts, runs | own
+        return self._frame(columns), runs
 
     @cached_property
-    def _common_weather(self) -> tuple[dict[str, Floats], dict[str, WeatherRuns]]:
-        return self.weather.of([""]) if self.weather else ({}, {})
+    def _common_weather(self) -> dict[int, WeatherColumns]:
+        return {place: own.of([""]) for place, own in enumerate(self.weathers) if not own.by_site}
 
     def service(self, ids: list[str]) -> tuple[pd.Series | None, pd.Series | None]:
         """The capacity in service, and the times at which any of the series is excluded."""
@@ -90,9 +98,9 @@ def read_dataset(settings: DatasetSettings) -> Dataset:
     ahead = 0 if settings.name else FARTHEST_AHEAD
     settings = as_files(settings)
     versions = file_versions(settings)
-    if settings.weather:
-        with at_key("weather"):
-            versions += file_versions(settings.weather)
+    for place, source in enumerate(settings.sources):
+        with at_source(settings, place):
+            versions += file_versions(source)
     reading = settings.model_dump_json(exclude=_CHOSEN_AFTER_READING)
     return _read(reading, versions, settings.series != ("total",) and settings.id is None, ahead)
 
@@ -101,16 +109,25 @@ def read_dataset(settings: DatasetSettings) -> Dataset:
 def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Dataset:
     settings = DatasetSettings.model_validate_json(reading)
     rows, findings = observe(settings, needs_id)
-    if settings.weather and rows.stated_zone and not rows.zone:
-        with at_key("weather"):
-            forecasts, _ = observe(settings.weather)
-        if forecasts.zone or forecasts.stated_zone not in (None, rows.stated_zone):
-            rows, findings = observe_in_stated_zone(settings, rows, needs_id)
-    rows, source, runs = split_runs(rows, settings, findings)
-    gridded, weather = place_on_grid(rows, settings, findings), None
-    if source:
-        with at_key("weather"):
+    for place, source in enumerate(settings.sources):
+        if rows.stated_zone and not rows.zone:
+            with at_source(settings, place):
+                forecasts, _ = observe(source)
+            if forecasts.zone or forecasts.stated_zone not in (None, rows.stated_zone):
+                rows, findings = observe_in_stated_zone(settings, rows, needs_id)
+    rows, sources, runs = split_runs(rows, settings, findings)
+    gridded, weathers = place_on_grid(rows, settings, findings), []
+    for place, source in enumerate(sources):
+        with at_source(settings, place):
             zone = settings.timezone
-            weather = read_weather(source, gridded, zone, rows.stamped, ahead, runs)
-        gridded = gridded.lengthened(weather.grid)
-    return Dataset(rows.name, gridded, findings, weather, rows.fuels)
+            weathers.append(read_weather(source, gridded, zone, rows.stamped, ahead, runs))
+    if weathers:
+        longest = max((weather.grid for weather in weathers), key=lambda grid: grid.length)
+        gridded = gridded.lengthened(longest)
+        weathers = [weather.lengthened(longest) for weather in weathers]
+    return Dataset(rows.name, gridded, findings, weathers, rows.fuels)
+
+
+def at_source(settings: DatasetSettings, place: int) -> AbstractContextManager[None]:
+    """Give the errors inside the key of one source of weather."""
+    return at_key("weather", place) if isinstance(settings.weather, tuple) else at_key("weather")

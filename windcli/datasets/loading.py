@@ -1,5 +1,6 @@
 """From dataset settings to a panel of series."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,11 +9,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from windcli.core.errors import InputError, at_key, suggest
+from windcli.core.errors import InputError, Key, at_key, suggest
 from windcli.datasets.bundled import BUNDLED as BUNDLED
 from windcli.datasets.bundled import as_files
+from windcli.datasets.capacities import rated_powers, require_capacities
 from windcli.datasets.columns.stacking import is_mixed, wind_labels
-from windcli.datasets.dataset import Dataset, Site, read_dataset
+from windcli.datasets.dataset import Dataset, Site, at_source, read_dataset
 from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted
 from windcli.datasets.grid.weather import UNUSED_WEATHER
 from windcli.datasets.joining import join_days
@@ -43,9 +45,15 @@ def load_panel(settings: DatasetSettings, new: bool = False) -> Panel:
     if settings.series == ("total",):
         _check_no_total(dataset)
     targets = {label: SUM if ids[1:] else ids[0] for label, ids in groups.items()}
-    records = {targets[label]: _target(dataset, ids, settings) for label, ids in groups.items()}
+    capacity = as_files(settings).capacity
+    rated = rated_powers(dataset, capacity)
+    if not new:
+        require_capacities([name for ids in groups.values() for name in ids], rated, capacity)
+    records = {
+        targets[label]: _target(dataset, ids, settings, rated) for label, ids in groups.items()
+    }
     for name in (name for name in every if name not in records):
-        records[name] = _record(dataset, dataset.site(name), settings)
+        records[name] = _record(dataset, dataset.site(name), settings, rated.get(name))
     for name, record in records.items():
         record = _crop(record, settings)
         with at_key("days"):
@@ -53,24 +61,55 @@ def load_panel(settings: DatasetSettings, new: bool = False) -> Panel:
     for label, ids in groups.items():
         members = {name: records[name] for name in ids}
         record = _count_partial_rows(records[targets[label]], members, dataset.name)
-        signs = [] if new or not settings.capacity else list(check_capacity(record, len(ids)))
+        alike = len(ids) if isinstance(capacity, float) else 1
+        signs = [] if new or not settings.capacity else list(check_capacity(record, alike, label))
         if not settings.name:
             signs += [*(f"Check the power: {text}" for text in warnings), *doubts(members)]
         notes = (*record.notes, *signs)
         records[targets[label]] = replace(record, notes=notes, doubts=tuple(signs))
-    return Panel(records, targets, tuple(every) if every[1:] else (), dataset.common)
+    totals = {} if new else _totals(dataset, settings)
+    return Panel(records, targets, tuple(every) if every[1:] else (), dataset.common, totals)
 
 
-def load_new(read_with: DatasetSettings, path: Sequence[str], weather: Sequence[str] = ()) -> Panel:
-    """Read other files as the data of `Record.read_with` was read."""
-    changes: dict[str, Any] = {"name": None, "path": tuple(path), "weather": None}
-    if weather:
-        known = read_with.weather.model_dump() if read_with.weather else {}
-        changes["weather"] = known | {"path": tuple(weather)}
+def _totals(dataset: Dataset, settings: DatasetSettings) -> dict[str, tuple[str, ...]]:
+    every, totals = dataset.gridded.ids, {}
+    for label, wanted in settings.totals.items():
+        key = ("totals", label)
+        if not every[1:]:
+            raise InputError(f"{dataset.name} has one series. Name its ids' column in 'id'.", key)
+        if fold(label) in map(fold, every):
+            raise InputError(f"a series is named '{label}' too. Rename the total.", key)
+        members = every if wanted == ("all",) else _named_series(dataset, wanted, key)
+        for name in (name for name in members if members.count(name) > 1):
+            raise InputError(f"the series '{name}' is listed twice. Keep one.", key)
+        if not members:
+            raise InputError("list the series to add up, or write 'all'.", key)
+        totals[label] = tuple(members)
+    return totals
+
+
+def load_new(
+    read_with: DatasetSettings,
+    path: Sequence[str],
+    weather: Mapping[str | None, Sequence[str]] | None = None,
+) -> Panel:
+    """Read other files as the data of `Record.read_with` was read.
+
+    `weather` has the files of each source by its name, which is None for an only source.
+    """
+    known = {source.name: source.model_dump() for source in read_with.sources}
+    weather = weather or {}
+    sources = [
+        known.get(name, {"name": name}) | {"path": tuple(own)} for name, own in weather.items()
+    ]
+    changes: dict[str, Any] = {"name": None, "path": tuple(path), "weather": sources or None}
+    if None in weather:
+        changes["weather"] = sources[0]
     settings = DatasetSettings.model_validate(read_with.model_dump() | changes)
     if read_with.name and read_dataset(settings).gridded.ids == [""]:
         # In place of the bundled turbines, a file may hold just the series that was forecast.
-        capacity = settings.capacity and settings.capacity * len(settings.series)
+        each = rated_powers(read_dataset(read_with), settings.capacity)
+        capacity = sum(each[name] for name in settings.series)
         settings = settings.model_copy(update={"series": ("total",), "capacity": capacity})
     # An archive of weather is usually longer than the recent power.
     return load_panel(settings, new=True).changed(
@@ -126,6 +165,11 @@ def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
             f"{dataset.name} has no column of ids. Name it in 'id', or remove 'series'.",
             ("series",),
         )
+    return list(dict.fromkeys(_named_series(dataset, wanted, ("series",))))
+
+
+def _named_series(dataset: Dataset, wanted: tuple[str, ...], key: Key) -> list[str]:
+    ids = dataset.gridded.ids
     spellings = {fold(name): name for name in ids}
     numbers = ["".join(re.findall(r"\d+", name)[-1:]) for name in ids]
     if len(set(numbers)) == len(ids) and all(numbers):
@@ -134,49 +178,54 @@ def _find_series(dataset: Dataset, wanted: tuple[str, ...]) -> list[str]:
     for name in wanted:
         if fold(name) not in spellings:
             hint = suggest(name, ids)
-            raise InputError(f"{dataset.name} has no series '{name}'. {hint}", ("series",))
-    return list(dict.fromkeys(spellings[fold(name)] for name in wanted))
+            raise InputError(f"{dataset.name} has no series '{name}'. {hint}", key)
+    return [spellings[fold(name)] for name in wanted]
 
 
-def _record(dataset: Dataset, site: Site, given: DatasetSettings) -> Record:
-    settings, gridded, weather = as_files(given), dataset.gridded, dataset.weather
+def _record(dataset: Dataset, site: Site, given: DatasetSettings, capacity: float | None) -> Record:
+    settings, gridded = as_files(given), dataset.gridded
     frame, runs = site
     directions, strides = gridded.directions, gridded.strides
-    if weather:
+    for weather in dataset.weathers:
         directions |= weather.rows.directions
         strides = strides | (weather.gridded.strides if weather.gridded else {})
+    sources = {column: own.source for own in dataset.weathers for column in own.rows.values}
     return Record(
         frame,
         timedelta(microseconds=gridded.grid.step) if gridded.grid.timed else None,
         timezone=gridded.grid.zone,
         stamped=gridded.grid.stamped,
-        capacity=settings.capacity,
+        capacity=capacity,
         unit=settings.unit or dataset.findings.settings["unit"] or "",
         cut_out=settings.cut_out,
         max_gap=settings.max_gap,
         directions=directions,
         strides=strides,
         measured=frozenset(frame.columns if given.name else ["power"]),
-        hindsight=frozenset(weather.rows.values if weather and given.name else ()),
-        forecasts=frozenset(weather.rows.values if weather and not given.name else ()),
+        hindsight=frozenset(sources if given.name else ()),
+        forecasts=frozenset(() if given.name else sources),
+        sources={column: name for column, name in sources.items() if name},
         runs=runs,
     )
 
 
-def _target(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Record:
+def _target(
+    dataset: Dataset, ids: list[str], given: DatasetSettings, rated: dict[str, float]
+) -> Record:
     """Return a series to forecast, with its plan of service and with what reading it found."""
     scope = ", whole file" if given.start or given.end or given.days else ""
     counts, notes = dict(dataset.findings.counts), dataset.findings.sentences(dataset.name + scope)
-    if (weather := dataset.weather) and not given.name:
-        with at_key("weather"):
+    for place, weather in enumerate(() if given.name else dataset.weathers):
+        with at_source(given, place):
             weather.require(ids)
-        counts |= {f"weather: {what}": n for what, n in weather.findings.counts.items()}
+        title = weather.source or "weather"
+        counts |= {f"{title}: {what}": n for what, n in weather.findings.counts.items()}
         notes += weather.findings.sentences(weather.rows.name + scope)
-    record = _record(dataset, dataset.combined(ids), given)
+    capacity = math.fsum(map(rated.__getitem__, ids)) if set(ids) <= set(rated) else None
+    record = _record(dataset, dataset.combined(ids), given, capacity)
     available, excluded = dataset.service(ids)
     return replace(
         record,
-        capacity=record.capacity and record.capacity * len(ids),
         available=available,
         excluded=excluded,
         notes=tuple(notes),
@@ -213,6 +262,7 @@ def _count_partial_rows(record: Record, members: Mapping[str, Record], name: str
 def _read_with(dataset: Dataset, ids: list[str], given: DatasetSettings) -> DatasetSettings:
     series = ("total",) if ids == [""] else tuple(ids)
     changes: dict[str, Any] = {"series": series, "start": None, "end": None, "days": ()}
+    changes["totals"] = {}
     if given.name:
         bundled = as_files(given)
         changes |= {"capacity": bundled.capacity, "unit": bundled.unit}
@@ -221,8 +271,10 @@ def _read_with(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Data
             "step": dataset.findings.settings["step"],
         }
         return given.model_copy(update=changes)
-    if given.weather and dataset.weather:
-        changes["weather"] = _pin(given.weather, dataset.weather.findings)
+    if given.weather:
+        pairs = zip(given.sources, dataset.weathers, strict=True)
+        pinned = tuple(_pin(source, weather.findings) for source, weather in pairs)
+        changes["weather"] = pinned if isinstance(given.weather, tuple) else pinned[0]
     return _pin(given, dataset.findings).model_copy(update=changes)
 
 

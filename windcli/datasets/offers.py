@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from windcli.core.errors import InputError
 from windcli.datasets.findings import OUTER, UnsettledError
 from windcli.datasets.loading import load_records
-from windcli.datasets.settings import DatasetSettings
+from windcli.datasets.settings import DatasetSettings, is_source_list
 
 Section = dict[str, Any]
 Attempt = Callable[[Section], object]
@@ -58,7 +58,9 @@ def _settled(
 
 
 def _answers(section: Section, error: InputError) -> list[Section]:
-    if not isinstance(error, UnsettledError):
+    # A flag would change all of several sources.
+    of_one_source = error.key[:1] == ("weather",) and is_source_list(section.get("weather"))
+    if not isinstance(error, UnsettledError) or of_one_source:
         return []
     changes: list[Any] = [
         own if isinstance(own, dict) else {error.key[-1]: own} for own in error.choices

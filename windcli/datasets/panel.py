@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -30,6 +30,9 @@ class Panel:
 
     common: frozenset[str] = frozenset()
     """The weather columns that are the same at every site. Only the targets hold them."""
+
+    totals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each total of the forecasts, the labels of the targets that it adds up."""
 
     @classmethod
     def of(cls, record: Record) -> Self:

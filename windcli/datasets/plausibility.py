@@ -132,14 +132,17 @@ def _regular_gaps(record: Record, power: Floats, high: float) -> str | None:
     )
 
 
-def check_capacity(record: Record, series: int) -> Iterator[str]:
+def check_capacity(record: Record, series: int, label: str) -> Iterator[str]:
     """A note if the capacity is far from the power, and an error if it is in another unit."""
     power = record.values("power")
     if not record.capacity or not (high := _high(power)) > 0:
         return
     capacity, unit = record.capacity, f" {record.unit}".rstrip()
     own = f"{capacity / series:,.10g}" + (f" for each of {series} series" if series > 1 else "")
-    both = f"the capacity is {own}, but the power reaches {_spelled(np.nanmax(power))}{unit}"
+    subject = f" of {label!r}" if label else ""
+    both = (
+        f"the capacity{subject} is {own}, but the power reaches {_spelled(np.nanmax(power))}{unit}"
+    )
     advice = "Give the rated power of one series, in the power's unit."
     producing = np.count_nonzero(power > 0) >= max(_FEWEST_VALUES, np.isfinite(power).sum() / 2)
     usual = np.nanquantile(power, 0.9) if high > _ABOVE_CAPACITY * capacity else 0

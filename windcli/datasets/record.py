@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -54,6 +54,9 @@ class Record:
 
     forecasts: frozenset[str] = frozenset()
     """Columns known to be forecasts: those of a weather file, and a study's `future` inputs."""
+
+    sources: Mapping[str, str] = field(default_factory=dict)
+    """For each column of a named source of weather, that name."""
 
     runs: Mapping[str, WeatherRuns] = field(default_factory=dict)
     """Weather columns with issue times. `frame` has what was known of each row at that row."""
@@ -122,6 +125,7 @@ class Record:
             frame=self.frame.rename(columns=new),
             strides=renamed(self.strides),
             runs=renamed(self.runs),
+            sources=renamed(self.sources),
             directions=renamed_set(self.directions),
             measured=renamed_set(self.measured),
             hindsight=renamed_set(self.hindsight),
@@ -227,6 +231,7 @@ class Record:
         """Changes with anything here that can change a forecast."""
         marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
         marks += [[self.stamped]] if self.stamped else []
+        marks += [list(self.sources.values())] if self.sources else []
         facts = (self.label(0), self.step, self.timezone, self.capacity, self.max_gap)
         marks += [[f"cut out at {self.cut_out}"]] if self.cut_out else []
         digest = hashlib.sha256(repr((facts, marks, sorted(self.strides.items()))).encode())
@@ -239,6 +244,14 @@ class Record:
                 digest.update(repr((name, series.index[:1].tolist())).encode())
                 digest.update(series.to_numpy(dtype=float).tobytes())
         return digest.hexdigest()
+
+
+def summed(records: Sequence[Record]) -> Record:
+    """Return the first record with the power and the capacity of all."""
+    first, capacities = records[0], [record.capacity or 0 for record in records]
+    power = sum((record.frame["power"] for record in records[1:]), first.frame["power"])
+    capacity = sum(capacities) if all(capacities) else None
+    return replace(first, frame=first.frame.assign(power=power), capacity=capacity)
 
 
 def take(values: Floats, rows: Indexes) -> Floats:

@@ -13,20 +13,20 @@ from windcli.datasets.settings import DatasetSettings, FileSettings, WeatherSett
 
 def split_runs(
     rows: Observations, settings: DatasetSettings, findings: Findings
-) -> tuple[Observations, WeatherSettings | None, list[str]]:
+) -> tuple[Observations, tuple[WeatherSettings, ...], list[str]]:
     """The measurements, how to read the weather, and its columns if this file holds them.
 
     To keep just one row of each time could pick a run that was issued after the origin.
     """
-    separate = settings.weather and settings.weather.path != settings.path
+    separate = any(source.path != settings.path for source in settings.sources)
     if separate or not rows.issue_column or not (forecasts := _differing(rows)):
-        return rows, settings.weather, []
+        return rows, settings.sources, []
     findings.note(f"'{rows.issue_column}' is the time of issue of {quoted(forecasts, 4)}.")
     if findings.treatments.get("columns of text") == f"not used: {rows.issue_column!r}":
         del findings.counts["columns of text"]
     keys = {key: getattr(settings, key) for key in FileSettings.model_fields}
     keys |= {key: findings.settings[key] for key in ("time", "id")}
-    weather = settings.weather or WeatherSettings(**keys, issued=rows.issue_column)
+    weather = settings.sources or (WeatherSettings(**keys, issued=rows.issue_column),)
     measured = {name: own for name, own in rows.columns.items() if name not in forecasts}
     return replace(rows, columns=measured), weather, forecasts
 

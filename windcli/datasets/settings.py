@@ -1,15 +1,16 @@
 """The `dataset` section of a config."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from windcli.core.durations import Duration
-from windcli.core.errors import InputError, suggest
-from windcli.core.settings import OneOrMore, Settings
+from windcli.core.errors import InputError, Key, at_key, suggest
+from windcli.core.settings import OneOrMore, Settings, explain
 from windcli.datasets.cleaning import Cleaning
 
 TIME_FORMATS = ("day_first", "month_first", "year_first", "excel", "matlab", "unix", "day_number")
@@ -135,6 +136,14 @@ class FileSettings(Settings):
 class WeatherSettings(FileSettings):
     """Weather forecasts in a second file, joined by valid time. A path is short for `{path: }`."""
 
+    name: str | None = Field(
+        None,
+        description="For one of several sources. It goes in front of the names of its columns, "
+        "as in `ecmwf_u`.",
+    )
+    delay: Duration | None = Field(
+        None, description="How long after its time of issue a run arrives."
+    )
     issued: str | None = Field(
         None, description="The column with the time at which each forecast was issued, or `none`."
     )
@@ -146,6 +155,8 @@ class WeatherSettings(FileSettings):
     def _has_path(self) -> Self:
         if not self.path:
             raise InputError("give the 'path' of the weather file.")
+        if self.name is not None and not re.fullmatch(r"\w[\w-]*", self.name):
+            raise InputError("use only letters, digits, '_' and '-' in a name.", ("name",))
         return self
 
 
@@ -162,8 +173,10 @@ class DatasetSettings(FileSettings):
     exclude: Names = Field(
         None, description="Rows where this column is not 0 are neither learned from nor scored."
     )
-    capacity: float | None = Field(
-        None, gt=0, description="Rated power of one series. Default: the training maximum."
+    capacity: float | str | dict[str, float] | None = Field(
+        None,
+        description="The rated power of one series: a number, `id: number` for each series, or a "
+        "column. Default: the training maximum.",
     )
     unit: str | None = Field(None, description="The unit of power, for tables and plots.")
     cut_out: float | None = Field(
@@ -171,6 +184,9 @@ class DatasetSettings(FileSettings):
     )
     series: OneOrMore[str] = Field(
         ("total",), description="One id, a list to sum, `total`, or `each` for one case per id."
+    )
+    totals: dict[str, OneOrMore[str]] = Field(
+        {}, description="More cases that are sums of the series, as `label: all` or a list of ids."
     )
     start: str | None = Field(None, description="The first time to use.")
     end: str | None = Field(None, description="The first time not to use.")
@@ -188,7 +204,9 @@ class DatasetSettings(FileSettings):
         "or with their end if that is not known.",
     )
     max_gap: int = Field(3, ge=0, description="Steps for which a value is carried forward.")
-    weather: WeatherSettings | None = Field(None, description="Weather forecasts in a second file.")
+    weather: WeatherSettings | tuple[WeatherSettings, ...] | None = Field(
+        None, description="Weather forecasts in a second file, or a list of named sources."
+    )
     clean: Cleaning = Field(default_factory=Cleaning, description="Rules that drop bad rows.")
 
     @field_validator("weather", mode="before")
@@ -196,11 +214,47 @@ class DatasetSettings(FileSettings):
     def _expand_path(cls, value: Any) -> Any:
         if value is None or value == NONE:
             return None
-        return {"path": value} if isinstance(value, str | list | tuple) else value
+        if not is_source_list(value):
+            paths = isinstance(value, str | list | tuple)
+            return _source({"path": value} if paths else value)
+        sources = []
+        for place, own in enumerate(value):
+            with at_key(place):
+                sources.append(source := _source(own))
+                if not source.name:
+                    raise InputError("each of several sources needs a 'name'. Add one.")
+                if source.name in (earlier.name for earlier in sources[:-1]):
+                    raise InputError(f"two sources are named '{source.name}'. Rename one.")
+        return tuple(sources)
+
+    @field_validator("capacity", mode="before")
+    @classmethod
+    def _read_capacity(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {str(name): _rated(own, (str(name),)) for name, own in value.items()}
+        try:
+            float(value)
+        except (TypeError, ValueError):
+            if value is None or isinstance(value, str):
+                return value
+        return _rated(value, ())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _each_series_for_totals(cls, values: Any) -> Any:
+        with_totals = isinstance(values, dict) and values.get("totals")
+        return {"series": "each"} | values if with_totals else values
+
+    @property
+    def sources(self) -> tuple[WeatherSettings, ...]:
+        """The sources of weather, whether there is none, one or a list."""
+        if isinstance(self.weather, tuple):
+            return self.weather
+        return (self.weather,) if self.weather else ()
 
     @property
     def every_path(self) -> tuple[str, ...]:
-        return (*self.path, *(self.weather.path if self.weather else ()))
+        return (*self.path, *(path for source in self.sources for path in source.path))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -208,7 +262,34 @@ class DatasetSettings(FileSettings):
             raise InputError("give either 'name' for a bundled dataset or 'path' for a file.")
         if not self.series or len(set(self.series)) < len(self.series):
             raise InputError("list each series once.", ("series",))
+        if self.totals and self.series != ("each",):
+            raise InputError(
+                "a total adds up the forecasts of single series. Set 'series: each'.", ("totals",)
+            )
         return self
+
+
+def is_source_list(weather: Any) -> bool:
+    """Tell whether a raw `weather` lists sources, and not the files of one source."""
+    listed = isinstance(weather, list | tuple)
+    return listed and any(isinstance(own, dict | WeatherSettings) for own in weather)
+
+
+def _source(raw: Any) -> WeatherSettings:
+    """Pydantic would name the members of the union in its complaint."""
+    try:
+        return WeatherSettings.model_validate(raw)
+    except ValidationError as error:
+        raise explain(error) from None
+
+
+def _rated(value: Any, key: Key) -> float:
+    try:
+        if not isinstance(value, bool) and 0 < float(value) < math.inf:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"the value should be greater than 0, but is {value!r}.", key)
 
 
 def is_frame(path: Any) -> bool:
@@ -225,7 +306,11 @@ def map_paths(section: dict[str, Any], change: Callable[[Any], Any]) -> dict[str
     mapped = dict(section)
     if paths := section.get("path"):
         mapped["path"] = [*map(own, paths)] if isinstance(paths, list | tuple) else own(paths)
-    if (weather := section.get("weather")) and weather != NONE:
+    if is_source_list(weather := section.get("weather")):
+        mapped["weather"] = [
+            map_paths(own, change) if isinstance(own, dict) else own for own in section["weather"]
+        ]
+    elif weather and weather != NONE:
         mapped["weather"] = map_paths(
             weather if isinstance(weather, dict) else {"path": weather}, change
         )

@@ -1,5 +1,6 @@
 """A forecaster with what it has learned. It serves the backtest and live forecasts alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from windcli.forecasting.method import Method
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.wrappers.screened import ScreenedState
+from windcli.forecasting.wrappers.shared import SharedState
 
 
 @dataclass(frozen=True)
@@ -63,12 +65,20 @@ class Fitted:
         screened = next(state for state in states if isinstance(state, ScreenedState))
         return next(iter(screened.policies.values()))
 
+    def capacities(self, panel: Panel) -> list[float]:
+        """Return the capacity that its forecasts take each series to have."""
+        for _, state in self.forecaster.walk(self.state):
+            if isinstance(state, SharedState):
+                return [state.capacity_of(own) for own in self.known(panel).series]
+        return [self.policy.capacity]
+
     def reports(self) -> list[FitReport]:
         parts = self.forecaster.walk(self.state)
         return [part.report(state) for part, state in parts if isinstance(part, Leaf)]
 
     def known(self, panel: Panel) -> KnownPanel:
-        return KnownPanel.of(panel, self.series, self.schedule, self.training)
+        named = self.method.is_global
+        return KnownPanel.of(panel, self.series, self.schedule, self.training, named)
 
     def history_rows(self, panel: Panel) -> int:
         """Return how many rows up to an origin its forecast reads, if none is missing."""
@@ -79,18 +89,15 @@ class Fitted:
 
     def columns(self, panel: Panel, rows: Rows, forecast: Forecast) -> State:
         """Return the forecast table's columns, with the times as rows of the grid."""
-        known, quantiles = self.known(panel), forecast.quantiles
+        known = self.known(panel)
         columns = {
             "origin": rows.origins,
             "time": rows.targets,
             "actual": known.gather(rows, _measured),
             "forecast": forecast.mean,
             **forecast.details,
+            **quantile_columns(forecast, self.method.quantiles),
         }
-        if forecast.band:
-            columns["lower"], columns["upper"] = (quantiles[level] for level in forecast.band)
-        for level in self.method.quantiles:
-            columns[f"q{np.format_float_positional(level)}"] = quantiles[level]
         if known.record.runs:
             used = self.method.used_columns
             columns["weather_issued"] = known.gather(
@@ -100,6 +107,13 @@ class Fitted:
             columns["surplus_cost"] = _at_targets(costs.surplus, known, rows)
             columns["shortfall_cost"] = _at_targets(costs.shortfall, known, rows)
         return columns
+
+
+def quantile_columns(forecast: Forecast, levels: Sequence[float]) -> State:
+    """Return the forecast table's columns for the band and for these levels."""
+    names = dict(zip(("lower", "upper"), forecast.band or (), strict=False))
+    names |= {f"q{np.format_float_positional(level)}": level for level in levels}
+    return {name: forecast.quantiles[level] for name, level in names.items()}
 
 
 def _at_targets(cost: float | str, panel: KnownPanel, rows: Rows) -> Any:

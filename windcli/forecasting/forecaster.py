@@ -12,6 +12,7 @@ from windcli.core.arrays import Floats, Mask
 from windcli.core.errors import InputError
 from windcli.core.state import State, Stored
 from windcli.forecasting.known import KnownPanel
+from windcli.forecasting.paths import Paths
 from windcli.forecasting.rows import Rows, Selection, assembled
 
 MIN_TRAINING_ROWS = 30
@@ -35,6 +36,9 @@ class Forecast:
 
     diverged: bool = False
     """Whether a model gave NaN for a row that had every input."""
+
+    paths: Paths | None = None
+    """Only the outermost wrapper adds them."""
 
     def __getitem__(self, selection: Selection) -> Self:
         details = {name: values[selection] for name, values in self.details.items()}

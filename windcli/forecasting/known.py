@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.core.seeds import scattered
 from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record, hold, take
 from windcli.decompositions import Decomposition
@@ -16,6 +17,8 @@ from windcli.forecasting.component_store import Signal, store_of
 from windcli.forecasting.input_policy import InputPolicy
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.schedule import Schedule
+
+_MOST_SHARED_ROWS = 600_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,7 @@ class KnownSeries:
     panel: Panel
     as_read: Record
     label: str = ""
-    """It tells the series of one fit apart, and is '' if there is only one."""
+    """It tells the series of a global fit apart, and is '' in any other."""
 
     delay: int = 0
     policy: InputPolicy = field(default_factory=InputPolicy)
@@ -136,10 +139,19 @@ class KnownPanel:
     target: Target = field(default_factory=Target)
 
     @classmethod
-    def of(cls, panel: Panel, labels: Sequence[str], schedule: Schedule, training: slice) -> Self:
+    def of(
+        cls,
+        panel: Panel,
+        labels: Sequence[str],
+        schedule: Schedule,
+        training: slice,
+        named: bool = False,
+    ) -> Self:
+        """The series of a fit for several are `named` by their ids, even if one is left."""
+        names = [panel.targets[label] if named else "" for label in labels]
         series = [
-            KnownSeries(panel, panel.target(label), label if labels[1:] else "", schedule.delay)
-            for label in labels
+            KnownSeries(panel, panel.target(label), name, schedule.delay)
+            for label, name in zip(labels, names, strict=True)
         ]
         return cls(tuple(series), schedule, training)
 
@@ -154,7 +166,19 @@ class KnownPanel:
         return self.training.stop - 1
 
     def training_rows(self) -> Rows:
-        return self.schedule.training_rows(self.training).for_each_series(len(self.series))
+        """Return the rows to learn from. Many series share a limit, and keep whole origins."""
+        rows, count = self.schedule.training_rows(self.training), len(self.series)
+        if count == 1 or count * len(rows) <= _MOST_SHARED_ROWS:
+            return rows.for_each_series(count)
+        origins, places = np.unique(rows.origins, return_inverse=True)
+        chosen = []
+        for number, series in enumerate(self.series):
+            measured = np.isfinite(series.as_read.values("power")[rows.targets])
+            share = _MOST_SHARED_ROWS / count / max(measured.sum(), 1)
+            drawn = scattered(np.arange(len(origins)) * count + number) < share
+            chosen.append(np.flatnonzero(drawn[places] & measured) * count + number)
+        kept, numbers = np.divmod(np.sort(np.concatenate(chosen)), count)
+        return replace(rows[kept], series=numbers)
 
     def each(self, rows: Rows) -> list[tuple[KnownSeries, Rows]]:
         """Return each series that has rows, with those rows, in the order of `rows.by_series`."""

@@ -1,7 +1,7 @@
 """The settings of one forecasting method."""
 
 from collections.abc import Collection
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -9,6 +9,7 @@ from pydantic import (
     SerializeAsAny,
     ValidationError,
     ValidationInfo,
+    create_model,
     field_validator,
     model_validator,
 )
@@ -32,6 +33,7 @@ from windcli.forecasting.leaves.base import Leaf, LeafModel
 from windcli.forecasting.leaves.baselines import OnOriginPower, OnWindSpeed
 from windcli.forecasting.leaves.lube import Lube, LubeLeaf
 from windcli.forecasting.leaves.tabular import Sequences, Tabular
+from windcli.forecasting.paths import PATH_LEVELS
 from windcli.forecasting.search_settings import SearchSettings, create_optimizer, default_space
 from windcli.forecasting.wrappers.corrected import CORRECTIONS, Correction
 from windcli.models import MODELS, Model, TunableModel
@@ -68,7 +70,15 @@ def component_keys(kind: str, spec: Any) -> Collection[str]:
     return COMPONENTS[kind].get(str(name)).model_fields if known else ()
 
 
-class Method(Settings):
+if TYPE_CHECKING:
+    _WithGlobal = Settings
+else:
+    # `global` is a keyword, so no class statement can name this field.
+    _GLOBAL = newer_key(False, "One fit for all series, each scaled by its capacity.")
+    _WithGlobal = create_model("_WithGlobal", __base__=Settings, **{"global": (bool, _GLOBAL)})
+
+
+class Method(_WithGlobal):
     """Everything that turns a record into forecasts."""
 
     inputs: Inputs = Field(default_factory=Inputs, description="What the model gets to see.")
@@ -112,6 +122,9 @@ class Method(Settings):
     )
     costs: Costs | None = newer_key(
         None, "What an imbalance costs. It adds a `bid` to each forecast, and the metric `cost`."
+    )
+    scenarios: int = newer_key(
+        0, "Sample paths over the leads and the series, for `scenarios.parquet`.", ge=0, le=10_000
     )
 
     @field_validator("search", "costs", "fallback", mode="before")
@@ -307,12 +320,17 @@ class Method(Settings):
     @property
     def levels(self) -> tuple[float, ...]:
         """The levels of all quantiles that it computes. The tables show those of `quantiles`."""
-        return tuple(sorted({*self.quantiles, *(self.costs.levels if self.costs else ())}))
+        bids, paths = self.costs.levels if self.costs else (), PATH_LEVELS * bool(self.scenarios)
+        return tuple(sorted({*self.quantiles, *bids, *paths}))
+
+    @property
+    def is_global(self) -> bool:
+        return getattr(self, "global")
 
     @property
     def outputs(self) -> dict[str, Any]:
         """The keys that give another method the same kinds of output, apart from a band."""
-        return {"quantiles": self.quantiles, "costs": self.costs}
+        return {"quantiles": self.quantiles, "costs": self.costs, "scenarios": self.scenarios}
 
     @property
     def fallback_methods(self) -> list["Method"]:
@@ -321,7 +339,7 @@ class Method(Settings):
         methods = []
         for model in self.fallback:
             inputs = self.every_input if model.reads == "wind_speed" else Inputs()
-            keys = {"model": model, "inputs": inputs, "intervals": band}
+            keys = {"model": model, "inputs": inputs, "intervals": band, "global": self.is_global}
             methods.append(Method.model_validate(keys | self.outputs))
         return methods
 

@@ -23,7 +23,7 @@ def reads_later_rows(fitted: Fitted, panel: Panel, rows: Rows, forecast: Forecas
         early = rows.origins <= cut
         again = fitted.predict(panel, rows[early]).mean
         moved = np.fmax.reduce(np.abs(again - forecast.mean[early]), initial=0)
-        if moved > _ROUNDING * fitted.policy.capacity:
+        if moved > _ROUNDING * max(fitted.capacities(panel)):
             # A model that draws random numbers while it forecasts also differs from itself.
             scatter = np.abs(fitted.predict(panel, rows[early]).mean - again)
             if moved > 10 * np.fmax.reduce(scatter, initial=0):

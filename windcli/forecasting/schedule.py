@@ -21,6 +21,7 @@ from windcli.forecasting.split import Split
 
 # Long enough to hold both changes of clock.
 _YEAR = 370 * DAY
+_ROWS_TO_JOIN = 30
 _FEW_ORIGINS, _ENOUGH_ORIGINS = 300, 2000
 
 
@@ -210,7 +211,10 @@ class Schedule:
                 "the schedule issues no forecast of a row in the test period. Start the test "
                 "earlier, or choose nearer horizons."
             )
-        return folds
+        # A series that starts late joins at the first refit that has enough of it.
+        measured = np.isfinite(record.values("power"))
+        enough = [measured[each.training].sum() >= _ROWS_TO_JOIN for each in folds]
+        return folds[np.argmax(enough) :]
 
     def _plain_fold(self, record: Record, first: int, start: int, stop: int) -> "Fold":
         # Every lead is scored from the first test row on, so the farthest sets the cutoff.

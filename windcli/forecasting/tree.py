@@ -1,9 +1,11 @@
 """From the flat settings of a method to the tree of forecasters that carries them out."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from windcli.datasets.cleaning import Cleaning
+from windcli.forecasting.auto.model import Auto
 from windcli.forecasting.blend import Blend, Blended
 from windcli.forecasting.forecaster import Forecaster
 from windcli.forecasting.leaves.base import Leaf
@@ -20,19 +22,37 @@ from windcli.forecasting.wrappers.decomposed import Decomposed
 from windcli.forecasting.wrappers.fallback import Fallback
 from windcli.forecasting.wrappers.grouped import Grouped
 from windcli.forecasting.wrappers.per_lead import PerLead
+from windcli.forecasting.wrappers.pooled import Pooled
+from windcli.forecasting.wrappers.sampled import Sampled
 from windcli.forecasting.wrappers.screened import Screened
+from windcli.forecasting.wrappers.shared import Shared
+from windcli.forecasting.wrappers.sources import AnySources
 from windcli.forecasting.wrappers.storm import StormStop
 
 
 def build_tree(method: Method, schedule: Schedule, cleaning: Cleaning) -> Forecaster[Any]:
     """Wrap the method's leaf in each part that it asks for, from the inside out."""
-    tree = _forecasting_tree(method, schedule, cleaning)
+    tree = _over_series(method, schedule, cleaning)
     if fallbacks := method.fallback_methods:
-        trees = (_forecasting_tree(own, schedule, cleaning) for own in fallbacks)
-        tree = Fallback(tree, tuple(trees))
+        tree = Fallback(tree, tuple(_over_series(own, schedule, cleaning) for own in fallbacks))
     if wind := method.forecast_wind:
         tree = StormStop(tree, wind)
-    return Bidding(tree, method.costs) if method.costs else tree
+    if method.costs:
+        tree = Bidding(tree, method.costs)
+    return Sampled(tree, method.scenarios) if method.scenarios else tree
+
+
+def _over_series(method: Method, schedule: Schedule, cleaning: Cleaning) -> Forecaster[Any]:
+    def without(columns: Sequence[str]) -> Forecaster[Any]:
+        own = method.without_columns(columns) if columns else method
+        single = _forecasting_tree(own, schedule, cleaning)
+        if not own.is_global:
+            return single
+        shared = Shared(single, own.used_columns)
+        return Pooled(shared, single) if isinstance(own.model, Auto) else shared
+
+    columns = method.weather_columns
+    return AnySources(without(()), tuple(columns), without) if columns[1:] else without(())
 
 
 def _forecasting_tree(method: Method, schedule: Schedule, cleaning: Cleaning) -> Forecaster[Any]:

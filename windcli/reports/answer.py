@@ -24,7 +24,18 @@ _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "e
 
 
 def answer(results: Results) -> list[str]:
-    """The reference meets those on its own side of look-ahead. The first line is the headline."""
+    """The first line is the headline. Each total gets a line of its own at the end."""
+    farms, *totals = results.apart
+    lines = _answer(farms)
+    for total in totals:
+        ((label, case),) = total.outline.cases.items()
+        subject = f"In the total {label}, of {len(case['members'])} series"
+        lines.append(f"{subject}: {' '.join(_answer(total))}")
+    return lines
+
+
+def _answer(results: Results) -> list[str]:
+    """The reference meets those on its own side of look-ahead."""
     outline, means = results.outline, averages(results, results.outline.groups)
     true, ahead = ranking(results, overall_error(means).dropna())
     main, best = outline.reference, _best_true(results, means, true)

@@ -15,7 +15,7 @@ from windcli.reports.plots.drawing import Plot
 from windcli.reports.plots.gallery import shown_groups
 from windcli.reports.render.latex import write_latex
 from windcli.reports.render.page import Opening, Section
-from windcli.reports.render.table import markdown
+from windcli.reports.render.table import Table, markdown
 from windcli.reports.render.terminal import Paragraph, TerminalTable
 from windcli.reports.study import study
 from windcli.reports.tables.choices import choice_tables
@@ -25,6 +25,7 @@ from windcli.reports.tables.overview import brief_tables, detail_tables, detaile
 from windcli.reports.tables.pairwise import ablation_tables, pairwise_tables
 from windcli.reports.tables.search import winner_tables
 from windcli.reports.tables.significance import METHOD, rank_tables, significance_tables
+from windcli.reports.tables.sources import source_tables
 from windcli.reports.terms import Glossary, forecast_terms
 from windcli.reports.timeline import timeline
 from windcli.results.outline import counted
@@ -59,14 +60,17 @@ def _is_scored(results: Results) -> bool:
 
 
 def _findings(results: Results, plots: Mapping[str, Sequence[Plot]], drawn: bool) -> list[Section]:
-    rivals = [*pairwise_tables(results), *ablation_tables(results)]
+    chart = timeline(results)
+    results, *totals = results.apart
+    rivals = [*pairwise_tables(results), *ablation_tables(results), *source_tables(results)]
     tests, elsewhere = rank_tables(results), [] if detailed(results) else [_ELSEWHERE]
     if detailed(results):
         tests += significance_tables(results)
         tests += [*pairwise_tables(results, each=True), *ablation_tables(results, each=True)]
     return [
-        Section("Over time", chart=timeline(results)),
+        Section("Over time", chart=chart),
         Section("Scores", [_BOLD], main_tables(results), plots["scores"]),
+        Section("Totals", [], [t for own in totals for t in _total_tables(own)], plots["totals"]),
         Section("Rivals", tables=rivals),
         Section("Intervals", plots=plots["bands"]),
         Section("Errors", _selection(results) * drawn, plots=plots["forecasts"]),
@@ -78,6 +82,19 @@ def _findings(results: Results, plots: Mapping[str, Sequence[Plot]], drawn: bool
         Section("Significance", [METHOD] * bool(tests or rivals) + elsewhere, tests),
         Section("More scores", elsewhere, detail_tables(results)),
     ]
+
+
+def _total_tables(total: Results) -> list[Table]:
+    (label,) = total.outline.cases
+    tables = [*main_tables(total), *significance_tables(total)]
+    return [
+        replace(table, name=f"total_{label}_{table.name}", title=_titled(label, table.title))
+        for table in tables
+    ]
+
+
+def _titled(total: str, title: str) -> str:
+    return title if title.startswith(total) else f"{total}: {title}"
 
 
 def _background(results: Results, plots: Mapping[str, Sequence[Plot]]) -> list[Section]:
@@ -106,7 +123,11 @@ def _selection(results: Results) -> list[str]:
 
 def render(results: Results) -> RenderableType:
     """The tables, then the answer. The warnings explain the marks once, for all the tables."""
-    tables = [*cleaning_tables(results), *brief_tables(results)]
+    farms, *totals = results.apart
+    tables = [*cleaning_tables(farms), *brief_tables(farms), *source_tables(farms)]
+    for total in totals:
+        (label,) = total.outline.cases
+        tables += [replace(own, title=_titled(label, own.title)) for own in brief_tables(total)]
     return Group(
         *(TerminalTable(replace(table, notes=())) for table in tables),
         *(Paragraph(text) for text in answer(results)),

@@ -53,6 +53,8 @@ SHOWN = {
     "cwc": Shown("CWC", 3, narrow_wins=True),
     "winkler": Shown("Winkler", 3, narrow_wins=True),
     "pinball": Shown("Pinball", 5),
+    "crps": Shown("CRPS", 5),
+    "energy_score": Shown("Energy score", 4),
     "cost": Shown("Cost of the bid", 0, operator.pos, total=True),
     "cost_forecast": Shown("Cost of the forecast", 0, operator.pos, total=True),
     "imbalance_mwh": Shown("Imbalance (MWh)", 1, total=True),

@@ -67,6 +67,10 @@ class CaseFacts(TypedDict):
     stamps: NotRequired[str | None]
     columns: NotRequired[list[str]]
     schedule: NotRequired[dict[str, Any]]
+    members: NotRequired[list[str]]
+    """For a total, the cases that it adds up."""
+
+    weather_sources: NotRequired[list[str]]
 
 
 class Lack(TypedDict):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Indexes
+from windcli.core.arrays import Floats, Indexes
 from windcli.core.state import State
 from windcli.datasets.record import Record
 
@@ -18,7 +18,7 @@ FORECAST_COLUMNS = [
 ]  # fmt: skip
 PERIOD_COLUMNS = ["period_start", "period_end"]
 COST_COLUMNS = ["surplus_cost", "shortfall_cost"]
-_NEWEST_COLUMNS = [*PERIOD_COLUMNS, "source", "bid", "bid_level", *COST_COLUMNS]
+_NEWEST_COLUMNS = [*PERIOD_COLUMNS, "source", "bid", "bid_level", *COST_COLUMNS, "members"]
 _TIMES = ("origin", "time", "weather_issued", *PERIOD_COLUMNS)
 Part = tuple[Mapping[str, Any], State]
 """Values that hold for all rows of a part, and its columns."""
@@ -66,6 +66,14 @@ def with_sources(columns: State, labels: Sequence[str]) -> State:
     """Turn `source` from a number into a label. `labels` are the method's and its fallbacks'."""
     numbers = columns.get("source", np.zeros(len(columns["time"]), dtype=np.int8))
     return columns | {"source": np.array(labels, dtype=object)[numbers]}
+
+
+def scenario_part(keys: Mapping[str, str], origins: Any, times: Any, paths: Floats) -> Part:
+    """Return the rows of the table of scenarios for `paths`, which are (rows, scenarios)."""
+    rows, count = paths.shape
+    columns = {"origin": origins.repeat(count), "time": times.repeat(count)}
+    numbers = np.tile(np.arange(1, count + 1, dtype=np.int32), rows)
+    return keys, columns | {"scenario": numbers, "value": paths.ravel()}
 
 
 def target_ends(forecasts: pd.DataFrame) -> pd.Series:

@@ -16,6 +16,7 @@ from windcli.metrics.intervals import (
     without_standstill,
 )
 from windcli.metrics.money import MONEY_METRICS, money_scores
+from windcli.metrics.paths import PATH_METRICS, crps_of_quantiles
 from windcli.metrics.point import POINT_METRICS, point_scores, rmse, skill
 from windcli.metrics.significance import Timeline, independent_rows
 from windcli.results.aligned import LACKING, Aligned
@@ -30,7 +31,7 @@ _FIRST = (
     *INTERVAL_METRICS,
 )  # fmt: skip
 _EXPLAINING = ["best_baseline", "picp_n"]
-_NEWEST = MONEY_METRICS
+_NEWEST = (*PATH_METRICS, *MONEY_METRICS)
 """These come last, so that a reader that counts columns finds the earlier ones."""
 
 METRICS = (*_FIRST, *_NEWEST)
@@ -78,7 +79,7 @@ class _Scorer:
         names = ["actual", "forecast", "origin_power", "capacity", "lower", "upper"]
         self._values = {
             name: forecasts[name].to_numpy(float)
-            for name in (*names, *self._quantiles, "bid", *COST_COLUMNS)
+            for name in (*names, *self._quantiles, "bid", *COST_COLUMNS, *PATH_METRICS)
             if name in forecasts
         }
         time = forecasts["time"]
@@ -166,6 +167,11 @@ class _Scorer:
             quantiles = np.column_stack([self._column(name, rows) for name in own])
             levels = np.array([float(name[1:]) for name in own])
             record["pinball"] = pinball(actual, quantiles, levels, capacity)
+            if len(levels) > 2 and self._info.get("shared_quantiles") != []:
+                record["crps"] = (crps_of_quantiles(actual, quantiles, levels) / capacity).mean()
+        for name in PATH_METRICS:
+            if name in self._values and np.isfinite(self._values[name][rows[0]]):
+                record[name] = (self._column(name, rows) / capacity).mean()
         return record
 
 

@@ -21,7 +21,7 @@ from windcli.results.pairwise import against_ablations, against_rivals
 from windcli.results.scores import score, summarize, with_shared_levels
 from windcli.results.significance import against_baselines, rank_over_cases
 
-DETAIL_TABLES = ("history", "fronts", "components", "flags")
+DETAIL_TABLES = ("history", "fronts", "components", "flags", "scenarios")
 _KEPT_ROWS = "The methods keep those rows; skill and tests use the rows that both sides have."
 _STANDSTILL = "Where a band ends at 0, a measured power below 0 counts as inside it."
 
@@ -45,6 +45,7 @@ class Results:
     components: pd.DataFrame = field(default_factory=pd.DataFrame)
     flags: pd.DataFrame = field(default_factory=pd.DataFrame)
     search: pd.DataFrame = field(default_factory=pd.DataFrame)
+    scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         outline = self.outline
@@ -69,7 +70,33 @@ class Results:
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
-        return rank_over_cases(self.summary, self.outline)
+        farms = self.apart[0]
+        return rank_over_cases(farms.summary, farms.outline)
+
+    @cached_property
+    def apart(self) -> list["Results"]:
+        """The results of the single series, and then those of each total.
+
+        A total repeats its members' data, so nothing is averaged over both.
+        """
+        totals = [label for label, case in self.outline.cases.items() if case.get("members")]
+        farms = [label for label in self.outline.cases if label not in totals]
+        if not (totals and farms):
+            return [self]
+        return [self._of_cases(labels) for labels in (farms, *([label] for label in totals))]
+
+    def _of_cases(self, labels: list[str]) -> "Results":
+        tables = {
+            name: table[table["case"].isin(labels)]
+            for name in ("metrics", "summary", "timings", "search")
+            if not (table := getattr(self, name)).empty
+        }
+        return replace(
+            self,
+            scored=self.scored & self.forecasts["case"].isin(labels).to_numpy(),
+            aligned={group: rows for group, rows in self.aligned.items() if group.case in labels},
+            **tables,
+        )
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:

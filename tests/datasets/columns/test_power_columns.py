@@ -69,7 +69,7 @@ def test_a_date_with_many_leads_is_the_time_of_issue(read_each, save, farms, tab
     for n, record in enumerate(records.values()):
         known = record.at_target("ws", np.array([11, 12]), np.array([20, 20]))
         np.testing.assert_allclose(known, [n + 0.20, n + 12.08])
-    again = load_new(record.read_with, [save(farms)], [weather]).target()
+    again = load_new(record.read_with, [save(farms)], {None: [weather]}).target()
     assert again.checksum == record.checksum
 
 

@@ -1,5 +1,6 @@
 """`windcli predict`."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windcli.cli import options
+from windcli.cli.file_flags import weather_files
 from windcli.cli.output import note, show, show_json
-from windcli.core.errors import ExitCode
+from windcli.core.errors import ExitCode, InputError
 from windcli.core.text import printable
 
 if TYPE_CHECKING:
@@ -35,8 +37,19 @@ def command(
         ),
     ] = None,
     weather: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Weather forecasts, if they have a file of their own."),
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Weather forecasts, if they have a file of their own. For named sources, give "
+            "NAME=FILE once for each.",
+        ),
+    ] = None,
+    capacity: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ID=POWER",
+            help="The rated power of a series that a global model has not seen. Repeatable.",
+        ),
     ] = None,
     out: Annotated[
         Path | None,
@@ -83,6 +96,10 @@ def command(
             metavar="UNIT", help="For a delivery, if the model does not know it: the data's unit."
         ),
     ] = None,
+    scenarios: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the sample paths here, if the model has them."),
+    ] = None,
     log: Annotated[
         Path | None,
         typer.Option(
@@ -99,9 +116,9 @@ def command(
     from windcli.workflows.live.predicting import predict
 
     options.load_plugins(plugin)
-    outputs = Outputs(out, log, deliver, Delivery(step, unit, stamps, power_unit))
+    outputs = Outputs(out, log, deliver, Delivery(step, unit, stamps, power_unit), scenarios)
     saved = load_model(model)
-    prediction = predict(saved, file, weather, origin)
+    prediction = predict(saved, file, weather_files(weather or ()), origin, _capacities(capacity))
     _remark("Note", prediction.notes)
     _remark("Warning", prediction.warnings)
     _remark("No forecast", prediction.failures.values())
@@ -125,6 +142,16 @@ def command(
         _print(prediction.forecasts, prediction.zone)
     if prediction.failures or prediction.missing_rows:
         raise typer.Exit(ExitCode.TASK_FAILED)
+
+
+def _capacities(texts: list[str] | None) -> dict[str, float]:
+    capacities = {}
+    for text in texts or ():
+        name, _, power = text.rpartition("=")
+        if not (name and re.fullmatch(r"\d*\.?\d+", power) and float(power)):
+            raise InputError(f"--capacity {text}: write an id and a rated power, as in east=50.")
+        capacities[name] = float(power)
+    return capacities
 
 
 def _remark(kind: str, texts: Iterable[str]) -> None:

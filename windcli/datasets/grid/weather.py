@@ -1,12 +1,14 @@
 """A second file with weather forecasts, joined to the power by valid time."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from windcli.core.arrays import Floats
+from windcli.core.durations import parse_duration
 from windcli.core.errors import InputError, suggest
 from windcli.datasets import limits, names
 from windcli.datasets.cells.time_spelling import DAY, HOUR
@@ -41,6 +43,12 @@ class Weather:
     findings: Findings
     known_sites: int
     """The ids after these are the power's other series, which have no rows here."""
+
+    source: str | None = None
+    """Its name, if it has one."""
+
+    def lengthened(self, grid: Grid) -> "Weather":
+        return replace(self, grid=grid, gridded=self.gridded and self.gridded.lengthened(grid))
 
     @property
     def by_site(self) -> bool:
@@ -93,6 +101,7 @@ def read_weather(
     place = [name for name in rows.columns if name in power.values and names.is_place(name)]
     kept = [name for name in rows.columns if name not in place and (name in only or not only)]
     rows = replace(rows, columns={name: rows.columns[name] for name in kept})
+    rows = _delayed(_named(rows, settings.name), settings.delay)
     _check_fit(rows, power, findings)
     _check_one_provider(rows)
     known_sites = len(rows.ids)
@@ -116,7 +125,7 @@ def read_weather(
     size = grid.length * len(rows.ids) * len(rows.values)
     limits.check_limit(rows.name, size, limits.MAX_VALUES, "values on the regular grid")
     if rows.issued is not None:
-        return Weather(rows, grid, None, findings, known_sites)
+        return Weather(rows, grid, None, findings, known_sites, settings.name)
     between = np.count_nonzero((rows.times - grid.start) % grid.step)
     findings.count("rows between the steps", between, "averaged into the next step")
     gridded = average_onto(rows, grid)
@@ -124,7 +133,26 @@ def read_weather(
     stride = -(-steps.usual_step(spans) // grid.step) if len(spans) else 1
     strides = dict.fromkeys(rows.values, stride) if stride > 1 else {}
     gridded = replace(gridded, strides=strides | gridded.strides)
-    return Weather(rows, grid, gridded, findings, known_sites)
+    return Weather(rows, grid, gridded, findings, known_sites, settings.name)
+
+
+def _named(rows: Observations, source: str | None) -> Observations:
+    if source is None:
+        return rows
+    columns = {f"{source}_{name}": values for name, values in rows.columns.items()}
+    directions = frozenset(f"{source}_{name}" for name in rows.directions)
+    return replace(rows, columns=columns, directions=directions)
+
+
+def _delayed(rows: Observations, delay: str | None) -> Observations:
+    if delay is None:
+        return rows
+    if rows.issued is None:
+        raise InputError(
+            f"{rows.name} has no times of issue to count it from. Name their column in 'issued'.",
+            ("delay",),
+        )
+    return replace(rows, issued=rows.issued + parse_duration(delay) // timedelta(microseconds=1))
 
 
 def _on_periods(
@@ -176,7 +204,8 @@ def _check_one_provider(rows: Observations) -> None:
                     raise InputError(
                         f"{first} and {second} both forecast '{name}' for the same times, so "
                         "they would be mixed. Make each a source with a name, as in weather: "
-                        f"[{{name: a, path: {first}}}, {{name: b, path: {second}}}].",
+                        f"[{{name: a, path: {first}}}, {{name: b, path: {second}}}], or "
+                        f"--weather a={first} --weather b={second}.",
                         ("path",),
                     )
 

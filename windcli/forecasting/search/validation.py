@@ -80,7 +80,8 @@ class Validation:
             return entropy_result(method.decomposition, power, self.split)
         # These are training rows, so what cleaning flags among them is not scored.
         cleaning = self.backtest.cleaning.model_copy(update={"test": True})
-        backtest, fold = replace(self.backtest, method=method, cleaning=cleaning), self.fold()
+        backtest = replace(self.backtest, method=method, cleaning=cleaning)
+        fold = backtest.for_every_series(panel, self.fold())
         fitted = backtest.fit(panel, fold)
         if (forecast := fitted.predict(panel, fold.test)).diverged:
             raise ValueError("the model gave NaN")

@@ -29,6 +29,10 @@ class ScreenedState(Stored):
     policies: dict[str, InputPolicy]
     """By the label of the series."""
 
+    def policy_of(self, series: KnownSeries) -> InputPolicy:
+        """A shared fit sees all series on one scale, so a new one is treated like the first."""
+        return self.policies.get(series.label) or next(iter(self.policies.values()))
+
 
 @dataclass(frozen=True)
 class Screened(Wrapper[ScreenedState]):
@@ -72,7 +76,7 @@ class Screened(Wrapper[ScreenedState]):
         # A scheduled forecast is due even if no measurement has come in for a while.
         due = panel.schedule.issuing is not None
         series = tuple(
-            replace(own, policy=replace(state.policies[own.label], carry_forward_without_limit=due))
+            replace(own, policy=replace(state.policy_of(own), carry_forward_without_limit=due))
             for own in panel.series
         )
         panel = replace(panel, series=series)

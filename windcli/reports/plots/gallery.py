@@ -74,17 +74,29 @@ _CAPTIONS: dict[str, tuple[str, str]] = {
 
 
 def gallery(results: Results) -> dict[str, list[Plot]]:
+    farms, *totals = results.apart
+    of_totals = [plot for total in totals[:MOST_GROUPS] for plot in _of_total(total)]
+    return portable(_sections(farms) | {"totals": of_totals})
+
+
+def _of_total(total: Results) -> list[Plot]:
+    """The forecast and its bands, at the nearest horizon."""
+    group = shown_groups(total.outline)[0]
+    plots = [next(_forecasts(total, group, {group.case: group})), *_bands(total, group)]
+    return [replace(plot, name=f"total_{plot.name}") for plot in plots]
+
+
+def _sections(results: Results) -> dict[str, list[Plot]]:
     groups = shown_groups(results.outline)
     cases = list(dict.fromkeys(group.case for group in groups))
     farthest = {group.case: group for group in sorted(groups, key=lambda own: own.horizon or 0)}
-    sections = {
+    return {
         "scores": list(_scores(results)),
         "forecasts": [plot for group in groups for plot in _forecasts(results, group, farthest)],
         "bands": [plot for group in groups for plot in _bands(results, group)],
         "searches": [plot for group in groups for plot in _searches(results, group)],
         "data": [plot for case in cases for plot in _data(results, case, case == cases[0])],
     }
-    return portable(sections)
 
 
 def figures(results: Results, style: str = SCREEN) -> FigureSet:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from windcli.core.text import listed
 from windcli.metrics.money import MONEY_METRICS
+from windcli.metrics.paths import PATH_METRICS
 from windcli.reports.metric_columns import SHOWN
 from windcli.reports.render.table import Cell, Table, number
 from windcli.results.averages import averages, overall_error, ranking
@@ -82,8 +83,10 @@ def band_tables(
         order = own["winkler"].rank() + len(own) * own["short"]
         table = _table(results, title, columns, order)
         tables.append(_named(table, f"intervals_{100 * level:g}", "Bands", results, groups))
-    if "pinball" in means and len(losses := means["pinball"].dropna()):
-        columns = [Column(SHOWN["pinball"].name, "pinball", means)]
+    first = next((name for name in ("pinball", "energy_score") if name in means), None)
+    if first and len(losses := means[first].dropna()):
+        names = [name for name in ("pinball", *PATH_METRICS) if name in means]
+        columns = [Column(SHOWN[name].name, name, means) for name in names]
         table = _table(results, f"{_title(results, groups, means)}: quantiles", columns, losses)
         tables.append(_named(table, "quantiles", "Pinball loss", results, groups))
     return tables

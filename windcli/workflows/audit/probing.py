@@ -20,6 +20,7 @@ from windcli.forecasting.search.tuned import Tuned
 
 # As a share of capacity. Rounding stays far below it.
 TOLERANCE = 1e-9
+_PATHS = 20
 _NOT_FORECASTS = ("origin", "time", "actual", "weather_issued", "surplus_cost", "shortfall_cost")
 
 
@@ -88,7 +89,9 @@ class _Trial:
 
     def _run(self, panel: Panel) -> State:
         fitted = self._backtest.fit(panel, self._fold, self._forecaster)
-        return fitted.columns(panel, self._fold.test, fitted.predict(panel, self._fold.test))
+        forecast = fitted.predict(panel, self._fold.test)
+        paths = {"scenarios": forecast.paths.draw(_PATHS)[:, 0]} if forecast.paths else {}
+        return fitted.columns(panel, self._fold.test, forecast) | paths
 
     def origins(self, count: int) -> list[int]:
         made = np.unique(self._reference["origin"][np.isfinite(self._reference["forecast"])])
@@ -98,7 +101,7 @@ class _Trial:
         delay = self._fold.schedule.delay
         changed = self._run(change_unknown(self._panel, origin, columns, runs, delay))
         made = self._reference["origin"] <= origin
-        capacity = float(self._reference["capacity"][0])
+        capacity = float(np.nanmax(self._reference["capacity"]))
         amounts = {}
         for name, values in self._reference.items():
             if name not in _NOT_FORECASTS:

@@ -60,7 +60,7 @@ def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
         Planned(case, variant, case.backtest(variant, ahead))
         for variant in quick
         for case in plan.cases
-        if case.suits(variant)
+        if case.fits(variant)
         for schedules in [case.schedules_of(variant.method.used_multistep)]
         for ahead in dict.fromkeys((schedules[0], schedules[-1]))
     ]

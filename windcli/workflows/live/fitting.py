@@ -19,9 +19,10 @@ from windcli.forecasting.saving import saved_fit
 from windcli.results.facts import package_versions
 from windcli.workflows.live.familiar import describe_inputs
 from windcli.workflows.live.model_file import SavedModel, SavedSeries
+from windcli.workflows.run.cases import Case
 from windcli.workflows.run.decomposing import Decomposer
 from windcli.workflows.run.facts import replacement_notes
-from windcli.workflows.run.plan import Case, Plan, make_plan
+from windcli.workflows.run.plan import Plan, make_plan
 from windcli.workflows.run.search.results import search_notes
 from windcli.workflows.run.search.rounds import run_searches, with_winners
 
@@ -72,8 +73,14 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
     for own, outcome in zip(
         planned, execute("Fitting", tasks, plan.panels, execution), strict=True
     ):
-        winner = {"method": own.backtest.method.model_dump(mode="json")} if searches else {}
-        fits[own.case.label].append(winner | as_plain(outcome.result))
+        method = own.backtest.method
+        fit = {} if method == variant.method else {"method": method.model_dump(mode="json")}
+        fit |= as_plain(outcome.result)
+        familiar = fit.pop("familiar")
+        for series in (case.series for case in plan.cases if case.series in familiar):
+            fits[series].append(fit | {"familiar": familiar[series]})
+            # A global fit is stored once, with the first series.
+            fit = {key: value for key, value in fit.items() if key != "state"}
     methods = [own.backtest.method for own in planned]
     parts = [pair for each in methods for pair in each.named_parts.items()]
     return SavedModel(
@@ -81,11 +88,12 @@ def fit_model(plan: Plan, every_row: bool, execution: Execution) -> SavedModel:
         method=variant.method.model_dump(mode="json"),
         plugins={key: file for key, part in parts if (file := plugin_file(part))},
         series=[
-            SavedSeries(case.label, _dataset(case), bool(case.record.timezone), fits[case.label])
+            SavedSeries(case.label, _dataset(case), bool(case.record.timezone), fits[case.series])
             for case in plan.cases
         ],
         versions=package_versions(),
         notes=search_notes(searches, listed=False),
+        totals=_totals(plan),
     )
 
 
@@ -98,7 +106,19 @@ def _fit(backtest: Backtest, every_row: bool, panel: Panel) -> State:
         if fitted.method == backtest.method
         else {"method": fitted.method.model_dump(mode="json")}
     )
-    return saved_fit(fitted, record) | changed | {"familiar": describe_inputs(panel, fitted)}
+    familiar = {
+        series: describe_inputs(panel, replace(fitted, series=(series,)))
+        for series in backtest.labels
+    }
+    return saved_fit(fitted, record) | changed | {"familiar": familiar}
+
+
+def _totals(plan: Plan) -> dict[str, list[str]]:
+    listed = plan.cases[0].settings.data.dataset.totals.values()
+    return {
+        total.label: [] if members == ("all",) else [case.label for case in total.members]
+        for total, members in zip(plan.totals, listed, strict=True)
+    }
 
 
 def _dataset(case: Case) -> dict[str, Any]:

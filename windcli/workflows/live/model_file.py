@@ -46,6 +46,14 @@ class SavedModel:
     notes: list[str] = field(default_factory=list)
     """What a search chose."""
 
+    totals: dict[str, list[str]] = field(default_factory=dict)
+    """For each total, the cases that it adds up. An empty list stands for all."""
+
+    @property
+    def is_global(self) -> bool:
+        """Whether the first series holds the states of all."""
+        return bool(self.method.get("global"))
+
     @property
     def identifier(self) -> str:
         """The same for a model that is fitted again with the same settings, on any files."""

@@ -11,12 +11,13 @@ from windcli.datasets.cells.time_spelling import DAY
 from windcli.datasets.grid.weather import FARTHEST_AHEAD
 from windcli.datasets.panel import Panel
 from windcli.datasets.record import take
+from windcli.forecasting.columns import ForecastColumns
 from windcli.forecasting.fitted import Fitted
 from windcli.forecasting.lacks import lacking_weather
 from windcli.forecasting.method import Method
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.saving import restored_fit
-from windcli.results.forecast_table import Part, with_sources, with_times
+from windcli.results.forecast_table import with_times
 from windcli.workflows.live.familiar import unfamiliar
 from windcli.workflows.live.model_file import SavedSeries
 from windcli.workflows.live.origins import (
@@ -26,6 +27,7 @@ from windcli.workflows.live.origins import (
     old_origin,
     replay_note,
 )
+from windcli.workflows.live.portfolio import LivePart
 
 _FARTHEST_ROWS = 1_000_000
 
@@ -80,7 +82,7 @@ class LiveSeries:
             )
         return record.power_rows - 1
 
-    def parts(self, label: str) -> list[Part]:
+    def parts(self, label: str) -> list[LivePart]:
         wanted = [fitted.schedule.from_origins(np.array([self._origin])) for fitted in self._fits]
         self._check_schedule(wanted)
         parts = [
@@ -88,9 +90,9 @@ class LiveSeries:
             for fitted, state, rows in zip(self._fits, self._series.fits, wanted, strict=True)
             if len(rows)
         ]
-        made = sum(len(columns["time"]) for _, columns in parts)
+        made = sum(len(part.made) for part in parts)
         every = Rows.of(*np.hstack([(rows.origins, rows.targets) for rows in wanted]))
-        if not made or not (self._schedule.issuing or all(len(part[1]["time"]) for part in parts)):
+        if not made or not (self._schedule.issuing or all(len(part.made) for part in parts)):
             raise InputError(self._lack(every))
         self.missing_rows = len(every) - made
         if self.missing_rows:
@@ -117,7 +119,7 @@ class LiveSeries:
         moment = pd.Timestamp(self._record.ends(np.array([row]))[0], tz="UTC")
         return moment.tz_convert(zone).isoformat(" ", "minutes")
 
-    def _part(self, fitted: Fitted, state: State, rows: Rows, label: str) -> Part:
+    def _part(self, fitted: Fitted, state: State, rows: Rows, label: str) -> LivePart:
         record = self._record
         needed = fitted.history_rows(self._panel)
         if self._origin + 1 < needed:
@@ -126,7 +128,8 @@ class LiveSeries:
                 f"{record.origin_label(self._origin)}, and the file has {self._origin + 1}. "
                 "Add earlier rows."
             )
-        columns = fitted.columns(self._panel, rows, fitted.predict(self._panel, rows))
+        forecast = fitted.predict(self._panel, rows)
+        columns = with_times(fitted.columns(self._panel, rows, forecast), record, periods=True)
         self.warnings += unfamiliar(record, fitted, state.get("familiar", {}), rows)
         if fitted.adaptive:
             self._note_replay(fitted)
@@ -138,19 +141,18 @@ class LiveSeries:
                 "The model was trained on rows after this origin, so what it gives there is no "
                 "forecast. It is marked 'in_sample'."
             )
-        keys = {
+        keys: dict[str, str | int | None] = {
             "case": self._series.case,
             "method": label,
             "repeat": 1,
             "look_ahead": ", ".join(filter(None, marks)),
         }
-        columns = with_times(columns, record, periods=True)
-        columns = with_sources(columns, fitted.method.sources(label))
-        made = np.isfinite(columns["forecast"])
         if self._schedule.issuing:
-            return keys | {"horizon": None}, {name: each[made] for name, each in columns.items()}
-        columns["horizon"] = rows.leads
-        return keys, {name: each[made] for name, each in columns.items()}
+            keys["horizon"] = None
+        else:
+            columns["horizon"] = rows.leads
+        made = ForecastColumns.of(columns, forecast)[np.isfinite(forecast.mean)]
+        return LivePart(keys, made, fitted.method)
 
     def _check_plan(self, rows: Rows) -> None:
         if self._fits[0].policy.full_capacity is None:

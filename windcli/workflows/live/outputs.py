@@ -33,10 +33,12 @@ class Outputs:
     log: Path | None = None
     deliver: Path | None = None
     delivery: Delivery = field(default_factory=Delivery)
+    scenarios: Path | None = None
 
     def __post_init__(self) -> None:
         flags: dict[Path, str] = {}
-        for flag, path in (("--out", self.out), ("--deliver", self.deliver), ("--log", self.log)):
+        paths = {"--out": self.out, "--deliver": self.deliver, "--scenarios": self.scenarios}
+        for flag, path in (paths | {"--log": self.log}).items():
             if path and (other := flags.setdefault(path.resolve(), flag)) != flag:
                 raise InputError(
                     f"{other} and {flag} name the same file. Drop {other}, or choose another."
@@ -45,6 +47,9 @@ class Outputs:
             check_log_name(self.log)
         if self.out:
             _check_own(self.out, "--out", "forecast table", log_text.FIRST_COLUMNS)
+        if self.scenarios:
+            first = ["case", "method", "origin", "time", "scenario"]
+            _check_own(self.scenarios, "--scenarios", "table of scenarios", first)
         if self.deliver:
             if self.deliver.suffix.lower() not in SUFFIXES:
                 raise InputError(f"--deliver: end the name with one of {', '.join(SUFFIXES)}.")
@@ -55,11 +60,16 @@ class Outputs:
     def write(self, model: SavedModel, prediction: Prediction) -> Written:
         """The log comes last, so that a fault in it cannot hold up the delivery."""
         written = Written()
+        if self.scenarios and prediction.scenarios.empty:
+            raise InputError("--scenarios: this model has none. Fit it with 'scenarios: 200'.")
         if self.deliver:
             _deliver(prediction, self.delivery, self.deliver, written)
         if self.out:
             write_table(prediction.forecasts, self.out)
             written.places.append(f"The forecasts are in {self.out}")
+        if self.scenarios:
+            write_table(prediction.scenarios, self.scenarios)
+            written.places.append(f"The scenarios are in {self.scenarios}")
         if self.log:
             marks = {log_text.MODEL: model.identifier, log_text.FIT: model.fit_identifier}
             try:

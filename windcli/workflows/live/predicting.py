@@ -1,23 +1,28 @@
 """Forecasting from a saved model and a new file."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass, replace
-from pathlib import Path
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from windcli.core.errors import InputError
-from windcli.datasets.loading import load_new, load_panel
 from windcli.datasets.panel import Panel
-from windcli.datasets.record import Record
-from windcli.datasets.settings import NONE, DatasetSettings
-from windcli.results.forecast_table import Part, order_forecast_columns, stack, with_zone
+from windcli.datasets.record import Record, summed
+from windcli.results.forecast_table import order_forecast_columns, stack, with_zone
 from windcli.workflows.live.damage import refusing_damage
 from windcli.workflows.live.familiar import absent_series, new_series
 from windcli.workflows.live.model_file import SavedModel, SavedSeries
 from windcli.workflows.live.one_series import LiveSeries
+from windcli.workflows.live.portfolio import (
+    LivePart,
+    members_of,
+    series_to_forecast,
+    total_parts,
+    with_capacity,
+)
+from windcli.workflows.live.reading import LiveFiles, WeatherFiles
 
 
 @dataclass(frozen=True)
@@ -36,91 +41,136 @@ class Prediction:
     records: dict[str, Record]
     """The data that was read for each series."""
 
+    scenarios: pd.DataFrame
+    """The sample paths, if the model has `scenarios`."""
+
     @property
     def zone(self) -> str | None:
         return next(iter(self.records.values())).timezone
 
 
-def predict(model: SavedModel, file: str, weather: str | None, origin: str | None) -> Prediction:
+def predict(
+    model: SavedModel,
+    file: str,
+    weather: WeatherFiles,
+    origin: str | None,
+    capacities: Mapping[str, float],
+) -> Prediction:
     """From the time `origin`, or else from the newest power or the time of issue that is due.
 
-    One series' fault does not cost the others their forecasts.
+    One series' fault does not cost the others their forecasts. `capacities` are those of series
+    that a global model has not seen.
     """
     # What a plugin raises is more likely its own fault than the file's.
     with nullcontext() if model.plugins else refusing_damage():
-        return _predict(model, file, weather, origin)
+        methods = [model.load_method(fit) for series in model.series for fit in series.fits]
+        columns = [name for method in methods for name in method.every_input.columns]
+        columns += methods[0].costs.columns if methods[0].costs else []
+        job = _Job(model, LiveFiles(file, weather, list(dict.fromkeys(columns))))
+        job.forecast(job.read(capacities), origin)
+        job.add_totals()
+        return job.prediction()
 
 
-def _predict(model: SavedModel, file: str, weather: str | None, origin: str | None) -> Prediction:
-    methods = {each.case: list(map(model.load_method, each.fits)) for each in model.series}
-    columns = [name for own in methods.values() for each in own for name in each.inputs.columns]
-    panels, errors = _read_all(model.series, file, weather, columns)
-    if not panels:
-        raise next(iter(errors.values()))
-    records = {case: panel.target() for case, panel in panels.items()}
-    notes = [note for record in records.values() for note in record.notes]
-    notes += new_series(model, next(iter(panels.values())))
-    parts: list[Part] = []
-    warnings = absent_series(model, next(iter(panels.values())))
-    behind, missing_rows = _rows_behind(records), {}
-    for series in (each for each in model.series if each.case in records):
-        subject = f"case {series.case}: " if len(model.series) > 1 else ""
-        try:
-            case = series.case
-            live = LiveSeries(methods[case], series, panels[case], origin, behind[case])
-            parts += live.parts(model.label)
-        except InputError as error:
-            errors[series.case] = InputError(f"{file}: {subject}{error}")
-            continue
-        if live.missing_rows:
-            missing_rows[case] = live.missing_rows
-        notes += [subject + note for note in live.notes]
-        warnings += [subject + warning for warning in live.warnings]
-    if not parts:
-        raise next(iter(errors.values()))
-    first = next(iter(records.values()))
-    table = order_forecast_columns(with_zone(stack(parts), records.values()))
-    table = table.assign(local_time=_local(table["time"], first.timezone), unit=first.unit)
-    if intervals := methods[model.series[0].case][0].intervals:
-        table["level"] = intervals.level
-    failures = {case: str(error) for case, error in errors.items()}
-    return Prediction(table, _once(notes), _once(warnings), failures, missing_rows, records)
+@dataclass
+class _Job:
+    """What one call of `predict` has gathered, by case."""
 
+    model: SavedModel
+    files: LiveFiles
+    panels: dict[str, Panel] = field(default_factory=dict)
+    parts: dict[str, list[LivePart]] = field(default_factory=dict)
+    errors: dict[str, InputError] = field(default_factory=dict)
+    missing_rows: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-def _once(texts: list[str]) -> list[str]:
-    return list(dict.fromkeys(texts))
+    def read(self, capacities: Mapping[str, float]) -> list[SavedSeries]:
+        """Return the series that could be read."""
+        model, files = self.model, self.files
+        several = model.series[1:] or model.is_global
+        every = files.every_series(model.series[0]) if several else None
+        wanted = series_to_forecast(model, list(filter(None, every.targets)) if every else ())
+        new = {series.case: series.dataset["series"][0] for series in wanted[len(model.series) :]}
+        for name in set(capacities) - set(new.values()):
+            raise InputError(f"--capacity: '{name}' is no series that is new to a global model.")
+        for series in wanted:
+            try:
+                panel = files.panel_of(series, every)
+                if series.case in new:
+                    panel, warnings = with_capacity(panel, capacities.get(new[series.case]))
+                    self.warnings += [f"case {series.case}: {text}" for text in warnings]
+                self.panels[series.case] = panel
+            except InputError as error:
+                self.errors[series.case] = error
+        if not self.panels:
+            raise next(iter(self.errors.values()))
+        first = next(iter(self.panels.values()))
+        self.notes += [note for panel in self.panels.values() for note in panel.target().notes]
+        if not model.is_global:
+            # A total of all series would be short of these.
+            remarks = self.warnings if [] in model.totals.values() else self.notes
+            remarks += new_series(model, first)
+        self.warnings += absent_series(model, first)
+        self.warnings += [
+            f"The weather source {name} is not used: {why}" for name, why in files.absent.items()
+        ]
+        return [series for series in wanted if series.case in self.panels]
 
+    def forecast(self, every: list[SavedSeries], origin: str | None) -> None:
+        behind = _rows_behind({case: panel.target() for case, panel in self.panels.items()})
+        for series in every:
+            case, methods = series.case, list(map(self.model.load_method, series.fits))
+            subject = f"case {case}: " if self.model.series[1:] or every[1:] else ""
+            try:
+                live = LiveSeries(methods, series, self.panels[case], origin, behind[case])
+                self.parts[case] = live.parts(self.model.label)
+            except InputError as error:
+                self.errors[case] = InputError(f"{self.files.file}: {subject}{error}")
+                continue
+            if live.missing_rows:
+                self.missing_rows[case] = live.missing_rows
+            self.notes += [subject + note for note in live.notes]
+            self.warnings += [subject + warning for warning in live.warnings]
+        if not self.parts:
+            raise next(iter(self.errors.values()))
 
-def _read_all(
-    every: list[SavedSeries], file: str, weather: str | None, columns: list[str]
-) -> tuple[dict[str, Panel], dict[str, InputError]]:
-    """Return each case's panel, or why it has none. Series that are read alike share their data."""
-    panels, errors = {}, {}
-    alike, shared = every[0].dataset | {"series": ["each"]}, None
-    if every[1:]:
-        # If one series' fault spoils this, each is read alone below.
-        with suppress(InputError):
-            shared = _read(alike, file, weather).changed(lambda own: own.respelled(columns))
-    for series in every:
-        own = alike | {"series": [series.case]}
-        if shared and series.case in shared.targets and series.dataset == own:
-            panels[series.case] = replace(shared, targets={"": shared.targets[series.case]})
-            continue
-        try:
-            panel = _read(series.dataset, file, weather)
-            panels[series.case] = panel.changed(lambda record: record.respelled(columns))
-        except InputError as error:
-            errors[series.case] = error
-    return panels, errors
+    def add_totals(self) -> None:
+        cases = list(dict.fromkeys([*self.panels, *self.errors]))
+        for label, members in members_of(self.model, cases).items():
+            try:
+                self.parts[label] = total_parts(label, members, self.parts)
+            except InputError as error:
+                self.errors[label] = error
+                continue
+            self.panels[label] = Panel.of(summed([self.panels[case].target() for case in members]))
+            wanted = self._count(members[0]) + self.missing_rows.get(members[0], 0)
+            if missing := wanted - self._count(label):
+                self.missing_rows[label] = missing
 
+    def _count(self, case: str) -> int:
+        return sum(len(part.made) for part in self.parts[case])
 
-def _read(dataset: Mapping[str, object], file: str, weather: str | None) -> Panel:
-    settings = DatasetSettings.model_validate({"stamps": NONE, **dataset})
-    if file == settings.name and not Path(file).exists():
-        return load_panel(settings)
-    if settings.weather and not weather:
-        raise InputError("this model was trained with a weather file. Name one with --weather.")
-    return load_new(settings, [file], [weather] if weather else [])
+    def prediction(self) -> Prediction:
+        records = {case: panel.target() for case, panel in self.panels.items()}
+        first = next(iter(records.values()))
+        parts = [part for own in self.parts.values() for part in own]
+        rows = with_zone(stack([part.rows for part in parts]), records.values())
+        table = order_forecast_columns(rows)
+        table = table.assign(local_time=_local(table["time"], first.timezone), unit=first.unit)
+        if intervals := parts[0].method.intervals:
+            table["level"] = intervals.level
+        count = self.model.method.get("scenarios")
+        paths = stack([part.scenarios(count) for part in parts] if count else [])
+        return Prediction(
+            table,
+            list(dict.fromkeys(self.notes)),
+            list(dict.fromkeys(self.warnings)),
+            {case: str(error) for case, error in self.errors.items()},
+            self.missing_rows,
+            records,
+            with_zone(paths, records.values()),
+        )
 
 
 def _rows_behind(records: Mapping[str, Record]) -> dict[str, int]:

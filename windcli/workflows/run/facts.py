@@ -11,11 +11,13 @@ from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts, package_versions
 from windcli.results.outline import counted
-from windcli.workflows.run.plan import Case, Plan
+from windcli.workflows.run.cases import Case
+from windcli.workflows.run.plan import Plan
 
 
 def run_info(plan: Plan, flags: pd.DataFrame, tasks: list[dict[str, Any]]) -> RunFacts:
     cases = [_case_info(case, plan.study.variants, flags) for case in plan.cases]
+    totals = [_case_info(case, plan.study.variants, flags) for case in plan.totals]
     return {
         "format_version": FORMAT_VERSION,
         "kind": "run",
@@ -23,7 +25,7 @@ def run_info(plan: Plan, flags: pd.DataFrame, tasks: list[dict[str, Any]]) -> Ru
         "versions": package_versions(),
         "mape_floor": plan.study.config.mape_floor,
         "methods": [_method_info(variant, plan.cases, tasks) for variant in plan.study.variants],
-        "cases": cases,
+        "cases": cases + totals,
         "notes": _notes(plan, cases) + _task_notes(tasks),
         "tasks": tasks,
         "reference": plan.study.config.reference or plan.study.variants[0].label,
@@ -54,7 +56,7 @@ def _method_info(variant: Variant, cases: list[Case], tasks: list[dict[str, Any]
 def _case_info(case: Case, variants: list[Variant], flags: pd.DataFrame) -> CaseFacts:
     record, data = case.record, case.settings.data
     flagged: dict[str, dict[str, int]] = {}
-    if data.dataset.clean.rules:
+    if data.dataset.clean.rules and not case.members:
         own = flags[flags["case"] == case.label]
         for period in ("training", "test"):
             rules = own.loc[own["period"] == period, "rule"].value_counts()
@@ -65,6 +67,8 @@ def _case_info(case: Case, variants: list[Variant], flags: pd.DataFrame) -> Case
         "checksum": record.checksum,
         "bundled": data.dataset.name,
         "source": data.source,
+        "members": [member.label for member in case.members],
+        "weather_sources": list(dict.fromkeys(record.sources.values())),
         "skipped_by": [variant.label for variant in variants if not case.suits(variant)],
         "unit": record.unit,
         "timezone": record.timezone,
@@ -130,6 +134,11 @@ def _task_notes(tasks: list[dict[str, Any]]) -> list[str]:
         "nothing can be learned of it."
         for name in constant
     ]
+    late = {task["case"]: task["joined_at"] for task in tasks[::-1] if "joined_at" in task}
+    notes += [
+        f"Case {case} is tested from {time} on. Before, there were too few rows to learn from."
+        for case, time in late.items()
+    ]
     return _kept_fits(tasks) + _lost_to_weather(tasks) + notes
 
 
@@ -166,7 +175,7 @@ def unknown_stamps_note(schedule: ScheduleSettings) -> str:
 
 
 def _case_notes(case: Case, info: CaseFacts) -> list[str]:
-    notes = list(case.record.notes)
+    notes = [*case.record.notes, *case.notes]
     if case.record.capacity is None and case.record.available is None:
         notes.append("Capacity is the training maximum; set dataset.capacity to the rated power.")
     data = case.settings.data

@@ -1,81 +1,28 @@
 """A study with its data read and checked, and the backtests that follow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
 from itertools import product
 from typing import Any
 
-from windcli.config.horizons import leads_of
-from windcli.config.study import DEFAULT_CASE, CaseSettings, Study, Variant, with_baselines
-from windcli.core.errors import InputError, at_key
-from windcli.datasets.loading import load_panel
+from windcli.config.study import Study, Variant, with_baselines
+from windcli.core.errors import InputError
 from windcli.datasets.panel import Panel
-from windcli.datasets.record import Record
 from windcli.decompositions import Decomposition
 from windcli.forecasting.backtest import Backtest
 from windcli.forecasting.component_store import Signal
-from windcli.forecasting.forecaster import MIN_TRAINING_ROWS
 from windcli.forecasting.method import Method
-from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.search.checks import check_search
 from windcli.forecasting.search.space import Space
 from windcli.forecasting.search.validation import Validation
-from windcli.forecasting.wrappers.screened import capacity_at
 from windcli.results.tables import check_reference
+from windcli.workflows.run.cases import Case, load_cases
 from windcli.workflows.run.decomposing import Components
 from windcli.workflows.run.limits import check_size
 
 _FAR_AHEAD = timedelta(hours=12)
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    label: str
-    settings: CaseSettings
-    panel: Panel
-    series: str
-    """The id under `series: each`, else ''."""
-
-    schedule: Schedule
-    """That of one fit for all its leads."""
-
-    @property
-    def record(self) -> Record:
-        return self.panel.target(self.series)
-
-    @property
-    def states_periods(self) -> bool:
-        """Whether the file or the config says what the stamps are, so that nothing is assumed."""
-        return getattr(self.record.read_with, "stamps", None) in ("start", "end")
-
-    @cached_property
-    def signal(self) -> Signal:
-        return Signal(self.record.held("power"))
-
-    @cached_property
-    def first_test_row(self) -> int:
-        return self.schedule.split.first_test_row(self.record)
-
-    def suits(self, variant: Variant) -> bool:
-        """Tell whether the method reads none of the columns that the case is said to lack."""
-        return not set(variant.method.every_input.columns) & set(self.settings.data.lacks)
-
-    def schedules_of(self, multistep: str | None = None) -> list[Schedule]:
-        """Return one for each backtest of a method, from the nearest lead to the farthest."""
-        schedule = self.schedule
-        if schedule.horizons == [None] or (multistep == "joint" and schedule.leads[1:]):
-            return [schedule]
-        return [schedule.for_lead(lead) for lead in schedule.leads]
-
-    @property
-    def horizons(self) -> list[int | None]:
-        return list(self.schedule.horizons)
-
-    def backtest(self, variant: Variant, schedule: Schedule, repeat: int = 1) -> Backtest:
-        cleaning = self.settings.data.dataset.clean
-        return Backtest(variant.method, schedule, cleaning, variant.seed, repeat, self.series)
 
 
 Slot = tuple[str, str, int | None, int]
@@ -114,6 +61,7 @@ class Planned:
 class Plan:
     study: Study
     cases: list[Case]
+    totals: list[Case]
     spaces: Mapping[str, Space] = field(default_factory=dict)
     """For the label of each method with a search."""
 
@@ -129,14 +77,15 @@ class Plan:
     def backtests(self) -> list[Planned]:
         backtests = []
         for case, variant in product(self.cases, self.study.variants):
-            if not case.suits(variant):
+            if not case.fits(variant):
                 continue
             repeats = self.study.config.repeats if variant.method.random else 1
             schedules = case.schedules_of(variant.method.used_multistep)
             for schedule, repeat in product(schedules, range(1, repeats + 1)):
                 own = Planned(case, variant, case.backtest(variant, schedule, repeat))
                 if method := self.winners.get(own.slot, variant.method):
-                    backtests.append(replace(own, backtest=replace(own.backtest, method=method)))
+                    backtest = replace(own.backtest, method=case.method_of(method))
+                    backtests.append(replace(own, backtest=backtest))
         return backtests
 
     @cached_property
@@ -150,7 +99,7 @@ class Plan:
         return most
 
     def components_of(self, planned: Planned) -> list[Components]:
-        case, used = planned.case, planned.backtest.method.decompositions
+        case, used = planned.case, planned.backtest.decompositions
         return [self.components(case, case.signal, decomposition) for decomposition, _ in used]
 
     def components(self, case: Case, signal: Signal, decomposition: Decomposition) -> Components:
@@ -171,7 +120,8 @@ def make_plan(study: Study) -> Plan:
     spaces = {each.label: Space(each.method) for each in study.variants if each.method.used_search}
     methods = [variant.method for variant in study.variants]
     methods += [sample for space in spaces.values() for sample in space.samples]
-    cases = [case for settings in study.cases for case in _load_cases(study, settings, methods)]
+    every = [case for settings in study.cases for case in load_cases(study, settings, methods)]
+    cases = [case for case in every if not case.members]
     with study.document.locating():
         _check_together(cases)
     if compares and any(map(_looks_far_ahead, cases)):
@@ -190,7 +140,7 @@ def make_plan(study: Study) -> Plan:
                     farthest = case.schedules_of(variant.method.used_multistep)[-1]
                     validation = Validation.of(case.backtest(variant, farthest), case.record)
                     check_search(space, validation, case.record)
-    return Plan(study, cases, spaces)
+    return Plan(study, cases, [case for case in every if case.members], spaces)
 
 
 def _check_shared_settings(variant: Variant, main: Variant, case: Case) -> None:
@@ -231,73 +181,3 @@ def _looks_far_ahead(case: Case) -> bool:
     """Whether the last power says little, so that the calendar is a baseline too."""
     step = case.record.step
     return bool(case.schedule.issuing or (step and case.schedule.leads[-1] * step >= _FAR_AHEAD))
-
-
-def _load_cases(study: Study, settings: CaseSettings, methods: list[Method]) -> Iterator[Case]:
-    inputs = [column for method in methods for column in method.every_input.columns]
-    costs = [column for method in methods if method.costs for column in method.costs.columns]
-    future = {column for method in methods for column in method.every_input.future}
-
-    def named(record: Record) -> Record:
-        record = record.respelled([*inputs, *costs])
-        return replace(record, forecasts=record.forecasts | future) if future else record
-
-    subject = f"case '{settings.label}'" if settings.scope else ""
-    with study.document.locating(settings.scope, subject), at_key("dataset"):
-        panel = load_panel(settings.data.dataset).changed(named)
-    for series in panel.targets:
-        record, label = panel.target(series), settings.label
-        if series:
-            label = series if label == DEFAULT_CASE else f"{label}/{series}"
-        with study.document.locating(settings.scope, f"case '{label}'" if series else subject):
-            leads = _leads(study, settings, record)
-            case = Case(label, settings, panel, series, _schedule(settings, record, leads))
-            _check_case(case, leads[-1])
-        yield case
-
-
-def _leads(study: Study, settings: CaseSettings, record: Record) -> tuple[int, ...]:
-    horizons, data = study.config.horizons, settings.data
-    with at_key("horizons"):
-        if horizons and data.split.origins == "refit":
-            raise InputError("'origins: refit' forecasts each whole period. Remove 'horizons'.")
-        if horizons and data.schedule and "horizons" not in data.schedule.target:
-            target = ", ".join(data.schedule.target)
-            raise InputError(f"'target: {target}' says which rows to forecast. Remove 'horizons'.")
-        return leads_of(horizons or ("1",), record)
-
-
-def _schedule(settings: CaseSettings, record: Record, leads: tuple[int, ...]) -> Schedule:
-    data = settings.data
-    if (issuing := data.schedule) is None:
-        return Schedule(leads, "period" if data.split.origins == "refit" else "joint", data.split)
-    if data.split.origins == "refit":
-        raise InputError("'schedule' sets the origins. Remove this key.", ("split", "origins"))
-    unnamed = record.timezone == "UTC" and not data.dataset.timezone
-    if (issuing.at or issuing.by_day) and unnamed:
-        raise InputError(
-            "its times and days are local, and the data's stamps do not name the farm's zone. "
-            "Set dataset.timezone, as in Europe/Paris or UTC.",
-            ("schedule",),
-        )
-    with at_key("split"):
-        anchor = data.split.first_test_row(record) - 1
-    with at_key("schedule"):
-        return replace(Schedule.issued(record, issuing, leads, anchor), split=data.split)
-
-
-def _check_case(case: Case, farthest: int) -> None:
-    data = case.settings.data
-    with at_key("dataset", "clean"):
-        data.dataset.clean.speed_column(case.record)
-    with at_key("split"):
-        first = case.schedules_of()[-1].folds(case.record)[0]
-        before = case.first_test_row
-    if farthest >= before >= MIN_TRAINING_ROWS:
-        raise InputError(
-            f"{farthest:,} steps ahead is beyond the {before:,} rows before the test. "
-            "Choose a shorter horizon.",
-            ("horizons",),
-        )
-    with at_key("dataset"):
-        capacity_at(case.record, first.training)

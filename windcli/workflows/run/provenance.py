@@ -44,7 +44,7 @@ def with_provenance(
     files = {key: _files(dataset, folder) for key, dataset in datasets.items()}
     cases = [
         facts | {"files": files[repr(case.settings.data.dataset)]}
-        for facts, case in zip(info["cases"], plan.cases, strict=True)
+        for facts, case in zip(info["cases"], plan.cases + plan.totals, strict=True)
     ]
     return info | {
         "versions": package_versions(sorted(libraries)),

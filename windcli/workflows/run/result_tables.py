@@ -18,8 +18,9 @@ from windcli.results.forecast_table import (
     with_times,
     with_zone,
 )
+from windcli.workflows.run.cases import Case
 from windcli.workflows.run.decomposing import Decomposer
-from windcli.workflows.run.plan import Case, Plan, Planned
+from windcli.workflows.run.plan import Plan, Planned
 from windcli.workflows.run.search.rounds import Searching
 
 
@@ -33,7 +34,8 @@ class Finished:
 def forecasts_table(plan: Plan, finished: Sequence[Finished]) -> pd.DataFrame:
     parts: list[Part] = []
     for each in finished:
-        columns, record, keys = each.result.forecasts, each.planned.case.record, each.planned.keys
+        record, keys = each.planned.case.record, each.planned.keys
+        columns = each.result.forecasts.columns
         columns = with_times(columns, record, periods=each.planned.case.states_periods)
         columns = with_sources(columns, each.planned.backtest.method.sources(keys["method"]))
         if len(horizons := each.planned.backtest.schedule.horizons) == 1:
@@ -83,6 +85,7 @@ def task_facts(finished: Finished) -> dict[str, Any]:
     reports = [report for fit in result.reports for report in fit]
     optional = {
         "without_weather": result.without_weather,
+        "joined_at": _late_start(finished),
         "constant_inputs": result.constant,
         "fit_kept_at": [record.label(row) for row in result.kept],
         "tuned": [report.tuned for report in reports if report.tuned],
@@ -95,6 +98,14 @@ def task_facts(finished: Finished) -> dict[str, Any]:
     }
     given = {key: value for key, value in optional.items() if value}
     return finished.planned.keys | {"skipped": result.skipped} | given
+
+
+def _late_start(finished: Finished) -> str | None:
+    """Return the time of the first forecast, if the first fit's period has none."""
+    case = finished.planned.case
+    _, stop = next(case.schedule.split.spans(case.record))
+    first = finished.result.forecasts.columns["origin"].min()
+    return case.record.origin_label(first) if first >= stop - 1 else None
 
 
 def components_table(plan: Plan, shared: Mapping[str, Any]) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from windcli.reports.figure_formats import NO_FIGURES, Figures
 from windcli.reports.writing import MAIN_FILES
 from windcli.results.tables import Results, build_results
 from windcli.workflows.report import publish
-from windcli.workflows.run import result_tables
+from windcli.workflows.run import portfolio, result_tables
 from windcli.workflows.run.decomposing import Components, Decomposer
 from windcli.workflows.run.facts import run_info
 from windcli.workflows.run.plan import Plan
@@ -59,11 +59,11 @@ def run_plan(
         shared: dict[str, Any] = {**plan.panels, **decomposer.complete(_components(plan))}
         tasks = [forecast_task(plan, planned) for planned in plan.backtests]
         outcomes = zip(plan.backtests, executor.attempt("Forecasting", tasks, shared), strict=True)
-        ended = [(own, end.result["backtest"], end.seconds) for own, end in outcomes if end]
-        caught = {own.variant.label for own, result, _ in ended if result.reads_later_rows}
+        ended = [(own, end.result["backtests"], end.seconds) for own, end in outcomes if end]
+        caught = {own.variant.label for own, results, _ in ended if results[0].reads_later_rows}
         finished = [
-            Finished(replace(own, caught=own.variant.label in caught), result, seconds)
-            for own, result, seconds in ended
+            replace(each, planned=replace(each.planned, caught=each.planned.slot[1] in caught))
+            for each in portfolio.by_series(plan, ended)
         ]
         if not finished:
             return None, executor.tally
@@ -94,15 +94,18 @@ def _results(
 ) -> Results:
     flags = result_tables.flags_table(plan)
     info = run_info(plan, flags, [*map(result_tables.task_facts, finished)])
-    notes = info["notes"] + search_notes(searches)
+    every = [*finished, *portfolio.totals(plan, finished)]
+    notes = [*info["notes"], *search_notes(searches), *portfolio.total_notes(plan, every)]
+    every, scenarios = portfolio.with_scenarios(plan, every)
     return build_results(
-        result_tables.forecasts_table(plan, finished),
+        result_tables.forecasts_table(plan, every),
         info | {"notes": notes, "failures": tally.info()["failures"]},
         search=search_table(searches),
         history=result_tables.optimizer_table(finished, "history"),
         fronts=result_tables.optimizer_table(finished, "fronts"),
         components=result_tables.components_table(plan, shared),
         flags=flags,
+        scenarios=scenarios,
     )
 
 
@@ -122,5 +125,5 @@ def preview(plan: Plan, folder: ResultsFolder | None, plugins: Sequence[Plugin])
         }
         for variant in plan.study.variants
     ]
-    cases = [case.label for case in plan.cases]
+    cases = [case.label for case in plan.cases + plan.totals]
     return {"tasks": len(tasks), "stored": stored, "cases": cases, "methods": methods}

@@ -19,7 +19,7 @@ from windcli.workflows.run.plan import Plan, Planned
 
 def backtest_identity(backtest: Backtest, panel: Panel) -> dict[str, Any]:
     return {
-        "data": [panel.checksum, backtest.series],
+        "data": [panel.checksum, *backtest.labels],
         "settings": [part.model_dump(mode="json") for part in (backtest.method, backtest.cleaning)],
         "source": [outside_source(part) for part in backtest.method.named_parts.values()],
         "schedule": repr(backtest.schedule),
@@ -28,7 +28,7 @@ def backtest_identity(backtest: Backtest, panel: Panel) -> dict[str, Any]:
 
 
 def forecast_task(plan: Plan, planned: Planned) -> Task:
-    """Its result holds a `BacktestResult` under `backtest`."""
+    """Its result holds a `BacktestResult` for each series under `backtests`."""
     panel, wanted = planned.case.panel, plan.components_of(planned)
     work = partial(_forecast, planned.backtest, [own.decomposition for own in wanted])
     needs = (panel.checksum, *(own.key for own in wanted))
@@ -40,12 +40,12 @@ def _forecast(
     backtest: Backtest, decompositions: Sequence[Decomposition], panel: Panel, *tails: Floats
 ) -> State:
     adopt(panel, backtest.series, decompositions, tails)
-    result = backtest.run(panel)
-    if not len(result.forecasts["forecast"]):
+    results = backtest.run(panel)
+    if not len(results[0].forecasts):
         record, columns = panel.target(backtest.series), backtest.method.weather_columns
         if lack := lacking_weather(record, columns, backtest.folds(panel)[0].test):
             raise InputError(f"{lack} Add weather for the test period.")
         raise ValueError(
             "no test row got a forecast: the model gave NaN, or an input lacks on every one"
         )
-    return {"backtest": result}
+    return {"backtests": results}
