@@ -34,6 +34,9 @@ class MethodFacts(TypedDict):
     audited: NotRequired[bool]
     """False if nothing has checked whether it looks ahead."""
 
+    pretrained: NotRequired[bool]
+    """True if it holds weights that were trained on data that we do not know."""
+
     without: NotRequired[str]
     """For the role `ablation`: the part of the main method that is taken away."""
 

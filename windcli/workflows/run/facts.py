@@ -47,7 +47,7 @@ def _method_info(variant: Variant, cases: list[Case], tasks: list[dict[str, Any]
         "settings": method.model_dump(mode="json"),
     }
     if method.pretrained:
-        facts["pretrained"] = True  # type: ignore
+        facts["pretrained"] = True
     if variant.without:
         facts["without"] = variant.without
     return facts
