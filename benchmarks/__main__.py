@@ -23,6 +23,7 @@ PARTS = (
     "loading",
     "scaling",
     "search",
+    "hybrids",
 )
 COLUMNS = {
     "Work": "work",

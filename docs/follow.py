@@ -7,6 +7,7 @@ A block that starts with a comment `NAME.yaml`, `NAME.py` or `NAME.tex` is saved
     <!-- output: A | B -->   the last `sh` block's paragraphs that start with A or B, or all
     <!-- file: PATH -->      a text file, or a picture
     <!-- table: PATH A -->   the table in a Markdown file whose first column is A
+    <!-- table: PATH A B --> of such tables, the one that has a column B
 """
 
 import os
@@ -22,7 +23,7 @@ from pathlib import Path
 
 from docs.generate import DOCS
 
-TUTORIALS = sorted((DOCS / "tutorials").glob("*.md"))
+TUTORIALS = [*sorted((DOCS / "tutorials").glob("*.md")), DOCS / "how-to/hybrids.md"]
 MOST_LINES = 20
 _STEP = re.compile(
     r"^```(?:yaml|latex|python)\n(?P<config>[#%] (?P<name>\S+)\n.*?)^```"
@@ -68,8 +69,10 @@ def follow(page: Path, shell: Shell) -> tuple[str, dict[Path, bytes]]:
         elif step["picture"]:
             pictures[page.parent / step["picture"]] = Path(step["what"]).read_bytes()
         elif step["kind"] == "table":
-            path, column = step["what"].split()
-            return step["comment"] + paragraphs(Path(path).read_text("utf-8"), f"| {column} ")
+            path, column, *others = step["what"].split()
+            tables = paragraphs(Path(path).read_text("utf-8"), f"| {column} ").split("\n\n")
+            wanted = [own for own in tables if all(f"| {name}" in own for name in others)]
+            return step["comment"] + "\n\n".join(wanted)
         else:
             if step["kind"] == "file":
                 lines = Path(step["what"]).read_text("utf-8").splitlines()

@@ -45,7 +45,7 @@ def meaning(study):
 
 @pytest.mark.parametrize("name", [*shipped_configs(), *AWKWARD])
 def test_it_reads_back_as_the_same_study_from_another_folder(name, tmp_path):
-    if name == "ceemdan_lstm":
+    if name.endswith("_lstm"):
         pytest.importorskip("torch")
     study = load_study(BASE | AWKWARD[name] if name in AWKWARD else name)
     (tmp_path / "config.yaml").write_text(written_config(study, tmp_path), "utf-8")

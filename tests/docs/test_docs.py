@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from docs import generate
+from docs.follow import TUTORIALS
 from windcli.config import study
 from windcli.core.shipped import shipped_configs
 from windcli.workflows.audit.verdicts import shortened
@@ -40,8 +41,8 @@ def needs_a_missing_extra(words):
 
 
 def pages_with(find):
-    """The tutorials have tests of their own."""
-    pages = [page for page in PAGES if page.parent.name != "tutorials"]
+    """The pages that show their output have tests of their own."""
+    pages = [page for page in PAGES if page not in TUTORIALS]
     return [pytest.param(page, id=page.name) for page in pages if find(page)]
 
 
@@ -108,9 +109,11 @@ def test_each_documented_command_runs(cli, page):
 @pytest.mark.usefixtures("small_studies")
 @pytest.mark.parametrize("name", [name for name in shipped_configs() if "gefcom" not in name])
 def test_each_shipped_config_runs(cli, name):
-    if name == "ceemdan_lstm":
+    brief = ["--set", "horizons=[1]"]
+    if name.endswith("_lstm"):
         pytest.importorskip("torch")
-    result = cli("run", name, "--set", "horizons=[1]", "--jobs", 1, "--no-plots", "--json")
+        brief += ["--set", "model.epochs=1"]
+    result = cli("run", name, *brief, "--jobs", 1, "--no-plots", "--json")
     assert result.exit_code == 0, result.output
     assert all(row["rmse"] > 0 for row in json.loads(result.stdout)["summary"])
 

@@ -98,7 +98,7 @@ def test_the_written_config_keeps_what_a_rival_switches_off(write_config, tmp_pa
     assert load_study(tmp_path / "again.yaml").variants == study.variants
 
 
-@pytest.mark.parametrize("model", ["linear"])
+@pytest.mark.parametrize("model", ["linear", "gru"])
 def test_select_keeps_an_input_that_no_straight_line_would_find(write_config, farm, model):
     if model == "gru":
         pytest.importorskip("torch")

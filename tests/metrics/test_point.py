@@ -21,6 +21,7 @@ BY_HAND = {
     "ds_path": 1,
     "skill": 100 * (1 - (90_500 / 194_800) ** 0.5),
     "qualified": 0.75,
+    "smape": 200 * (10 / 210 + 20 / 380 + 300 / 1100) / 4,
 }
 
 
@@ -37,6 +38,10 @@ def scores(actual, forecast, origin=None, consecutive=None, floor=0.05):
 @pytest.mark.parametrize("name", POINT_METRICS)
 def test_each_metric_matches_a_case_worked_by_hand(name):
     assert scores(ACTUAL, FORECAST, ORIGIN)[name] == pytest.approx(BY_HAND[name])
+
+
+def test_smape_takes_two_zeros_as_no_error_and_any_miss_of_zero_as_the_most():
+    assert scores([0, 0, -5, 7], [0, 3, 5, 7])["smape"] == 100
 
 
 def test_directions_count_only_moves_to_the_right_side():

@@ -57,9 +57,9 @@ class ComponentStore:
         """Return what `component_tails` gives, and compute only the rows that are not held."""
         if isinstance(groups := decomposition.grouping, tuple) and not decomposition.then:
             return grouped(self.tails(signal, decomposition.first_step, lags, ends), groups)
-        rows = np.unique(ends.clip(0, len(signal.values) - 1))
+        rows = ends.clip(0, len(signal.values) - 1)
         entry = self._entry(signal, decomposition, lags)
-        new = rows if entry is None else rows[~entry.known[rows]]
+        new = np.unique(rows if entry is None else rows[~entry.known[rows]])
         if entry is None or len(new):
             if decomposition.protocol == "whole_series":
                 new = np.arange(len(signal.values))

@@ -28,6 +28,12 @@ def percentage_errors(actual: Floats, forecast: Floats, floor: Floats | float) -
     return 100 * (actual[used] - forecast[used]) / actual[used]
 
 
+def smape(actual: Floats, forecast: Floats) -> float:
+    """`mean(200 |e| / (|actual| + |forecast|))`, from 0 to 200%. Two zeros are no error."""
+    sizes = np.abs(actual) + np.abs(forecast)
+    return mean(200 * np.abs(actual - forecast) / np.where(sizes > 0, sizes, 1))
+
+
 def r2(actual: Floats, forecast: Floats) -> float:
     """`1 - SSE / SST`. Undefined when the actual values are constant."""
     if not len(actual) or actual.min() == actual.max():
@@ -83,12 +89,13 @@ def point_scores(
         "ds_path": ds_path(actual, forecast, consecutive),
         "skill": skill(rmse(errors[known]), rmse((actual - origin_power)[known])),
         "qualified": mean(np.abs(errors) < 0.25 * capacity),
+        "smape": smape(actual, forecast),
     }
 
 
 POINT_METRICS = (
     "rmse", "mae", "bias", "nrmse", "nmae", "mape", "rmspe", "mape_n",
-    "r2", "ds", "ds_path", "skill", "qualified",
+    "r2", "ds", "ds_path", "skill", "qualified", "smape",
 )  # fmt: skip
 
 

@@ -10,16 +10,15 @@ from windcli.forecasting.anchor import Anchor
 from windcli.forecasting.deep.samples import SampleScaling, split_rows
 from windcli.forecasting.forecaster import FitReport
 from windcli.forecasting.inputs.design import Design
-from windcli.forecasting.inputs.features.building import Features
 from windcli.forecasting.known import KnownPanel
-from windcli.forecasting.leaves.base import DesignLeaf, TrainingSet
+from windcli.forecasting.leaves.base import DesignLeaf, FittedInputs, TrainingSet
 from windcli.models.deep.base import TORCH, TorchModel
 
 
 @dataclass(frozen=True)
 class DeepState(Stored):
     weights: State
-    features: Features | None
+    features: FittedInputs
     scaling: SampleScaling
     anchor: Anchor
     report: FitReport
@@ -30,6 +29,7 @@ class DeepLeaf(DesignLeaf[TorchModel, DeepState]):
     """The anchor is its own, since it must not see the rows that decide when to stop."""
 
     gives_quantiles = True
+    selects = "channels"
 
     def __post_init__(self) -> None:
         self.require_lags()

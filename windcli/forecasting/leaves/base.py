@@ -162,7 +162,7 @@ class DesignLeaf(Leaf[Kind, Learned]):
         quantiles = dict(zip(self.levels, np.sort(outputs[:, 1:], axis=1).T, strict=True))
         return Forecast(outputs[:, 0], quantiles, diverged=diverged)
 
-    def fit_features(self, training: TrainingSet) -> tuple[Any, Design]:
+    def fit_features(self, training: TrainingSet) -> tuple[FittedInputs, Design]:
         """Add the features and select the inputs, where asked. Return the new design too."""
         features, design, target = None, training.design, training.target
         if self.uses_features:

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from windcli.core.arrays import Indexes
+from windcli.core.arrays import Floats
 from windcli.core.state import Stored
+from windcli.datasets.record import hold
+from windcli.decompositions import Decomposition
 from windcli.decompositions.entropy import alike, sample_entropy
-from windcli.forecasting.forecaster import Choice, Forecast, Forecaster
-from windcli.forecasting.known import KnownPanel
+from windcli.forecasting.component_store import component_tails
+from windcli.forecasting.forecaster import Choice, Forecast, Forecaster, require_rows
+from windcli.forecasting.known import KnownPanel, KnownSeries
 from windcli.forecasting.rows import Rows
 from windcli.forecasting.wrappers.decomposed import Decomposed
 
+_MOST_WINDOWS = 32
 _MOST_ROWS = 3000
 """Sample entropy compares all pairs of rows, and changes little beyond this many."""
 
@@ -26,17 +31,17 @@ class GroupedState(Stored):
 
 @dataclass(frozen=True)
 class Grouped(Forecaster[GroupedState]):
-    """It measures each component as a model gets it: by its newest value at each row."""
+    """It settles a count of `groups`, and fits the forecaster inside with those groups."""
 
     inner: Decomposed
     count: int
 
     def fit(self, panel: KnownPanel, rows: Rows, rng: np.random.Generator) -> GroupedState:
-        ends, first_step = _stretch(rows), self.inner.decomposition.first_step
-        entropies = [
-            [sample_entropy(own) for own in series.components(first_step, 1, ends)[..., 0].T]
-            for series in panel.series
-        ]
+        first_step = self.inner.decomposition.first_step
+        samples = (_samples(series, first_step, own) for series, own in panel.each(rows))
+        entropies = [[sample_entropy(own) for own in sample] for sample in chain(*samples)]
+        if not entropies:
+            require_rows(0, f"a window of {first_step.window} rows without a gap")
         groups = alike(np.mean(entropies, axis=0), self.count)
         return GroupedState(self._with(groups).fit(panel, rows, rng), groups)
 
@@ -55,7 +60,17 @@ class Grouped(Forecaster[GroupedState]):
         yield from super().choices(state)
 
 
-def _stretch(rows: Rows) -> Indexes:
-    """Return the consecutive rows that hold the newest training targets."""
-    targets = np.unique(rows.targets)[-_MOST_ROWS:]
-    return np.arange(max(targets[0], targets[-1] - 10 * _MOST_ROWS), targets[-1] + 1)
+def _samples(series: KnownSeries, decomposition: Decomposition, rows: Rows) -> Floats:
+    """Return the components of windows all over the training rows, as (windows, components, n).
+
+    A whole series gives one sample: its newest training rows.
+    """
+    if decomposition.protocol == "whole_series":
+        last = rows.targets[-1]
+        ends = np.arange(max(rows.targets[0], last - _MOST_ROWS), last + 1)
+        return series.components(decomposition, 1, ends).T
+    power, window = series.arrived("power"), decomposition.window
+    gapless = np.isnan(hold(np.where(np.isnan(power), 1.0, np.nan), window - 1))
+    rows = rows[gapless[rows.targets] & (rows.targets >= window - 1)]
+    ends = rows.targets[rows.sample(_MOST_WINDOWS)]
+    return component_tails(power, decomposition, min(window, _MOST_ROWS), ends)
