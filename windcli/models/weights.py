@@ -89,7 +89,7 @@ def _config_from_hub(name: str, revision: str | None) -> Path:
 
 @contextmanager
 def _asking_hub(name: str) -> Iterator[None]:
-    from huggingface_hub.utils import disable_progress_bars  # type: ignore
+    from huggingface_hub.utils import disable_progress_bars
 
     try:
         with disable_progress_bars():

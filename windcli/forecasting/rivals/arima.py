@@ -168,7 +168,7 @@ class Arima(LeafModel):
     def process(self, values: Floats, **options: Any) -> Any:
         """Return the model of statsmodels for these values."""
         with _LIBRARY.loading():
-            from statsmodels.tsa.arima.model import ARIMA  # type: ignore
+            from statsmodels.tsa.arima.model import ARIMA
 
         seasonal = self.seasonal or (0, 0, 0, 0)
         return ARIMA(values, order=(self.p, self.d, self.q), seasonal_order=seasonal, **options)

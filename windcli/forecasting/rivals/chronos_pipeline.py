@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import torch
-from chronos import BaseChronosPipeline, ChronosBoltPipeline, ChronosPipeline  # type: ignore
+from chronos import BaseChronosPipeline, ChronosBoltPipeline, ChronosPipeline
 from scipy.special import ndtri
 from transformers.utils import logging
 
@@ -103,11 +103,11 @@ def at_levels(quantiles: Floats, known: Sequence[float], levels: Sequence[float]
 def _quiet() -> Iterator[None]:
     """Loading draws a bar, and each batch would repeat that a far lead is forecast in stages."""
     bars = logging.is_progress_bar_enabled()
-    logging.disable_progress_bar()  # type: ignore
+    logging.disable_progress_bar()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "We recommend keeping prediction length")
             yield
     finally:
         if bars:
-            logging.enable_progress_bar()  # type: ignore
+            logging.enable_progress_bar()

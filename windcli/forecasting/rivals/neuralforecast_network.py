@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 import torch
-from neuralforecast import models  # type: ignore
-from neuralforecast.losses.pytorch import MAE, MSE  # type: ignore
-from neuralforecast.tsdataset import TimeSeriesDataset  # type: ignore
+from neuralforecast import models
+from neuralforecast.losses.pytorch import MAE, MSE
+from neuralforecast.tsdataset import TimeSeriesDataset
 
 from windcli.core.arrays import Floats
 from windcli.core.errors import InputError, suggest
