@@ -21,7 +21,7 @@ from windcli.forecasting.split import Split
 
 # The stretch has no gap, since each library would need other code to bridge one.
 FARM = DatasetSettings(name="la_haute_borne", start="2015-07-01", end="2015-10-20")
-LAGS, CONTEXT, STEPS, TURNS = 24, 512, 12, 3
+LAGS, CONTEXT, STEPS, TURNS = 24, 512, 12, 2
 PATCH_TST = {
     "max_steps": 60, "windows_batch_size": 256, "hidden_size": 32, "n_heads": 4, "patch_len": 8,
     "random_seed": 1,
@@ -121,7 +121,7 @@ def compare(work: str, model: dict[str, Any], direct: Direct, origins: int, step
 def measure() -> list[Row]:
     warnings.simplefilter("ignore")
     rows = []
-    for weights, origins in (("amazon/chronos-bolt-tiny", 512), ("amazon/chronos-2", 36)):
+    for weights, origins in (("amazon/chronos-bolt-tiny", 512), ("amazon/chronos-2", 24)):
         model = {"name": "chronos", "weights": weights, "context": CONTEXT}
         work = f"`{weights}`, context {CONTEXT}"
         rows.append(compare(work, model, direct_chronos(weights), origins, STEPS))

@@ -1,4 +1,6 @@
 import os
+from importlib import import_module
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,9 @@ from windcli.core.registry import ADDED
 # No test downloads weights, unless it is asked to. Hugging Face's client reads this on import.
 if not os.environ.get("WINDCLI_TEST_PRETRAINED"):
     os.environ["HF_HUB_OFFLINE"] = "1"
+# A progress bar would leave a thread behind, and then no later test could fork its workers.
+if find_spec("tqdm"):
+    import_module("tqdm").tqdm.monitor_interval = 0
 
 
 @pytest.fixture(autouse=True)
