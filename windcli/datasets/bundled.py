@@ -2,9 +2,11 @@
 
 from windcli.core.errors import InputError, suggest
 from windcli.core.shipped import DATA_FOLDER
+from windcli.datasets.names import fold
 from windcli.datasets.settings import NONE, DatasetSettings, WeatherSettings
 
 BUNDLED = {"la_haute_borne": "Four 2,050 kW turbines, 2014-2015, 10-minute steps, with ERA5."}
+_UNITS = {"wind_speed": "m/s", "temperature": "°C"}
 
 
 def as_files(settings: DatasetSettings) -> DatasetSettings:
@@ -24,8 +26,8 @@ def as_files(settings: DatasetSettings) -> DatasetSettings:
             "time": ("time",),
             "power": settings.power or "power",
             "id": "id",
-            "capacity": settings.capacity or 2050.0,
-            "unit": settings.unit or "kW",
+            "capacity": None if settings.target else settings.capacity or 2050.0,
+            "unit": settings.unit or _UNITS.get(fold(settings.target or ""), "kW"),
             "weather": WeatherSettings(path=era5, time=("time",), id=NONE, issued=NONE),
         }
     )

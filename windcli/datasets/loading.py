@@ -23,6 +23,7 @@ from windcli.datasets.panel import SUM, Panel
 from windcli.datasets.plausibility import check_capacity, doubts
 from windcli.datasets.record import Record
 from windcli.datasets.settings import DatasetSettings, FileSettings, as_tuple
+from windcli.datasets.target import for_target, require_single
 
 Pinned = TypeVar("Pinned", bound=FileSettings)
 
@@ -35,12 +36,14 @@ def load_records(settings: DatasetSettings) -> dict[str, Record]:
 
 def load_panel(settings: DatasetSettings, new: bool = False) -> Panel:
     """`new` data for a fitted model may be a calm hour, so it is not held against the capacity."""
+    settings, unused = for_target(settings)
     dataset = read_dataset(settings)
     every = dataset.gridded.ids
     if settings.series == ("each",):
         groups = {name: [name] for name in every}
     else:
         groups = {"": _find_series(dataset, settings.series)}
+    require_single(settings.target, next(iter(groups.values())))
     warnings = _check_sum(dataset, settings) + dataset.findings.doubts
     if settings.series == ("total",):
         _check_no_total(dataset)
@@ -63,9 +66,9 @@ def load_panel(settings: DatasetSettings, new: bool = False) -> Panel:
         record = _count_partial_rows(records[targets[label]], members, dataset.name)
         alike = len(ids) if isinstance(capacity, float) else 1
         signs = [] if new or not settings.capacity else list(check_capacity(record, alike, label))
-        if not settings.name:
+        if not (settings.name or settings.target):
             signs += [*(f"Check the power: {text}" for text in warnings), *doubts(members)]
-        notes = (*record.notes, *signs)
+        notes = (*record.notes, *unused, *signs)
         records[targets[label]] = replace(record, notes=notes, doubts=tuple(signs))
     totals = {} if new else _totals(dataset, settings)
     return Panel(records, targets, tuple(every) if every[1:] else (), dataset.common, totals)
@@ -75,6 +78,8 @@ def _totals(dataset: Dataset, settings: DatasetSettings) -> dict[str, tuple[str,
     every, totals = dataset.gridded.ids, {}
     for label, wanted in settings.totals.items():
         key = ("totals", label)
+        if settings.target:
+            raise InputError(f"'{settings.target}' cannot be added up. Remove this key.", key[:1])
         if not every[1:]:
             raise InputError(f"{dataset.name} has one series. Name its ids' column in 'id'.", key)
         if fold(label) in map(fold, every):
@@ -109,7 +114,7 @@ def load_new(
     if read_with.name and read_dataset(settings).gridded.ids == [""]:
         # In place of the bundled turbines, a file may hold just the series that was forecast.
         each = rated_powers(read_dataset(read_with), settings.capacity)
-        capacity = sum(each[name] for name in settings.series)
+        capacity = None if settings.target else sum(each[name] for name in settings.series)
         settings = settings.model_copy(update={"series": ("total",), "capacity": capacity})
     # An archive of weather is usually longer than the recent power.
     return load_panel(settings, new=True).changed(
@@ -197,6 +202,7 @@ def _record(dataset: Dataset, site: Site, given: DatasetSettings, capacity: floa
         stamped=gridded.grid.stamped,
         capacity=capacity,
         unit=settings.unit or dataset.findings.settings["unit"] or "",
+        target=settings.target or "",
         cut_out=settings.cut_out,
         max_gap=settings.max_gap,
         directions=directions,

@@ -36,6 +36,9 @@ class Record:
 
     capacity: float | None = None
     unit: str = ""
+    target: str = ""
+    """The name of what the column `power` holds, if that is no power."""
+
     cut_out: float | None = None
     """The forecast wind speed above which the turbines stop."""
 
@@ -232,6 +235,7 @@ class Record:
         marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
         marks += [[self.stamped]] if self.stamped else []
         marks += [list(self.sources.values())] if self.sources else []
+        marks += [[f"target {self.target}"]] if self.target else []
         facts = (self.label(0), self.step, self.timezone, self.capacity, self.max_gap)
         marks += [[f"cut out at {self.cut_out}"]] if self.cut_out else []
         digest = hashlib.sha256(repr((facts, marks, sorted(self.strides.items()))).encode())

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationError, field_validator, m
 
 from windcli.core.durations import Duration
 from windcli.core.errors import InputError, Key, at_key, suggest
-from windcli.core.settings import OneOrMore, Settings, explain
+from windcli.core.settings import OneOrMore, Settings, explain, newer_key
 from windcli.datasets.cleaning import Cleaning
 
 TIME_FORMATS = ("day_first", "month_first", "year_first", "excel", "matlab", "unix", "day_number")
@@ -167,6 +167,11 @@ class DatasetSettings(FileSettings):
     power: Names = Field(
         None, description="The power column. A list, or a pattern like `wp*`: one series for each."
     )
+    target: str | None = newer_key(
+        None,
+        "Forecast this column in place of the power, such as a wind speed. It has no capacity, "
+        "and its series are never summed.",
+    )
     available: Names = Field(
         None, description="The column with the capacity in service, planned values included."
     )
@@ -178,7 +183,9 @@ class DatasetSettings(FileSettings):
         description="The rated power of one series: a number, `id: number` for each series, or a "
         "column. Default: the training maximum.",
     )
-    unit: str | None = Field(None, description="The unit of power, for tables and plots.")
+    unit: str | None = Field(
+        None, description="The unit of the power or the `target`, for tables and plots."
+    )
     cut_out: float | None = Field(
         None, gt=0, description="The forecast wind speed, in m/s, above which the turbines stop."
     )

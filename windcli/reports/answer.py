@@ -84,13 +84,13 @@ def _on_average(outline: Outline) -> str:
 
 def _errors(method: str, means: pd.DataFrame, outline: Outline) -> str:
     """In the power's unit too, where the cases share one scale."""
-    own = means.loc[method]
+    own, scale = means.loc[method], outline.worded("capacity")
     if not outline.one_scale:
-        return f"an RMSE of {own['nrmse']:.2f}% of capacity and an MAE of {own['nmae']:.2f}%"
+        return f"an RMSE of {own['nrmse']:.2f}% of {scale} and an MAE of {own['nmae']:.2f}%"
     spec = "," + SHOWN["rmse"].spec(own["rmse"], means["rmse"].median())
     rmse, mae = (f"{own[name]:{spec}} {outline.unit()}".strip() for name in ("rmse", "mae"))
     return (
-        f"an RMSE of {rmse} ({own['nrmse']:.2f}% of capacity) and an MAE of {mae} "
+        f"an RMSE of {rmse} ({own['nrmse']:.2f}% of {scale}) and an MAE of {mae} "
         f"({own['nmae']:.2f}%)"
     )
 
@@ -208,7 +208,7 @@ def _best_true(results: Results, means: pd.DataFrame, true: list[str]) -> list[s
     if best == PERSISTENCE:
         line = f"The best true forecast is persistence: no other has a lower RMSE{on_average}."
     elif tests.empty or pd.isna(gain := means["skill"][best]):
-        error = f"{means['nrmse'][best]:.2f}% of capacity"
+        error = f"{means['nrmse'][best]:.2f}% of {outline.worded('capacity')}"
         line = f"{named}, with an RMSE of {error}{on_average}."
     else:
         amount = _amount(gain, "below", "above")

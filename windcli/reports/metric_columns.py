@@ -41,6 +41,7 @@ SHOWN = {
     "nmae": Shown("NMAE (%)", 2),
     "mape": Shown("MAPE (%)", 1),
     "rmspe": Shown("RMSPE (%)", 1),
+    "smape": Shown("sMAPE (%)", 1),
     "r2": Shown("R²", 3, _HIGH),
     "ds": Shown("DS", 3, _HIGH),
     "ds_path": Shown("DS path", 3, _HIGH),

@@ -24,6 +24,11 @@ def study(results: Results) -> dict[str, str]:
     cases = list(outline.cases.values())
     facts = {
         "Data": source(results),
+        "Target": _either(
+            outline.with_unit(name, label)
+            for label, case in outline.cases.items()
+            if (name := case.get("quantity"))
+        ),
         "Capacity": _capacity(results),
         "Step": _either(outline.duration(1, label) for label in outline.cases).replace(
             "1 step", ""
@@ -92,6 +97,8 @@ def _either(texts: Iterable[str]) -> str:
 def _capacity(results: Results) -> str:
     texts = []
     for label, case in results.outline.cases.items():
+        if case.get("quantity"):
+            continue
         group = next(group for group in results.outline.groups if group.case == label)
         power = case["capacity"] or results.aligned[group].shared("capacity").max()
         text = f"{power:,.{10 if case['capacity'] else 6}g} {case['unit']}".strip()
@@ -150,7 +157,7 @@ def _issued(schedule: dict[str, Any]) -> str:
     if days := [_DAYS[own] for own in _listed(schedule.get("target")) if own in _DAYS]:
         parts.append(f"for {listed(days)}")
     if re.search("[1-9]", delay := str(schedule.get("delay"))):
-        parts.append(f"from power that is {delay} old")
+        parts.append(f"from measurements that are {delay} old")
     return ", ".join(parts)
 
 

@@ -55,6 +55,9 @@ class CaseFacts(TypedDict):
     skipped_by: NotRequired[list[str]]
     """The methods that did not run, since they read a column that the case lacks."""
 
+    quantity: NotRequired[str]
+    """What is forecast, in words, if that is no power."""
+
     unit: str
     capacity: float | None
     step_seconds: float | None

@@ -105,6 +105,19 @@ class Outline:
         units = {info["unit"] for label, info in self.cases.items() if case in (None, label)}
         return units.pop() if len(units) == 1 else ""
 
+    def worded(self, text: str, case: str | None = None) -> str:
+        """Return a text of ours about the power and its capacity in the words of a `target`."""
+        names = {
+            info.get("quantity") for label, info in self.cases.items() if case in (None, label)
+        }
+        if not any(names):
+            return text
+        name, scale = "target", "capacity or training maximum"
+        if all(names):
+            name, scale = str(names.pop()) if len(names) == 1 else name, "the training maximum"
+        words = {"power": name, "Power": name[0].upper() + name[1:], "capacity": scale}
+        return re.sub(r"\b(power|Power|capacity)\b(?! curve)", lambda word: words[word[0]], text)
+
     def with_unit(self, name: str, case: str | None = None) -> str:
         return f"{name} ({unit})" if (unit := self.unit(case)) else name
 

@@ -13,6 +13,7 @@ from windcli.datasets.columns.power import find_power, no_numbers
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED, check_available, read_excluded
 from windcli.datasets.findings import Findings, quoted
 from windcli.datasets.settings import DatasetSettings, FileSettings, as_tuple
+from windcli.datasets.target import POWER_AS_INPUT, stated_unit
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Values:
 def stated_columns(cells: Cells, settings: FileSettings) -> dict[str, list[str]]:
     """The columns that `power`, `available` and `exclude` name."""
     keys = ("power", "available", "exclude")
+    if getattr(settings, "target", None):
+        excludes = cells.find_all(as_tuple(getattr(settings, "exclude", None)), "exclude")
+        targets = cells.find_all(as_tuple(getattr(settings, "power", None)), "target")
+        return dict(zip(keys, (targets, [], excludes), strict=True))
     return {key: cells.find_all(as_tuple(getattr(settings, key, None)), key) for key in keys}
 
 
@@ -37,6 +42,9 @@ def read_values(
     renamed = {new: cells.find(old, "columns", new) for new, old in settings.columns.items()}
     powers, availables, excludes = stated_columns(cells, settings).values()
     stated: str | tuple[str, ...] = getattr(settings, "power", None) or ""
+    if target := getattr(settings, "target", None):
+        # A copy of the target under another name could be mistaken for a forecast of it.
+        renamed = {new: old for new, old in renamed.items() if old not in powers}
     several = len(powers) > 1 or any(map(cells.is_pattern, as_tuple(stated)))
     if several:
         powers = _without_keys(powers, [n for n in others if n not in availables + excludes])
@@ -53,21 +61,27 @@ def read_values(
     if isinstance(settings, DatasetSettings) and not powers:
         free = [name for name in used if name not in availables]
         powers = [find_power(cells, free, {n: numbers[n] for n in free if n in numbers}, findings)]
-    for key, group in (("power", powers), ("available", availables), ("columns", renamed.values())):
+    first = ("target" if target else "power", powers)
+    for key, group in (first, ("available", availables), ("columns", renamed.values())):
         for name in group:
             if name not in numbers:
                 raise no_numbers(cells, name, key)
     if text := [name for name in used if name not in numbers]:
         findings.count("columns of text", len(text), f"not used: {quoted(text, 4)}")
     rest = [name for name in numbers if name not in wanted and name not in powers]
-    labels = unique_names(["time", "power", *renamed, *rest])[2:]
+    shown = [POWER_AS_INPUT if target and names.fold(name) == "power" else name for name in rest]
+    labels = unique_names(["time", "power", *renamed, *shown])[2:]
     sources = dict(zip(labels, [*renamed.values(), *rest], strict=True))
     if not powers:
         labels = unique_names(["time", *renamed, *rest])[1:]
         sources = dict(zip(labels, sources.values(), strict=True))
     parts = {new: [numbers[old]] for new, old in sources.items()}
     if powers:
-        _describe_power(cells, powers, numbers, findings)
+        if target:
+            unit = stated_unit(powers[0], cells.units.get(powers[0], ""))
+            findings.decide("unit", unit or None, "the header")
+        else:
+            _describe_power(cells, powers, numbers, findings)
         parts = {"power": [numbers[name] for name in powers]} | parts
         parts |= _service(cells, powers, availables, excludes, numbers, findings)
     size = len(cells) * len(powers) * len(parts)

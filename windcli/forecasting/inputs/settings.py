@@ -7,14 +7,17 @@ from pydantic import BeforeValidator, Field
 from windcli.core.errors import InputError, at_key
 from windcli.core.registry import is_none
 from windcli.core.settings import OneOrMore, Settings, newer_key
-from windcli.datasets.names import is_wind_speed
+from windcli.datasets.names import fold, is_wind_speed
 from windcli.datasets.record import Record
+from windcli.datasets.target import POWER_AS_INPUT
 
 
 class Inputs(Settings):
     """What a model gets to see."""
 
-    lags: int = Field(6, ge=0, le=5000, description="Power values up to the origin.")
+    lags: int = Field(
+        6, ge=0, le=5000, description="Values of the power, or of a `target`, up to the origin."
+    )
     past: OneOrMore[str] = Field((), description="Measurements up to the origin.")
     past_lags: int = Field(1, ge=1, le=5000, description="Values of each `past` column.")
     future: OneOrMore[str] = Field(
@@ -51,6 +54,8 @@ class Inputs(Settings):
         for kind in ("past", "future", "concurrent"):
             for index, column in enumerate(getattr(self, kind)):
                 with at_key(kind, index):
+                    if record.target:
+                        _check_beside_target(column, record.target)
                     record.require(column)
                     if column == "power" and kind != "past":
                         raise InputError("power is what is forecast. Use 'lags' for its past.")
@@ -59,3 +64,10 @@ class Inputs(Settings):
                             f"'{column}' is no forecast. List it under 'past', or under "
                             "'concurrent' to use it at the target time, marked as looking ahead."
                         )
+
+
+def _check_beside_target(column: str, target: str) -> None:
+    if fold(column) == fold(target):
+        raise InputError(f"'{column}' is what is forecast. Use 'lags' for its past.")
+    if column == "power":
+        raise InputError(f"beside a target, a column named 'power' is called '{POWER_AS_INPUT}'.")

@@ -196,7 +196,7 @@ def _expected(
 def _outcomes(panel: KnownPanel, rows: Rows) -> Floats:
     """Where forecasts stop at 0, as under a schedule, a farm's own consumption counts as 0."""
     outcomes = panel.outcomes(rows)
-    return np.maximum(outcomes, 0) if panel.schedule.issuing else outcomes
+    return np.maximum(outcomes, panel.floor(rows)) if panel.schedule.issuing else outcomes
 
 
 def _factors(

@@ -52,6 +52,9 @@ class Screened(Wrapper[ScreenedState]):
         floors = np.zeros(len(panel.series))
         if not panel.schedule.issuing:
             np.minimum.at(floors, rows.series, power)
+        if panel.record.target:
+            # A target that falls below 0, as a temperature does, has no known floor.
+            floors[rows.series[power < 0]] = -np.inf
         series = tuple(
             replace(own, policy=replace(own.policy, floor=floor))
             for own, floor in zip(panel.series, floors.tolist(), strict=True)
@@ -83,7 +86,7 @@ class Screened(Wrapper[ScreenedState]):
         forecast = self.inner.predict(state.inner, panel, rows)
         capacity, origin_power = panel.capacity(rows), panel.now(rows)
         # A band must be able to cover a farm's own consumption. Quantiles alone stop at 0.
-        floor = panel.floor(rows) if forecast.band else 0.0
+        floor = panel.floor(rows) if forecast.band or panel.record.target else 0.0
         ceiling = panel.ceiling(rows)
         quantiles = {at: each.clip(floor, ceiling) for at, each in forecast.quantiles.items()}
         forecast = replace(forecast, quantiles=quantiles)
@@ -104,7 +107,10 @@ class Screened(Wrapper[ScreenedState]):
 def capacity_at(record: Record, span: slice) -> float:
     """Return the stated capacity, or else the most that was in service or produced in training."""
     known = record.values("power")[span]
-    require_rows(int(np.isfinite(known).sum()), "a power value")
+    require_rows(int(np.isfinite(known).sum()), f"a {record.target or 'power'} value")
+    if record.target:
+        # It has no capacity, and this is only the scale of its scores.
+        return _greatest_but_spikes(np.abs(known)) or 1.0
     capacity = record.capacity or _most_available(record, span) or _greatest_but_spikes(known)
     if capacity <= 0:
         raise TooFewRowsError("the training power is never above zero. Check the power column.")

@@ -69,7 +69,12 @@ def _places(
         axes.set_xlabel("Month")
         return {name: index for index, name in enumerate(names)}
     if by == "level":
-        axes.set(xlabel="Actual power (% of capacity)", xticks=range(0, 101, 25), xlim=(0, 100))
+        label = results.outline.worded("Actual power (% of capacity)", group.case)
+        axes.set(
+            xlabel=plot_text(label.replace("the training maximum", "maximum")),
+            xticks=range(0, 101, 25),
+            xlim=(0, 100),
+        )
         return {name: float(np.mean([*map(int, name[:-1].split("-"))])) for name in names}
     if by == "hour":
         zone = f" ({zone})" if (zone := common.zone(results, group.case)) else ""

@@ -61,7 +61,7 @@ def look(outline: Outline, method: str) -> Look:
 
 
 def axis(outline: Outline, quantity: str, case: str | None = None) -> str:
-    return plot_text(f"{quantity} ({outline.unit(case) or 'data units'})")
+    return plot_text(f"{outline.worded(quantity, case)} ({outline.unit(case) or 'data units'})")
 
 
 def by_interest(results: Results, among: Iterable[str] | None = None) -> list[str]:

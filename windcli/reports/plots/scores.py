@@ -78,7 +78,9 @@ def _per_method(
         axes.locator_params(axis="x", nbins=6 - len(parts))
         title = outline.title(own[0]) if single else f"Mean over {outline.extent}"
         axes.set_title(plot_text(title, 80 // len(parts)))
-        axes.set_xlabel(common.axis(outline, "RMSE", own[0].case) if single else _NRMSE)
+        axes.set_xlabel(
+            common.axis(outline, "RMSE", own[0].case) if single else outline.worded(_NRMSE)
+        )
 
 
 def by_lead(results: Results, figure: "Figure") -> None:
@@ -94,7 +96,7 @@ def by_lead(results: Results, figure: "Figure") -> None:
     sides = {title: own for title, own in zip(titles, outline.apart(methods), strict=True) if own}
     grid = panels(figure, 2 * len(sides), 2, 2.8 if len(sides) == 2 else 3.3)
     for row, (metric, label) in enumerate(
-        [("skill", "Skill over persistence (%)"), ("nrmse", _NRMSE)]
+        [("skill", "Skill over persistence (%)"), ("nrmse", outline.worded(_NRMSE))]
     ):
         table = pd.DataFrame({horizon: own[metric] for horizon, own in means.items()})
         pair = grid[row * len(sides) : (row + 1) * len(sides)]
@@ -133,7 +135,10 @@ def over_cases(results: Results, figure: "Figure") -> None:
     names = [plot_text(case, 24) for case in outline.cases]
     upright = sum(map(len, names)) + 2 * len(names) < 90
     axes.set_xticks(places[::every], names[::every], rotation=0 if upright else 90)
-    axes.set(xlabel="Case", ylabel=_NRMSE if metric == "nrmse" else "Pinball loss / capacity")
+    axes.set(
+        xlabel="Case",
+        ylabel=outline.worded(_NRMSE if metric == "nrmse" else "Pinball loss / capacity"),
+    )
 
 
 def swept_keys(results: Results) -> list[str]:
@@ -170,4 +175,5 @@ def over_sweep(results: Results, key: str, figure: "Figure") -> None:
             texts = [f"{value:g}" if numeric else plot_text(value, 20) for value in values]
             slanted = sum(map(len, texts)) > 30
             axes.set_xticks(list(places.values()), texts, rotation=90 * slanted)
-        axes.set(xlabel=plot_text(key), ylabel=_NRMSE if metric == "nrmse" else SHOWN[metric].name)
+        label = results.outline.worded(_NRMSE) if metric == "nrmse" else SHOWN[metric].name
+        axes.set(xlabel=plot_text(key), ylabel=label)

@@ -78,7 +78,7 @@ def _by_component(table: pd.DataFrame, figure: "Figure") -> list[tuple["Axes", p
     for axes, ((component, ahead), _) in zip(grid, parts, strict=True):
         if split.any():
             mark = f" {MARK}" if ahead else ""
-            axes.set_title(f"Component {component}{mark}" if component else "Whole power")
+            axes.set_title(f"Component {component}{mark}" if component else "Whole series")
     return [(axes, own) for axes, (_, own) in zip(grid, parts, strict=True)]
 
 

@@ -85,7 +85,7 @@ def _frame(axes: "Axes", shown: np.ndarray) -> None:
         axes.text(at.real, at.imag, f" {error:g}", size="x-small", color=_RING_TEXT, va="center")
     axes.set(xlim=(left, 1.14 * radius), ylim=(0, 1.14 * radius), yticks=[])
     axes.set_xticks(np.arange(0, radius + 0.01, 0.25 if radius <= 1.5 else 0.5))
-    axes.set_xlabel("Standard deviation / that of the actual power")
+    axes.set_xlabel("Standard deviation / that of the actual values")
     axes.spines["left"].set_visible(False)
     axes.spines["bottom"].set_bounds(left, radius)
 

@@ -1,5 +1,6 @@
 """What the fits chose on their training rows: weights, inputs and groups of components."""
 
+import re
 from typing import Any
 
 from windcli.reports.render.table import Cell, Row, Table
@@ -7,6 +8,9 @@ from windcli.results.outline import Group
 from windcli.results.tables import Results
 
 _MOST_ROWS = 100
+_OWN_SERIES = re.compile(r"(?<![\w ])power(?![\w ])")
+"""In the name of an input, this word stands for whatever is forecast."""
+
 _TITLES = {
     "weights": ("The weights of each blend", "Weights"),
     "inputs": (
@@ -33,7 +37,7 @@ def _table(results: Results, what: str, pairs: list[tuple[dict[str, Any], Any]])
             Cell(outline.marked(task["method"])),
             *[Cell(outline.title(Group.of(task["case"], task["horizon"])))] * several,
             *[Cell(choice["part"])] * parts,
-            Cell(_text(what, choice["chosen"])),
+            Cell(_text(what, choice["chosen"], outline.worded("power", task["case"]))),
         ]
         for task, choice in shown
     ]
@@ -42,9 +46,9 @@ def _table(results: Results, what: str, pairs: list[tuple[dict[str, Any], Any]])
     return Table(title, header, [rows], [note] * (len(shown) < len(pairs)), f"chosen_{what}")
 
 
-def _text(what: str, chosen: Any) -> str:
+def _text(what: str, chosen: Any, quantity: str) -> str:
     if what == "weights":
         return ", ".join(f"{label} {weight:.2f}" for label, weight in chosen.items())
     if what == "groups":
         return "; ".join(" + ".join(map(str, group)) for group in chosen)
-    return ", ".join(chosen)
+    return ", ".join(_OWN_SERIES.sub(lambda _: quantity, name) for name in chosen)

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from windcli.reports.render.table import Cell, Table, number
+from windcli.results.facts import CaseFacts
 from windcli.results.outline import Group
 from windcli.results.tables import Results
 
@@ -13,14 +14,22 @@ def record_table(results: Results) -> Table:
             Cell(label),
             *(Cell(str(case[key])) for key in ("start", "test_start", "end")),
             Cell(results.outline.duration(1, label)),
-            number(case["capacity"], ",.10g") if case["capacity"] else Cell("from the data"),
+            _capacity(case),
             *(number(case[key], ",.0f") for key in ("rows", "missing_power")),
             Cell("; ".join(f"{reason}: {count:,}" for reason, count in case["counts"].items())),
         ]
         for label, case in results.outline.cases.items()
     ]
     header = ["Case", "From", "Tested from", "To", "Step", results.outline.with_unit("Capacity")]
-    return Table("The data", [*header, "Rows", "Without power", "On reading"], [rows])
+    return Table(
+        "The data", [*header, "Rows", results.outline.worded("Without power"), "On reading"], [rows]
+    )
+
+
+def _capacity(case: CaseFacts) -> Cell:
+    if case["capacity"]:
+        return number(case["capacity"], ",.10g")
+    return Cell("none" if case.get("quantity") else "from the data")
 
 
 def cleaning_tables(results: Results) -> list[Table]:

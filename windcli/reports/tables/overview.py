@@ -14,7 +14,7 @@ from windcli.reports.tables.scores import (
 from windcli.results.averages import by_case, compares_quantiles
 from windcli.results.tables import Results
 
-_OTHER_SCORES = ("bias", "rmspe", "r2", "ds", "ds_path", "qualified")
+_OTHER_SCORES = ("bias", "rmspe", "smape", "r2", "ds", "ds_path", "qualified")
 _TERMINAL_ROWS = 30
 _TERMINAL_GROUPS = 4
 _TERMINAL_CASES = 12

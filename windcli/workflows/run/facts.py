@@ -7,6 +7,7 @@ import pandas as pd
 
 from windcli.config.study import Variant
 from windcli.core.text import listed
+from windcli.datasets.target import quantity
 from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts, package_versions
@@ -70,6 +71,7 @@ def _case_info(case: Case, variants: list[Variant], flags: pd.DataFrame) -> Case
         "members": [member.label for member in case.members],
         "weather_sources": list(dict.fromkeys(record.sources.values())),
         "skipped_by": [variant.label for variant in variants if not case.suits(variant)],
+        "quantity": quantity(record.target),
         "unit": record.unit,
         "timezone": record.timezone,
         "stamps": record.stamped,
@@ -176,7 +178,7 @@ def unknown_stamps_note(schedule: ScheduleSettings) -> str:
 
 def _case_notes(case: Case, info: CaseFacts) -> list[str]:
     notes = [*case.record.notes, *case.notes]
-    if case.record.capacity is None and case.record.available is None:
+    if case.record.capacity is None and case.record.available is None and not case.record.target:
         notes.append("Capacity is the training maximum; set dataset.capacity to the rated power.")
     data = case.settings.data
     if data.schedule and case.record.step and not (case.record.stamped or data.dataset.stamps):

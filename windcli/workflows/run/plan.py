@@ -150,6 +150,12 @@ def _check_shared_settings(variant: Variant, main: Variant, case: Case) -> None:
             "once, beside the main method.",
             ("costs",),
         )
+    if variant.method.costs and case.record.target:
+        raise InputError(
+            f"only a power has an imbalance, and the target is '{case.record.target}'. "
+            "Set 'costs: none'.",
+            ("costs",),
+        )
     if case.record.cut_out and variant is main and not main.method.forecast_wind:
         raise InputError(
             "it is a speed of the forecast wind, and the method reads none. List a wind speed, "
