@@ -13,9 +13,9 @@ import windcli
 from docs.generate import DOCS, fill, table
 from windcli.core.arrays import Floats
 
-HONEST_TRIALS, LEAKY_TRIALS = 100, 10
+HONEST_TRIALS, LEAKY_TRIALS = 60, 5
 ROWS, SPLIT, LAGS = 600, 450, 4
-SIZES = (0.5, 1, 2)
+SIZES = (0.5, 1)
 
 Fit = Callable[[Floats, Floats, Floats, np.random.Generator], Floats]
 """Forecasts the test rows from the training inputs and targets, the test inputs, and chance."""
@@ -59,7 +59,7 @@ def program(fit: Fit, rng: np.random.Generator, data: pd.DataFrame) -> pd.DataFr
     power = data["power"].to_numpy()
     x, y = np.lib.stride_tricks.sliding_window_view(power[:-1], LAGS), power[LAGS:]
     forecast = fit(x[:SPLIT], y[:SPLIT], x[SPLIT:], rng)
-    return pd.DataFrame({"time": data["time"].array[LAGS + SPLIT :], "forecast": forecast})
+    return pd.DataFrame({"actual": y[SPLIT:], "forecast": forecast})
 
 
 def leaky(
@@ -72,7 +72,7 @@ def leaky(
 
 
 def main() -> None:
-    farm = windcli.read("la_haute_borne", series="R80711")[["time", "power"]].dropna()
+    farm = windcli.read("la_haute_borne", series="R80711")[["power"]].dropna()
     rng, rows = np.random.default_rng(0), []
 
     def stretch() -> pd.DataFrame:
@@ -81,16 +81,16 @@ def main() -> None:
 
     for name, fit in FITS.items():
         honest = partial(program, fit, rng)
-        audits = [windcli.audit(honest, stretch()) for _ in range(HONEST_TRIALS)]
+        stretches = [stretch() for _ in range(HONEST_TRIALS)]
+        audits = [windcli.audit(honest, data) for data in stretches]
         caught = np.zeros(len(SIZES))
-        for _ in range(LEAKY_TRIALS):
-            data = stretch()
-            least = windcli.audit(honest, data).verdicts[0].smallest_move
+        for data, audit in zip(stretches[:LEAKY_TRIALS], audits, strict=False):
+            least = audit.verdicts[0].smallest_move
             for at, size in enumerate(SIZES):
                 own = partial(leaky, honest, data["power"].tail(10).sum(), size * least)
                 caught[at] += not windcli.audit(own, data).passed
         accused, runs = sum(not a.passed for a in audits), np.mean([a.runs for a in audits])
-        shares = [f"{count / LEAKY_TRIALS:.0%}" for count in caught]
+        shares = [f"{count:.0f} of {LEAKY_TRIALS}" for count in caught]
         rows.append([name, f"{accused} of {HONEST_TRIALS}", f"{runs:.0f}", *shares])
         print(*rows[-1], sep=" | ", flush=True)
     header = ["Program", "Accused", "Runs", *(f"Caught at {size:g}x" for size in SIZES)]

@@ -8,7 +8,7 @@ import pytest
 
 import windcli
 from docs.generate import DOCS
-from windcli.workflows.program_audit.scatter import distances, rank_of_split
+from windcli.workflows.program_audit.scatter import distances, p_value
 
 
 def on_test(data, **forecasts):
@@ -95,6 +95,5 @@ def test_the_manuals_example_runs(farm):
 def test_among_equal_runs_each_split_is_as_likely_to_rank_first():
     rng = np.random.default_rng(0)
     trials = [distances(rng.standard_cauchy((7, 5)), 0) for _ in range(2100)]
-    ranks, splits = np.transpose([rank_of_split(apart, 2) for apart in trials])
-    assert set(splits) == {21}
+    ranks = [round(21 * p_value(apart, 2)) for apart in trials]
     assert np.bincount(ranks)[1:].tolist() == pytest.approx([100] * 21, abs=35)

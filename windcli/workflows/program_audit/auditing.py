@@ -14,7 +14,7 @@ import pandas as pd
 from windcli.core.errors import InputError
 from windcli.core.text import listed
 from windcli.datasets.files.unpacking import find_files
-from windcli.workflows.program_audit.changes import Change
+from windcli.workflows.program_audit.changes import Change, Kind
 from windcli.workflows.program_audit.copies import changed_frame, file_writer
 from windcli.workflows.program_audit.data import Data
 from windcli.workflows.program_audit.experiment import Experiment
@@ -33,8 +33,7 @@ from windcli.workflows.program_audit.skill import scored
 FALSE_ALARMS = 0.005
 """At most this chance of accusing an honest program, shared among all the tests of an audit."""
 
-_TESTS_AT_A_CUT = 4
-_CONTROL_LEVEL = 0.001
+_CONTROL_LEVEL = 0.004
 
 
 @dataclass(frozen=True)
@@ -69,13 +68,14 @@ def audit_function(
 def _audit(program: Program, name: str, data: Data, options: Options) -> ProgramAudit:
     experiment = Experiment(program, data, options.horizon, options.methods, options.on_run)
     cuts = _cuts(experiment, options.cuts)
-    level = FALSE_ALARMS / (_TESTS_AT_A_CUT * len(cuts) * len(experiment.labels))
+    level = FALSE_ALARMS / ((2 * len(cuts) + 1) * len(experiment.labels))
     leaks: dict[str, list[Change]] = {label: [] for label in experiment.labels}
     for change in _changes(experiment, cuts):
         for label, found in leaks.items():
             # Without scatter, one run shows how far a known leak reaches at another cut.
-            steady = found and not experiment.compared(label, None).scatter
-            if (steady or not found) and experiment.moves(label, change, 1 if found else level):
+            if found and not experiment.compared(label, None).scatter:
+                found += [change] * experiment.differs(label, change)
+            elif not found and experiment.moves(label, change, level):
                 found.append(change)
         if all(leaks.values()) and all(experiment.compared(own, None).scatter for own in leaks):
             break
@@ -121,29 +121,34 @@ def _cuts(experiment: Experiment, count: int) -> list[int]:
 
 
 def _changes(experiment: Experiment, cuts: list[int]) -> Iterator[Change]:
-    """Yield the changes that the program takes. A milder one stands in for those it does not."""
-    columns = tuple(experiment.data.measured)
-    refused: dict[str, ProgramError] = {}
-    for cut in cuts:
-        taken = 0
-        for kind in ("enlarged", "shuffled", "nudged"):
-            if kind in refused or taken == 2:
-                continue
-            change = Change(cut, kind, columns)
+    """Yield the changes that the program takes. Milder ones stand in for those it does not."""
+    refused: dict[Kind, ProgramError] = {}
+
+    def taken(cut: int, *kinds: Kind) -> Iterator[Change]:
+        for kind in (kind for kind in kinds if kind not in refused):
+            change = Change(cut, kind, tuple(experiment.data.measured))
             try:
                 experiment.check(change)
             except ProgramError as error:
                 refused[kind] = error
-                continue
-            taken += 1
-            yield change
-        if not taken:
-            raise ProgramError(f"on changed data, {refused['nudged']}")
-    for name, reason in refused.items():
+            else:
+                yield change
+
+    for cut in cuts:
+        yield from taken(cut, "enlarged", "shuffled")
+        if "enlarged" in refused or "shuffled" in refused:
+            mild = next(taken(cut, "lowered", "nudged"), None)
+            if not mild and "shuffled" in refused:
+                raise ProgramError(f"on changed data, {refused['nudged']}")
+            yield from filter(None, [mild])
+    if refused:
+        reason = str(next(iter(refused.values()))).partition(". ")[0].rstrip(".")
         experiment.notes.note(
-            f"With {name} values, {str(reason).partition('. ')[0].rstrip('.')}. Milder changes "
-            "stood in for them, and may miss a leak that is small."
+            f"With {listed(list(refused))} values, {reason}. Milder changes stood in for them, "
+            "and may miss a leak that is small."
         )
+    if "shuffled" not in refused:
+        yield from taken(min(cuts), "sorted")
 
 
 def _check_use_of_data(experiment: Experiment, label: str) -> None:
@@ -157,7 +162,7 @@ def _check_use_of_data(experiment: Experiment, label: str) -> None:
     for kind in ("enlarged", "shuffled"):
         with suppress(ProgramError):
             everything = Change(-1, kind, (*data.measured, *data.future))
-            if experiment.moves(label, everything, _CONTROL_LEVEL, cut=2**62):
+            if experiment.moves(label, everything, _CONTROL_LEVEL):
                 return
     others = " If it is no forecast, name the others with --methods." * bool(experiment.labels[1:])
     raise ProgramError(

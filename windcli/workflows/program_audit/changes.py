@@ -15,11 +15,14 @@ from windcli.core.seeds import generator
 from windcli.datasets.names import is_direction
 from windcli.workflows.program_audit.data import Data, Values, rows_before
 
-Kind = Literal["shuffled", "enlarged", "nudged"]
-"""`shuffled` puts the rows' values in another order, so each statistic of all rows stays as it is.
+Kind = Literal["shuffled", "sorted", "enlarged", "lowered", "nudged"]
+"""The first two put the rows' values in another order, which leaves a statistic of all rows alone.
 
-`enlarged` also multiplies them, which moves any scaler. `nudged` lowers a few values a little, for
-a program that refuses the others or drops their rows.
+A choice that is made on the test turns to cautious models on `shuffled` values, and to bold ones on
+`sorted` values. `enlarged` values are shuffled and multiplied, which moves any scaler.
+
+The last two are for a program that refuses the others, or drops their rows. `nudged` lowers a few
+values a little, and `lowered` also takes a random share of each power.
 """
 
 ENLARGEMENT = 20
@@ -45,7 +48,9 @@ def changed_values(data: Data, change: Change) -> Values:
         rows = np.flatnonzero((data.series == number) & (data.steps > change.cut))
         rows = rows[np.argsort(data.steps[rows], kind="stable")]
         if len(rows):
-            table[rows] = _changed(table[rows], change, amounts)
+            table[rows] = _changed(
+                table[rows], change, amounts, np.isin(change.columns, data.powers)
+            )
     new = {n: _rounded_like(table[:, at], data.values[n]) for at, n in enumerate(change.columns)}
     values = {**data.values, **new}
     for name, (source, lag) in data.shifted.items():
@@ -60,17 +65,22 @@ def _is_amount(name: str, values: Floats) -> bool:
     return pd.Series(values).nunique() > _MOST_STATES and not is_direction(name)
 
 
-def _changed(later: Floats, change: Change, amounts: Mask) -> Floats:
-    if change.kind == "nudged":
+def _changed(later: Floats, change: Change, amounts: Mask, powers: Mask) -> Floats:
+    rng = generator(0, "audit", change.cut)
+    if change.kind in ("lowered", "nudged"):
         chosen = np.arange(len(later))[:, None] < _NEAREST_ROWS
         chosen = chosen | (later == np.fmax.reduce(later))
-        return np.where(chosen & amounts, later * _NUDGE, later)
-    shuffled, rng = later.copy(), generator(0, "audit", str(change.cut))
-    patterns = np.unique(np.isnan(later), axis=0, return_inverse=True)[1].ravel()
+        shares = np.where(
+            powers & (change.kind == "lowered"), rng.uniform(0.2, 0.9, later.shape), 1
+        )
+        return np.where(chosen & amounts, later * _NUDGE, later) * shares
+    moved = later.copy()
+    patterns = pd.factorize(np.array([bytes(row) for row in np.isnan(later)], object))[0]
     for pattern in np.unique(patterns):
         rows = np.flatnonzero(patterns == pattern)
-        shuffled[rows] = later[rows[_order(later[rows], rng)]]
-    return np.where(amounts & (change.kind == "enlarged"), shuffled * ENLARGEMENT, shuffled)
+        order = np.argsort(later[rows, 0]) if change.kind == "sorted" else _order(later[rows], rng)
+        moved[rows] = later[rows[order]]
+    return np.where(amounts & (change.kind == "enlarged"), moved * ENLARGEMENT, moved)
 
 
 def _order(table: Floats, rng: np.random.Generator) -> Indexes:

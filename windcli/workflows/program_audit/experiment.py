@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from math import comb
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ from windcli.workflows.program_audit.data import Data
 from windcli.workflows.program_audit.layouts import find_layout, forecasts_of
 from windcli.workflows.program_audit.outputs import read_output
 from windcli.workflows.program_audit.programs import Program, ProgramError
-from windcli.workflows.program_audit.scatter import distances, rank_of_split
+from windcli.workflows.program_audit.scatter import distances, p_value
 
 REPEATS = 8
 """The runs on unchanged data that measure the scatter, once any forecast has differed."""
@@ -22,8 +24,10 @@ REPEATS = 8
 _ROUNDING = 1e-6
 """As a share of the forecasts' range. It lies above the error of single precision."""
 
-_STILL_SUSPECT = 2
-_MOST_CHANGED_RUNS = 12
+_SUSPECT, _FALL = 0.35, 0.48
+"""Changed data is run again while its p-value stays below a bound, which falls with each run."""
+
+_MOST_CHANGED_RUNS = 10
 _FEWEST_FORECASTS = 10
 
 _Run = dict[str, tuple[Indexes, Floats]]
@@ -45,8 +49,8 @@ class Runs:
     def apart(self, rows: Mask) -> Floats:
         return distances(self.forecasts[:, rows], self.tolerance)
 
-    def rank(self, rows: Mask) -> tuple[int, int]:
-        return rank_of_split(self.apart(rows), self.changed)
+    def p_value(self, rows: Mask) -> float:
+        return p_value(self.apart(rows), self.changed)
 
     @property
     def unchanged(self) -> int:
@@ -64,8 +68,11 @@ class Runs:
         return np.abs(pd.DataFrame(after).mean() - pd.DataFrame(before).mean()).to_numpy()
 
     def windows(self, cut: int) -> list[Mask]:
-        """Return all forecasts made by the cut, and the newest, which alone show a short leak."""
-        made = self.origins <= cut
+        """Return all forecasts made by the cut, and the newest, which alone show a short leak.
+
+        A cut before the data is a control, in which every forecast counts.
+        """
+        made = (self.origins <= cut) | (cut < 0)
         return [made, self.origins == self.origins[made].max()] if made.any() else []
 
 
@@ -111,40 +118,49 @@ class Experiment:
         self._on_run(self.runs)
         return self._by_label(forecasts_of(output, self.layout, self.data, values))
 
-    def _repeat(self, count: int) -> None:
-        self._unchanged += [self._run(None) for _ in range(count - len(self._unchanged))]
+    def _repeat(self, size: int) -> None:
+        self._unchanged += [self._run(None) for _ in range(size - len(self._unchanged))]
 
-    def compared(self, label: str, change: Change | None, count: int | None = None) -> Runs:
-        """Return the runs so far, or with `count` that many on the changed data."""
+    def compared(self, label: str, change: Change | None, size: int | None = None) -> Runs:
+        """Return the runs so far, or with `size` that many on the changed data."""
         changed = self._changed.setdefault(change, []) if change else []
-        changed += [self._run(change) for _ in range((count or 0) - len(changed))]
-        runs = [run[label] for run in (*self._unchanged, *changed[:count])]
+        changed += [self._run(change) for _ in range((size or 0) - len(changed))]
+        runs = [run[label] for run in (*self._unchanged, *changed[:size])]
         keys = np.unique(np.concatenate([own for own, _ in runs]))
         table = np.full((len(runs), len(keys)), np.nan)
         for row, (own, forecasts) in zip(table, runs, strict=True):
             row[np.searchsorted(keys, own)] = forecasts
         origins, leads = np.divmod(keys, 1 << 32)
         tolerance = _ROUNDING * (float(np.ptp(runs[0][1])) or 1)
-        return Runs(origins, origins + leads, table, len(changed[:count]), tolerance)
+        return Runs(origins, origins + leads, table, len(changed[:size]), tolerance)
 
-    def moves(self, label: str, change: Change, level: float, cut: int | None = None) -> bool:
+    def moves(self, label: str, change: Change, level: float) -> bool:
         """Whether the forecasts made by the cut move, with at most the chance `level` of an error.
 
         The changed data is run again for as long as its runs stand apart from the others.
         """
-        cut = change.cut if cut is None else cut
-        runs = self.compared(label, change, 1)
-        if not any(runs.apart(rows).any() for rows in runs.windows(cut)):
+        if not self.differs(label, change):
             return False
         self._repeat(REPEATS)
-        suspects = {0, 1}
-        for count in range(1, _MOST_CHANGED_RUNS + 1):
-            runs = self.compared(label, change, count)
-            ranks = {at: runs.rank(rows) for at, rows in enumerate(runs.windows(cut))}
-            suspects &= {at for at, (rank, _) in ranks.items() if rank <= _STILL_SUSPECT}
-            if not suspects or any(ranks[at][0] / ranks[at][1] <= level for at in suspects):
+        # The chance of an error is shared by two windows, and by an early and a last decision.
+        level /= 4
+        early = next(n for n in count(1) if comb(REPEATS + n, n) * level >= 1)
+        last, suspects = max(early, _MOST_CHANGED_RUNS), [0, 1]
+        for size in range(1, last + 1):
+            runs = self.compared(label, change, size)
+            windows = runs.windows(change.cut)
+            chances = {at: runs.p_value(windows[at]) for at in suspects}
+            if size in (early, last) and min(chances.values()) <= level:
+                return True
+            suspects = [at for at in suspects if chances[at] <= _SUSPECT * _FALL ** (size - 1)]
+            if not suspects:
                 break
-        return bool(suspects)
+        return False
+
+    def differs(self, label: str, change: Change) -> bool:
+        """Whether one run moves the forecasts made by the cut. That decides, if none scatter."""
+        runs = self.compared(label, change, 1)
+        return any(runs.apart(rows).any() for rows in runs.windows(change.cut))
 
     def check(self, change: Change) -> None:
         """Run a change once, and raise if the program fails or splits the data elsewhere."""

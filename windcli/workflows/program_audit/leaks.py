@@ -31,15 +31,15 @@ def describe_leak(
     runs = experiment.compared(label, shown)
     kinds = {own.kind: own for own in reversed(changes)}
     columns, among = _columns(experiment, label, list(kinds.values()), bool(verdict.scatter))
-    cause: Cause = "whole_series" if "shuffled" in kinds else "statistic"
+    cause: Cause = (
+        "statistic" if list(kinds) == ["enlarged"] and not verdict.scatter else "whole_series"
+    )
     if not unbounded:
         cause = "smoothing" if steps > _lead(runs) else "target_time"
         if steps <= _lead(runs) and set(columns) & set(data.powers):
             cause = "power_at_target"
     elif _is_interleaved(runs, experiment):
         cause = "shuffled_split"
-    elif verdict.scatter and "shuffled" not in kinds:
-        cause = "whole_series"
     return replace(
         verdict,
         columns=tuple(columns),
@@ -74,8 +74,7 @@ def _reach(runs: Runs, cut: int) -> tuple[int, bool]:
     if not runs.scatter and np.isfinite(runs.forecasts[0]).all():
         moved = made & (runs.moves > runs.tolerance)
         return int(cut + 1 - runs.origins[moved].min(initial=cut)), bool((moved & oldest).any())
-    rank, splits = runs.rank(oldest)
-    if rank / splits <= _LEVEL:
+    if runs.p_value(oldest) <= _LEVEL:
         return int(cut + 1 - runs.origins.min()), True
     spread = pd.DataFrame(runs.forecasts[: runs.unchanged]).std().to_numpy()
     clear = pd.Series(runs.moves > np.fmax(_CLEAR * spread, runs.tolerance))[made]
@@ -95,7 +94,11 @@ def _columns(
             alone = replace(change, columns=tuple(columns))
             try:
                 experiment.check(alone)
-                if experiment.moves(label, alone, _LEVEL if scatters else 1):
+                if (
+                    experiment.moves(label, alone, 4 * _LEVEL)
+                    if scatters
+                    else experiment.differs(label, alone)
+                ):
                     return True
             except ProgramError:
                 continue

@@ -28,6 +28,8 @@ _TYPICAL: dict[Cause, str] = {
 _CHANGES = {
     "shuffled": "shuffled",
     "enlarged": f"shuffled and multiplied by {ENLARGEMENT}",
+    "sorted": "sorted",
+    "lowered": "lowered",
     "nudged": "lowered a little",
 }
 _LIMITS = (

@@ -26,15 +26,15 @@ def distances(runs: Floats, tolerance: float) -> Floats:
     return found
 
 
-def rank_of_split(apart: Floats, changed: int) -> tuple[int, int]:
-    """Rank the true split, with the last `changed` runs apart, among all splits of that size.
+def p_value(apart: Floats, changed: int) -> float:
+    """Return the chance that any `changed` runs stand as far from the rest as the last ones do.
 
-    Returns its rank from 1 by energy distance (Székely and Rizzo 2004), and the number of splits.
-    Their ratio is an exact p-value, whatever the distribution of the program's randomness.
+    This is a permutation test on the energy distance, over all splits. So it is exact, whatever
+    the distribution of the program's randomness.
     """
     weights = _splits(len(apart), changed)
     energies = -((weights @ apart) * weights).sum(axis=1)
-    return int((energies >= energies[-1] - 1e-9 * apart.max()).sum()), len(weights)
+    return float((energies >= energies[-1] - 1e-9 * apart.max()).mean())
 
 
 @cache
