@@ -48,7 +48,9 @@ def test_a_weather_forecast_is_known_ahead_by_its_name_or_by_request(farm, name,
 def test_a_prepared_table_keeps_its_lags_and_its_calendar(farm, column, passed):
     power, hour = farm["power"], np.sin(farm["time"].dt.hour / 24 * 2 * np.pi)
     data = farm.assign(power_lag1=power.shift(), next=power.shift(-1), hour_sin=hour).dropna()
-    audit = windcli.audit(lambda own: on_test(own, ours=own[column] + own["hour_sin"]), data)
+    audit = windcli.audit(
+        lambda own: on_test(own, ours=own[column] + own["hour_sin"]), data, origins=1
+    )
     assert audit.passed == passed
     assert audit.verdicts[0].steps_ahead == 2 * (not passed)
 

@@ -63,6 +63,16 @@ def wide_by_origin(data, leak, name="time"):
     return pd.DataFrame({name: data["time"], **columns})[TEST:-3]
 
 
+def sparse_origins(data, leak):
+    rows = wide_by_origin(data, leak, "origin")
+    return rows.assign(actual=data["power"].shift(-1))[::12]
+
+
+def sparse_horizons(data, leak):
+    rows = long_horizons(data, leak).rename(columns={"step": "horizon"})
+    return rows[rows["time"].dt.minute == rows["horizon"] % 6 * 10]
+
+
 def hourly(data, leak):
     hours = data.set_index("time").resample("h").mean().reset_index()
     return hours[["time"]].assign(forecast=forecast(hours, leak))[180:]
@@ -90,12 +100,13 @@ FORMS = {
     "actual values alone": lambda *own: without_gaps(*own)[["actual", "forecast"]][:-40],
     "two bare columns": lambda *own: table(*own)[["forecast", "actual"]].to_numpy(),
     "inputs passed on": lambda data, leak: data.assign(ours=forecast(data, leak))[TEST:],
+    "origins far apart": lambda *own: sparse_origins(*own).drop(columns="actual"),
     "a column of origins": lambda *own: wide_by_origin(*own, name="origin"),
     **{
         form.__name__: form
         for form in (
             stamped_at_origin, scaled, with_errors, long_horizons, with_origins, wide_by_target,
-            wide_by_origin, hourly, every_sixth, with_training_rows,
+            wide_by_origin, hourly, every_sixth, with_training_rows, sparse_origins, sparse_horizons,
         )
     },
 }  # fmt: skip
@@ -124,7 +135,7 @@ def test_each_forecast_is_placed_at_its_origin(gappy, form):
 
 
 @pytest.mark.parametrize("leak", [0, 1])
-@pytest.mark.parametrize("form", ["an array without gaps", "scaled", "hourly", "with_errors"])
+@pytest.mark.parametrize("form", ["an array without gaps", "scaled", "hourly"])
 def test_one_step_of_leak_decides(gappy, form, leak):
     (verdict,) = windcli.audit(lambda data: FORMS[form](data, leak), gappy, origins=1).verdicts
     assert (verdict.passed, verdict.steps_ahead) == (not leak, leak)

@@ -33,6 +33,7 @@ from windcli.workflows.program_audit.skill import scored
 FALSE_ALARMS = 0.005
 """At most this chance of accusing an honest program, shared among all the tests of an audit."""
 
+_NEARLY_ALL = 0.9
 _CONTROL_LEVEL = 0.004
 
 
@@ -87,6 +88,11 @@ def _audit(program: Program, name: str, data: Data, options: Options) -> Program
         verdict = ProgramVerdict(label, not found, scatter, experiment.smallest_move(label))
         verdicts.append(scored(describe_leak(verdict, experiment, found), experiment))
     targets = experiment.first.index.get_level_values("target")
+    if any(leaks.values()) and targets.nunique() > _NEARLY_ALL * len(np.unique(data.steps)):
+        experiment.notes.note(
+            "The output covers nearly all of the data. If it holds fitted values of training rows, "
+            "those move by nature: make the program write only its test rows."
+        )
     return ProgramAudit(
         name, data.name, data.step,
         f"{data.label(targets.min())} to {data.label(targets.max())}",

@@ -9,6 +9,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from windcli.core.arrays import Floats
 from windcli.core.errors import InputError, suggest
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct, is_text
@@ -16,7 +17,7 @@ from windcli.datasets.findings import Findings, UnsettledError, quoted
 from windcli.datasets.settings import NONE, FileSettings
 from windcli.datasets.times.finding import time_kinds
 from windcli.workflows.program_audit.data import Data
-from windcli.workflows.program_audit.placing import correlations
+from windcli.workflows.program_audit.matching import correlations
 from windcli.workflows.program_audit.programs import ProgramError
 from windcli.workflows.scoring.columns import Columns, are_row_labels, read_columns
 from windcli.workflows.scoring.long_table import split_names
@@ -43,6 +44,11 @@ class Output:
     numbers: pd.DataFrame
     timed: bool
     """Whether `time` and `origin` were moments."""
+
+    @property
+    def stamps(self) -> Floats | None:
+        """The times, or else the origins."""
+        return next((self.keys[n].to_numpy() for n in ("time", "origin") if n in self.keys), None)
 
 
 def read_output(cells: Cells, data: Data, notes: Findings) -> Output:
@@ -74,6 +80,8 @@ def read_output(cells: Cells, data: Data, notes: Findings) -> Output:
         if data.zone and not keys[name].dt.tz:
             notes.note("The program's times have no offset, and are taken as UTC.")
         keys[name] = data.steps_of(keys[name])
+    if {"time", "origin"} <= set(keys):
+        keys = keys.drop(columns="horizon", errors="ignore")
     counted = {name: float for name in ("time", "origin", "horizon") if name in keys}
     return Output(keys[["case", "method", *counted]].astype(counted), numbers, bool(moments))
 

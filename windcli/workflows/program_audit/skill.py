@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from windcli.metrics.point import rmse, skill
-from windcli.workflows.program_audit import placing
+from windcli.workflows.program_audit import matching
 from windcli.workflows.program_audit.experiment import Experiment
 from windcli.workflows.program_audit.finding import ProgramVerdict
 
@@ -28,7 +28,7 @@ def scored(verdict: ProgramVerdict, experiment: Experiment) -> ProgramVerdict:
     shared = np.isfinite(actual + persistence)
     lines = [np.array([1.0, 0.0])]
     if placement.values is not None:
-        own = placing.line(placement.values, placing.values_at(target, placement.steps))
+        own = matching.line(placement.values, matching.values_at(target, placement.steps))
         lines += [own] * (not 0.9 < own[0] < 1.1)
     errors = [(np.polyval(line, rows["forecast"]) - actual)[shared] for line in lines]
     if not shared.any():
