@@ -19,10 +19,13 @@ from windcli.workflows.audit.verdicts import shortened
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHORT_PERIOD = ["dataset.start=2015-10-01", "dataset.end=2015-10-05", "split.test=1d"]
+OPTIONAL = {"lstm": "torch", "chronos": "chronos", "neuralforecast": "neuralforecast"}
 SMALL = ["repeats=1", "cases=none"]
 SMALL_BENCHMARK = ["--runs", "2", "--population", "20", "--evaluations", "200", "--dimensions", "4"]
 # Their own tests load these plugins, and the registries would keep them for all later tests.
 ONLY_PARSED = ("--scheduler", "gefcom2012", "gefcom2014", "--plugin", "weather", "ceemdan_lstm")
+# It needs a download, so tests/pretrained runs it.
+ONLY_PARSED += ("rivals.yaml",)
 
 
 def blocks(page, *languages):
@@ -81,7 +84,7 @@ def test_the_generated_parts_are_current():
 @pytest.mark.parametrize("page", pages_with(lambda page: blocks(page, "yaml")))
 def test_each_documented_config_is_valid(page):
     for text in blocks(page, "yaml"):
-        if "lstm" in text and not find_spec("torch"):
+        if any(word in text and not find_spec(module) for word, module in OPTIONAL.items()):
             continue
         config = {"dataset": "la_haute_borne", "model": "linear"} | yaml.safe_load(text)
         assert study.load_study(json.loads(json.dumps(config, default=str))).variants
