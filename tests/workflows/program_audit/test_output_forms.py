@@ -106,7 +106,8 @@ FORMS = {
         form.__name__: form
         for form in (
             stamped_at_origin, scaled, with_errors, long_horizons, with_origins, wide_by_target,
-            wide_by_origin, hourly, every_sixth, with_training_rows, sparse_origins, sparse_horizons,
+            wide_by_origin, hourly, every_sixth, with_training_rows, sparse_origins,
+            sparse_horizons,
         )
     },
 }  # fmt: skip
