@@ -3,8 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 EXTRAS ?= dev,docs,cluster,cec
 PEERS ?= .venv-peers
-RELEASE ?= .venv-release
-RELEASE_COMMIT := f7994e1
+OPENSTEF_PYTHON ?= python3.12
 # Compiling every module of every library would take longer than the rest of the install.
 INSTALL := -m pip install -q --no-compile
 unexport PYTHONDONTWRITEBYTECODE
@@ -48,8 +47,9 @@ studies: $(VENV)/.installed-bench
 	$(BIN)/python -m docs.studies results
 	$(if $(GEFCOM),$(BIN)/windcli run gefcom2014 --set 'dataset.path=$(GEFCOM)')
 
-bench: $(VENV)/.installed-bench $(PEERS)/.installed $(RELEASE)/.installed
-	PEER_PYTHON=$(abspath $(PEERS))/bin/python RELEASE_PYTHON=$(abspath $(RELEASE))/bin/python \
+# The GEFCom2012 data is not ours to ship: name it with GEFCOM_POWER=FILE GEFCOM_WEATHER=FILE.
+bench: $(VENV)/.installed-bench $(foreach name,general openstef autogluon,$(PEERS)/$(name)/.installed)
+	PEERS='$(PEERS)' GEFCOM_POWER='$(GEFCOM_POWER)' GEFCOM_WEATHER='$(GEFCOM_WEATHER)' \
 		$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/python:
@@ -67,13 +67,7 @@ $(VENV)/.installed-bench: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(INSTALL) -e ".[cec,deep]"
 	touch $@ $(VENV)/.installed
 
-$(RELEASE)/.installed:
-	$(PYTHON) -m venv $(RELEASE)
-	git archive --output $(RELEASE)/windcli.tar.gz --prefix windcli/ $(RELEASE_COMMIT)
-	$(RELEASE)/bin/python -m pip install -q $(RELEASE)/windcli.tar.gz
-	touch $@
-
-$(PEERS)/.installed: benchmarks/peers/requirements.txt
-	$(PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/python -m pip install -q -r $<
+$(PEERS)/%/.installed: benchmarks/peers/requirements/%.txt
+	$(if $(filter openstef,$*),$(OPENSTEF_PYTHON),$(PYTHON)) -m venv $(@D)
+	$(@D)/bin/python $(INSTALL) -r $<
 	touch $@

@@ -114,7 +114,6 @@ def compare(work: str, model: dict[str, Any], direct: Direct, origins: int, step
         ratio=f"{ours / theirs:.2f} times the library's time",
         agreement=f"within {difference:.0e} of capacity",
         method=METHOD,
-        goal="1.2 times",
     )
 
 

@@ -1,83 +1,68 @@
-"""L-SHADE beside minionpy's on CEC 2017 in 10 dimensions: `python -m benchmarks.cec [RUNS]`."""
+"""L-SHADE beside minionpy's on CEC 2017 in 10 dimensions."""
 
 import sys
 import time
 
 import minionpy
 import numpy as np
-from scipy.stats import mannwhitneyu
 
-from benchmarks.harness import Row, print_rows
-from windcli import benchmark_optimizers
-from windcli.metrics.ranks import holm, signed_rank_test
+from benchmarks.harness import Row, speed
+from windcli.core.seeds import generator
+from windcli.metrics.ranks import signed_rank_test
+from windcli.optimizers import OPTIMIZERS
+from windcli.optimizers.driver import search
 from windcli.problems import COMPETITIONS
-from windcli.workflows.optimizer_benchmark.statistics import ALPHA
 
-RUNS, DIMENSIONS = 10, 10
+RUNS, DIMENSIONS = 4, 10
 COMPETITION = COMPETITIONS["cec2017"]
-RULES = {
-    "the paper's rules": {},
-    "minionpy's rules (`repair: random`, `terminal: false`)": {
-        "lshade.repair": "random",
-        "lshade.terminal": False,
-    },
-}
+POPULATION, BUDGET = 18 * DIMENSIONS, COMPETITION.budgets[DIMENSIONS]
 
 
-def measure(runs: int = RUNS) -> list[Row]:
-    names = COMPETITION.titles
-    peer = np.array([[minion_run(name, seed) for seed in range(runs)] for name in names])
-    return [compare(peer, *rules) for rules in RULES.items()]
-
-
-def compare(peer: np.ndarray, rules: str, settings: dict[str, object]) -> Row:
-    names, runs = list(COMPETITION.titles), peer.shape[1]
-    table = benchmark_optimizers(
-        "lshade", "cec2017", dimensions=DIMENSIONS, runs=runs, overrides=settings, jobs=1
-    ).runs
-    ours = table.pivot(index="function", columns="run", values="error").loc[names].to_numpy()
+def measure() -> list[Row]:
+    names = list(COMPETITION.titles)
+    our_run(names[0], 0)  # Loads the kernels.
+    runs = [
+        [(our_run(name, seed), minion_run(name, seed)) for seed in range(RUNS)] for name in names
+    ]
+    errors, seconds = np.transpose(runs)
     # Runs that end in the same local minimum differ only in their last digits.
-    ours, theirs = ours.round(6), peer[..., 0].round(6)
-    tests = [mannwhitneyu(a, b) for a, b in zip(ours, theirs, strict=True)]
-    p_values = np.nan_to_num([test.pvalue for test in tests], nan=1.0)
-    worse = np.array([test.statistic > runs**2 / 2 for test in tests])
+    ours, theirs = errors.round(6).mean(axis=1)
+    own_seconds, peer_seconds = seconds.mean(axis=(1, 2))
+    return [
+        Row(
+            work="L-SHADE on CEC 2017, one run",
+            ours=f"{own_seconds * 1e3:.0f} ms",
+            peer=f"minionpy: {peer_seconds * 1e3:.0f} ms",
+            ratio=speed(own_seconds, peer_seconds),
+            agreement=f"Error lower on {(ours < theirs).sum()} functions, higher on "
+            f"{(ours > theirs).sum()} (p = {signed_rank_test(ours, theirs)[0]:.2f})",
+            method=f"Means of {RUNS} runs on each of {len(names)} functions in {DIMENSIONS} "
+            f"dimensions, with {BUDGET:,} evaluations, and Wilcoxon's test. Both call minionpy's "
+            "objective, which takes most of the time. Ours has the paper's rules, where minionpy "
+            "has those of `repair: random` and `terminal: false`.",
+        )
+    ]
 
-    def tally(p: np.ndarray) -> str:
-        wins, losses = (np.extract((p < ALPHA) & side, names) for side in (~worse, worse))
-        return f"better on {', '.join(wins) or 'none'}, worse on {', '.join(losses) or 'none'}"
 
-    means = ours.mean(axis=1), theirs.mean(axis=1)
-    seconds, peer_seconds = table["seconds"].mean(), peer[..., 1].mean()
-    return Row(
-        work=f"L-SHADE with {rules}: {len(names)} functions, {DIMENSIONS} dimensions, "
-        f"{COMPETITION.budgets[DIMENSIONS]:,} evaluations",
-        ours=f"{seconds * 1e3:.0f} ms a run; {(ours == 0).mean():.0%} of runs solved",
-        peer=f"minionpy LSHADE: {peer_seconds * 1e3:.0f} ms a run; "
-        f"{(theirs == 0).mean():.0%} solved",
-        ratio=f"{peer_seconds / seconds:.1f}x",
-        agreement=f"with Holm's correction {tally(np.asarray(holm(list(p_values))))}; without "
-        f"it {tally(p_values)}; mean error lower on {(means[0] < means[1]).sum()} functions "
-        f"and higher on {(means[0] > means[1]).sum()} (p = {signed_rank_test(*means)[0]:.2f})",
-        method=f"processor time on one core, mean of {runs} runs on each function; both start "
-        "with 180 individuals and spend the whole budget on the same objective; errors to six "
-        "decimals, with Mann and Whitney's test on each function and Wilcoxon's over the means",
-    )
+def our_run(name: str, seed: int) -> tuple[float, float]:
+    """Return the error and the seconds."""
+    problem = COMPETITION.problem(name, DIMENSIONS)
+    optimizer = OPTIMIZERS.create("lshade", population=POPULATION, evaluations=BUDGET)
+    start = time.process_time()
+    result = search(optimizer, problem.function, problem.lower, problem.upper, generator(seed))
+    return float(problem.error(result.value)), time.process_time() - start
 
 
 def minion_run(name: str, seed: int) -> tuple[float, float]:
-    """The error and the seconds, with minionpy's default settings but no early stop."""
+    """Return the same for minionpy, with its default settings but no early stop."""
     problem = COMPETITION.problem(name, DIMENSIONS)
     # Our wrapper has just loaded this function's data, so minionpy's own object is safe to call.
     function = minionpy.CEC2017Functions(int(name[1:]), DIMENSIONS)
-    options = {"population_size": 18 * DIMENSIONS, "x_tol": -1.0, "f_tol": -1.0}
-    budget, start = COMPETITION.budgets[DIMENSIONS], time.process_time()
+    options = {"population_size": POPULATION, "x_tol": -1.0, "f_tol": -1.0}
+    start = time.process_time()
     result = minionpy.LSHADE(
-        function, function.bounds, maxevals=budget, seed=seed + 1, options=options
+        function, function.bounds, maxevals=BUDGET, seed=seed + 1, options=options
     ).optimize()
-    if result.nfev < budget:
+    if result.nfev < BUDGET:
         sys.exit(f"minionpy stopped after {result.nfev} evaluations on {name}.")
     return float(problem.error(result.fun)), time.process_time() - start
-
-
-if __name__ == "__main__":
-    print_rows(measure(*map(int, sys.argv[1:])))

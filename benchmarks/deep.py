@@ -4,7 +4,7 @@ from importlib import import_module
 
 import numpy as np
 
-from benchmarks.harness import Row, call_peer, cpu_seconds, print_rows
+from benchmarks.harness import Row, call_peer, cpu_seconds, speed
 from windcli.datasets.cleaning import Cleaning
 from windcli.datasets.loading import load_records
 from windcli.datasets.panel import Panel
@@ -30,27 +30,19 @@ THEIRS = {
     "scaler_type": "identity",
 }
 METHOD = (
-    "One thread, processor time for fitting and forecasting, without imports. Both read 24 lags "
-    "with one layer of 32 units, in batches of 256, lower the squared error, and stop early on the "
-    "last 15% of the training rows. Both have the same step size. For 12 steps the peer is "
-    "recurrent, which has fewer weights but more skill than its default. Skill is over "
-    "persistence, on the same rows, from one seed."
+    "Fitting on four months of the bundled farm and forecasting the next three, from one seed. "
+    "Both read 24 lags with one layer of 32 units, have the same batches and step size, and stop "
+    "early on the last 15% of the training rows."
 )
 
 
-def compare(record: Record, split: Split, leads: int, settings: dict) -> Row:
-    first = split.first_test_row(record)
-    request = {"power": record.values("power"), "first_test": first, "leads": leads}
+def compare(record: Record) -> Row:
+    first = SPLIT.first_test_row(record)
+    request = {"power": record.values("power"), "first_test": first, "leads": 1}
     peer = call_peer(
-        "neuralforecast_lstm", request | {"validation": OURS.model.validation, "settings": settings}
+        "neuralforecast_lstm", request | {"validation": OURS.model.validation, "settings": THEIRS}
     )
-    backtest = Backtest(
-        OURS,
-        Schedule(tuple(range(1, leads + 1)), "joint" if leads > 1 else "direct", split),
-        Cleaning(),
-        1,
-        1,
-    )
+    backtest = Backtest(OURS, Schedule((1,), "direct", SPLIT), Cleaning(), 1, 1)
     seconds, result = cpu_seconds(lambda: backtest.run(Panel.of(record)), repeats=1)
     table, made = result[0].forecasts.columns, np.array(peer["forecasts"])
     origin, lead = table["origin"] - first + 1, table["time"] - table["origin"]
@@ -63,14 +55,12 @@ def compare(record: Record, split: Split, leads: int, settings: dict) -> Row:
     )
     errors = np.sqrt(np.mean((forecasts - table["actual"][shared]) ** 2, axis=1))
     ours, theirs = 100 * (1 - errors[:2] / errors[2])
-    weights = result["fits"][0]["facts"][0]["parameters"]
-    reach = "1 step" if leads == 1 else f"1 to {leads} steps from one network"
     return Row(
-        work=f"lstm: the farm's first quarter of 2015 from the four months before, at {reach}",
-        ours=f"{seconds:.1f} s, {weights:,} weights",
-        peer=f"neuralforecast: {peer['seconds']:.1f} s, {peer['parameters']:,} weights",
-        ratio=f"{seconds / peer['seconds']:.2f} times the peer's time",
-        agreement=f"skill {ours:.2f}% against {theirs:.2f}%",
+        work="An LSTM, one step ahead",
+        ours=f"{seconds:.1f} s",
+        peer=f"neuralforecast: {peer['seconds']:.1f} s",
+        ratio=speed(seconds, peer["seconds"]),
+        agreement=f"Skill {ours:.1f}% against {theirs:.1f}%",
         method=METHOD,
     )
 
@@ -78,10 +68,4 @@ def compare(record: Record, split: Split, leads: int, settings: dict) -> Row:
 def measure() -> list[Row]:
     import_module("windcli.forecasting.deep.training")
     (record,) = load_records(FARM).values()
-    # Its default decoder reads lead k of h from the state h - k steps before the origin.
-    recurrent = THEIRS | {"recurrent": True}
-    return [compare(record, SPLIT, 1, THEIRS), compare(record, SPLIT, 12, recurrent)]
-
-
-if __name__ == "__main__":
-    print_rows(measure())
+    return [compare(record)]

@@ -12,31 +12,26 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from benchmarks.harness import ROOT, Row, print_rows
+from benchmarks.harness import ROOT, Row, speed
 from windcli.datasets.loading import load_records
 from windcli.datasets.settings import DatasetSettings
 
-SIZES = (1_250_000, 2_500_000, 5_000_000)
-TURBINES = 50
-FORMS = {
-    "ISO times": {"date_format": "%Y-%m-%d %H:%M:%S", "sep": ",", "decimal": "."},
-    "day first, decimal commas": {"date_format": "%d.%m.%Y %H:%M", "sep": ";", "decimal": ","},
-}
+ROWS, TURBINES = 5_000_000, 50
+TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
 
 
-def write_farm(path: Path, rows: int, form: dict[str, str]) -> None:
+def write_farm(path: Path) -> None:
     """All turbines at one time, then all at the next."""
-    rng, steps = np.random.default_rng(0), rows // TURBINES
-    times = pd.date_range("2020-01-01", periods=steps, freq="10min").strftime(form["date_format"])
+    rng, steps, rows = np.random.default_rng(0), ROWS // TURBINES, np.arange(ROWS)
+    times = pd.date_range("2020-01-01", periods=steps, freq="10min").strftime(TIME_FORMAT)
     columns = {
-        "turbine": pa.array([f"T{n}" for n in range(TURBINES)]).take(np.arange(rows) % TURBINES),
-        "time": pa.array(times).take(np.arange(rows) // TURBINES),
+        "turbine": pa.array([f"T{n}" for n in range(TURBINES)]).take(rows % TURBINES),
+        "time": pa.array(times).take(rows // TURBINES),
     }
     for name, top in {"power": 2000, "wind_speed": 25, "direction": 360, "temperature": 30}.items():
-        texts = [f"{n / 100:.2f}".replace(".", form["decimal"]) for n in range(100 * top)]
-        columns[name] = pa.array(texts).take(rng.integers(len(texts), size=rows))
-    options = csv.WriteOptions(delimiter=form["sep"], quoting_style="none")
-    csv.write_csv(pa.table(columns), path, options)
+        texts = [f"{n / 100:.2f}" for n in range(100 * top)]
+        columns[name] = pa.array(texts).take(rng.integers(len(texts), size=ROWS))
+    csv.write_csv(pa.table(columns), path, csv.WriteOptions(quoting_style="none"))
 
 
 def _peak_megabytes() -> float:
@@ -45,61 +40,39 @@ def _peak_megabytes() -> float:
     return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
 
-def _load(reader: str, path: str, form: str) -> dict[str, float]:
+def _load(reader: str, path: str) -> dict[str, float]:
     before, start = _peak_megabytes(), time.process_time()
     if reader == "pandas":
-        power = pd.read_csv(path, parse_dates=["time"], **FORMS[form])["power"]
+        power = pd.read_csv(path, parse_dates=["time"], date_format=TIME_FORMAT)["power"]
     else:
         power = load_records(DatasetSettings(path=path))[""].frame["power"]
     seconds = time.process_time() - start
     return {"seconds": seconds, "megabytes": _peak_megabytes() - before, "sum": power.sum()}
 
 
-def in_new_process(reader: str, path: Path, form: str) -> dict[str, float]:
+def in_new_process(reader: str, path: Path) -> dict[str, float]:
     """The run with the median time of three. Each starts with no cache and its own memory peak."""
-    command = [sys.executable, "-m", "benchmarks.loading", reader, str(path), form]
+    command = [sys.executable, "-m", "benchmarks.loading", reader, str(path)]
     runs = [json.loads(subprocess.check_output(command, cwd=ROOT)) for _ in range(3)]
     return sorted(runs, key=lambda run: run["seconds"])[1]
 
 
 def measure() -> list[Row]:
-    rows, growth = [], []
     with TemporaryDirectory() as folder:
-        path = Path(folder, "farm.csv")
-        for form in FORMS:
-            for size in SIZES if not growth else SIZES[-1:]:
-                write_farm(path, size, FORMS[form])
-                growth.append(ours := in_new_process("windcli", path, form))
-            peer = in_new_process("pandas", path, form)
-            rows.append(
-                Row(
-                    f"Load a stacked CSV of {SIZES[-1]:,} rows, {form}",
-                    f"{ours['seconds']:.1f} s, {ours['megabytes']:,.0f} MB",
-                    f"pandas.read_csv: {peer['seconds']:.1f} s, {peer['megabytes']:,.0f} MB",
-                    f"{ours['seconds'] / peer['seconds']:.2f} times its time",
-                    f"sums of power differ by {abs(ours['sum'] / peer['sum'] - 1):.0e}",
-                    f"{TURBINES} turbines, 6 columns; CPU time, median of 3. windcli detects the "
-                    "form, builds the grid and sums the farm; pandas is told the form.",
-                )
-            )
-    small, *_, large = growth = growth[: len(SIZES)]
-    rows.append(
+        write_farm(path := Path(folder, "farm.csv"))
+        ours, peer = (in_new_process(reader, path) for reader in ("windcli", "pandas"))
+    return [
         Row(
-            f"Load {', '.join(f'{size:,}' for size in SIZES)} rows",
-            "; ".join(f"{run['seconds']:.1f} s, {run['megabytes']:,.0f} MB" for run in growth),
-            "",
-            f"{SIZES[-1] // SIZES[0]} times the rows take "
-            f"{large['seconds'] / small['seconds']:.1f} times the time and "
-            f"{large['megabytes'] / small['megabytes']:.1f} times the memory",
-            "",
-            "As above, with ISO times; the peak of resident memory beyond that after imports.",
+            f"Loading a CSV file of {ROWS:,} rows",
+            f"{ours['seconds']:.1f} s, {ours['megabytes']:,.0f} MB",
+            f"pandas: {peer['seconds']:.1f} s, {peer['megabytes']:,.0f} MB",
+            speed(ours["seconds"], peer["seconds"]),
+            f"The sums of power differ by {abs(ours['sum'] / peer['sum'] - 1):.1g}",
+            f"{TURBINES} stacked turbines, the median of three runs. windcli detects the form, "
+            "builds the grid and sums the farm; pandas is told the form, and only reads.",
         )
-    )
-    return rows
+    ]
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        print(json.dumps(_load(*sys.argv[1:])))
-    else:
-        print_rows(measure())
+    print(json.dumps(_load(*sys.argv[1:])))

@@ -7,7 +7,6 @@ import time
 import warnings
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from neuralforecast import NeuralForecast
 from neuralforecast.losses.pytorch import MSE
@@ -39,7 +38,6 @@ def main(request):
     forecasts = made.sort_values(["cutoff", "ds"])["LSTM"].to_numpy(float).reshape(-1, leads)
     return {
         "forecasts": (centre + spread * forecasts).tolist(),
-        "parameters": int(np.sum([each.numel() for each in model.parameters()])),
         "seconds": time.process_time() - start,
     }
 

@@ -1,13 +1,12 @@
-"""PyEMD's EMD or CEEMDAN on each of some windows. Runs in the peers' environment."""
+"""CEEMDAN with PyEMD's sifting on each of some windows. Runs in the peers' environment."""
 
 import pickle
 import sys
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PyEMD import CEEMDAN, EMD
+from PyEMD import EMD
 
 
 def plain_modes(signal, modes, sifts):
@@ -17,16 +16,6 @@ def plain_modes(signal, modes, sifts):
     sifter.emd(signal, max_imf=modes)
     found, _ = sifter.get_imfs_and_residue()
     return np.vstack([found, np.zeros((modes - len(found), len(signal)))])
-
-
-def emd(modes, sifts):
-    return partial(plain_modes, modes=modes, sifts=sifts)
-
-
-def ceemdan(modes, sifts, noise, amplitude):
-    ensemble = CEEMDAN(len(noise), epsilon=amplitude, parallel=False, FIXE=sifts)
-    ensemble.generate_noise = lambda scale, size: np.array(noise)
-    return lambda signal: ensemble.ceemdan(signal, max_imf=modes)[:-1]
 
 
 def torres(modes, sifts, noise, amplitude):
@@ -45,15 +34,12 @@ def torres(modes, sifts, noise, amplitude):
     return decompose
 
 
-METHODS = {"emd": emd, "ceemdan": ceemdan, "torres": torres}
-
-
 def main(request):
     windows = np.array(request.pop("windows"))
-    decompose = METHODS[request.pop("method")](**request)
+    decompose = torres(**request)
     start = time.process_time()
     modes = [decompose(window) for window in windows]
-    return {"seconds": time.process_time() - start, "modes": [each.tolist() for each in modes]}
+    return {"seconds": time.process_time() - start, "components": np.array(modes).tolist()}
 
 
 if __name__ == "__main__":
