@@ -1,6 +1,7 @@
 """The forecast of a sum of series, from the forecasts of its members."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -27,9 +28,9 @@ def with_paths_for_totals(method: Method) -> Method:
     return method.model_copy(update={"scenarios": PATHS_FOR_QUANTILES})
 
 
-def total_of(members: Sequence[ForecastColumns], method: Method) -> ForecastColumns:
+def total_of(by_case: Mapping[str, ForecastColumns], method: Method) -> ForecastColumns:
     """Return the rows that every member has. Their times must be on one scale."""
-    members = _common_rows(members)
+    members = _common_rows(list(by_case.values()))
 
     def stacked(name: str) -> Floats:
         return np.array([member.columns[name] for member in members])
@@ -44,7 +45,7 @@ def total_of(members: Sequence[ForecastColumns], method: Method) -> ForecastColu
     for name, pick in (("weather_issued", np.min), ("source", np.max)):
         if all(name in member.columns for member in members):
             columns[name] = pick(stacked(name), axis=0)
-    columns["members"] = np.full(len(members[0]), len(members))
+    columns["members"] = np.full(len(members[0]), json.dumps(list(by_case)), dtype=object)
     total = ForecastColumns(columns, [own for member in members for own in member.paths])
     if total.paths:
         columns |= _from_paths(total, method)

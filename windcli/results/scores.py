@@ -155,7 +155,10 @@ class _Scorer:
     def _bands(self, rows: Indexes, method: str, group: Group, floored: bool) -> dict[str, float]:
         record: dict[str, float] = {}
         actual, capacity = self._column("actual", rows), self._column("capacity", rows)
-        if level := self._methods[method]["level"]:
+        # A sum of logged series has no band.
+        if (level := self._methods[method]["level"]) and np.isfinite(
+            self._values["lower"][rows[0]]
+        ):
             lower, upper = self._column("lower", rows), self._column("upper", rows)
             judged = without_standstill(actual, lower) if floored else actual
             record |= interval_scores(judged, lower, upper, capacity, level)

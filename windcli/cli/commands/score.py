@@ -56,6 +56,13 @@ def command(
     level: Annotated[
         float | None, _text("SHARE", "The nominal coverage of the intervals. Default: 0.9.")
     ] = None,
+    costs: Annotated[
+        str | None,
+        _text("SURPLUS,SHORTFALL", "The costs of a MWh of imbalance: numbers, or columns."),
+    ] = None,
+    totals: Annotated[
+        list[str] | None, _text("NAME=A,B", "Score a sum of the series too; NAME=all sums all.")
+    ] = None,
     reference: options.Reference = None,
     scale: Annotated[
         list[str] | None, _text("METHOD=FACTOR", "Multiply a method that is in another unit.")
@@ -113,6 +120,8 @@ def command(
     flags |= {
         name: _pairs(name, flags[name]) for name in ("scale", "actuals_where") if name in flags
     }
+    if totals:
+        flags["totals"] = dict(_total(text) for text in totals)
     if series:
         flags["series"] = [name.strip() for text in series for name in text.split(",")]
     more = file_flags.arguments({name: given[name] for name in ("out", "require") if name in given})
@@ -129,6 +138,13 @@ def command(
         results = attempt(flags)
     folder = publish_scores(results, path, out, formats, jobs)
     raise typer.Exit(conclude(results, folder, requirements, as_json))
+
+
+def _total(text: str) -> tuple[str, str]:
+    name, _, members = text.partition("=")
+    if not (name and members):
+        raise InputError(f"--totals {text}: write NAME=all, or NAME=A,B for some series.")
+    return name, members
 
 
 def _pairs(name: str, texts: list[str]) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def total_parts(
         raise InputError(f"the total {label} is not made, since it lacks {listed(lacking)}.")
     totals = []
     for of_fit in zip(*(parts[case] for case in members), strict=True):
-        made = total_of([part.made for part in of_fit], of_fit[0].method)
+        made = total_of({str(part.keys["case"]): part.made for part in of_fit}, of_fit[0].method)
         marks = max((str(part.keys["look_ahead"]) for part in of_fit), key=len)
         keys = of_fit[0].keys | {"case": label, "look_ahead": marks}
         totals.append(LivePart(keys, made, of_fit[0].method))

@@ -40,7 +40,7 @@ def totals(plan: Plan, finished: Sequence[Finished]) -> list[Finished]:
         for first in (each for each in finished if each.planned.case is total.members[0]):
             slots = [(case.label, *first.planned.slot[1:]) for case in total.members]
             if all(slot in by_slot for slot in slots):
-                members = [by_slot[slot].result.forecasts for slot in slots]
+                members = {slot[0]: by_slot[slot].result.forecasts for slot in slots}
                 summed = total_of(members, first.planned.backtest.method)
                 if len(summed):
                     planned = replace(first.planned, case=total)

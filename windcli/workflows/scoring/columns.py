@@ -20,7 +20,10 @@ from windcli.datasets.settings import NONE, as_tuple
 from windcli.datasets.times.edges import find_edge
 from windcli.datasets.times.finding import find_time, time_kinds
 from windcli.datasets.times.stamps import read_stamps
-from windcli.results.forecast_table import KEYS, PERIOD_COLUMNS
+from windcli.forecasting.costs import SIDES
+from windcli.forecasting.wrappers.sources import WITHOUT
+from windcli.metrics.paths import PATH_METRICS
+from windcli.results.forecast_table import COST_COLUMNS, KEYS, PERIOD_COLUMNS
 from windcli.workflows.scoring.request import Request
 from windcli.workflows.scoring.times import read_times
 
@@ -34,9 +37,17 @@ _METHOD_NAMES = ("model", "model_name", "algorithm", "vendor", "provider")
 _TEXTS = ("case", "method", "look_ahead")
 _NUMBERS = ("actual", "repeat", "horizon", "origin_power", "capacity")
 _OWN_COLUMNS = {*KEYS, "origin", "time", "forecast"}
-_OWN_TEXTS = ("unit",)
-_OWN_NUMBERS = ("lead", "level")
-_OWN_BOOKKEEPING = ("local_time", "model_id", "fit_id", "weather_issued", "issued", *PERIOD_COLUMNS)
+_OWN_TEXTS = ("unit", "source", "members")
+_OWN_NUMBERS = ("lead", "level", "bid", *COST_COLUMNS, *PATH_METRICS)
+_OWN_BOOKKEEPING = (
+    "local_time",
+    "model_id",
+    "fit_id",
+    "bid_level",
+    "weather_issued",
+    "issued",
+    *PERIOD_COLUMNS,
+)
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,8 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
         sources["method"] = labels
     passed = [*times, *sources.values(), *_OWN_BOOKKEEPING * is_own_table(cells)]
     rest = [name for name in cells.columns if name not in passed]
+    if is_own_table(cells):
+        rest = [name for name in rest if not name.startswith(WITHOUT)]
     numeric = {role: sources[role] for role in (*_NUMBERS, *_OWN_NUMBERS) if role in sources}
     numbers = read_numbers(cells, [*numeric.values(), *rest], file.decimal, file.missing, findings)
     _check_numbers(cells, [name for name in numeric.values() if name not in numbers])
@@ -187,6 +200,10 @@ def _sources(cells: Cells, request: Request, joined: bool) -> dict[str, str]:
     case = (*as_tuple(request.file.id), None)[0]
     given = {"actual": request.actual, "origin": request.origin, "case": case}
     sources = {role: cells.find(name) for role, name in given.items() if name and name != NONE}
+    for side, role in zip(SIDES, COST_COLUMNS, strict=True):
+        cost = request.costs and getattr(request.costs, side)
+        if isinstance(cost, str) and fold(cost) in map(fold, cells.columns):
+            sources[role] = cells.find(cost)
     # A unit does not hide a name, as in `Actual (kW)`.
     by_name = {fold(name).partition(" (")[0]: name for name in reversed(cells.columns)}
     own = (*_OWN_TEXTS, *_OWN_NUMBERS) * is_own_table(cells)

@@ -9,11 +9,13 @@ from windcli.core.errors import InputError
 from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE, counted
 from windcli.workflows.scoring import matching, periods, units
 from windcli.workflows.scoring.baselines import NEW_REFERENCE, baseline_rows
+from windcli.workflows.scoring.costs import with_costs
 from windcli.workflows.scoring.forecast_files import ForecastFile, relabel
 from windcli.workflows.scoring.horizons import with_horizons
 from windcli.workflows.scoring.long_table import choose, failed_rows, forecast_columns
 from windcli.workflows.scoring.measured import Measured, from_export, from_files
 from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.totals import add_totals
 
 BASELINES = (PERSISTENCE, NEW_REFERENCE, POWER_CURVE, CLIMATOLOGY)
 
@@ -24,6 +26,7 @@ class Joined:
     files: list[ForecastFile]
     measured: dict[str, Measured]
     equal_rows: bool
+    totals: dict[str, list[str]]
 
 
 def join(files: list[ForecastFile], request: Request) -> Joined:
@@ -35,12 +38,13 @@ def join(files: list[ForecastFile], request: Request) -> Joined:
     added = (PERSISTENCE, NEW_REFERENCE, *[CLIMATOLOGY] * bool(request.actuals))
     for file in files[has_baselines:]:
         relabel(file, {label: f"{label} (file)" for label in added if label in file.methods})
+    totals = add_totals(files, request)
     matching.match_cases(files)
     if not request.actuals:
         periods.share_edge(
             files, *next(((f.stamped, f.name) for f in files if f.stamped), (None, ""))
         )
-    measured = _measured(files, request)
+    measured = _measured(files, request, totals)
     export = next(iter(measured.values()))
     periods.share_edge(files, export.stamped, export.name)
     for file in files:
@@ -55,15 +59,13 @@ def join(files: list[ForecastFile], request: Request) -> Joined:
             (file, rows[case]) for file, rows in zip(files, by_case, strict=True) if case in rows
         ]
         table = _case(own, power, strict=bool(request.actuals) or len(files) > 1)
-        if has_baselines:
-            parts.append(periods.as_stamped(table, power))
-            continue
-        baselines = _baselines(table, power, first)
-        parts += [periods.as_stamped(part, power) for part in (table, *baselines)]
+        baselines = [] if has_baselines else _baselines(table, power, first)
+        priced = with_costs([table, *baselines], power, request)
+        parts += [periods.as_stamped(part, power) for part in priced]
         # A file's first rows have no earlier row to persist, and are no loss. A gap's day is.
         lacking = table["origin"][table["origin_power"].isna() & table["actual"].notna()]
         equal_rows &= not (baselines and lacking.isin(power.power.index).any())
-    return Joined(pd.concat(parts, ignore_index=True), files, measured, equal_rows)
+    return Joined(pd.concat(parts, ignore_index=True), files, measured, equal_rows, totals)
 
 
 def _drop_hindsight(file: ForecastFile) -> None:
@@ -95,11 +97,13 @@ def _chosen(files: list[ForecastFile], request: Request) -> list[ForecastFile]:
     return [file for file in files if len(file.table)]
 
 
-def _measured(files: list[ForecastFile], request: Request) -> dict[str, Measured]:
+def _measured(
+    files: list[ForecastFile], request: Request, totals: dict[str, list[str]]
+) -> dict[str, Measured]:
     if not request.actuals:
         return from_files(files, request)
     stated = [unit for file in files for unit in file.units.values() if unit]
-    found = from_export(files, request)
+    found = from_export(files, request, totals)
     own = next(iter(found.values())).unit
     # A log's unit comes first, so that its scores are the backtest's.
     candidates = [request.unit, files[0].own and files[0].actual_unit, own, *stated]

@@ -87,7 +87,7 @@ def band_suffix(level: float) -> str:
 
 def forecast_columns(table: pd.DataFrame) -> list[str]:
     """The columns that a method fills with power."""
-    bounds = [name for name in ("lower", "upper") if name in table]
+    bounds = [name for name in ("lower", "upper", "bid") if name in table]
     return ["forecast", *bounds, *quantile_columns(table)]
 
 

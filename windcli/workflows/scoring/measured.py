@@ -1,8 +1,8 @@
 """The measured power that forecasts are scored on: from a SCADA export, or from their files."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -52,6 +52,9 @@ class Measured:
     labels: Floats | None = None
     """For an export without times: the labels of its rows, if it has any."""
 
+    costs: Mapping[str, pd.Series] = field(default_factory=dict)
+    """The export's columns that `--costs` names."""
+
     def at(self, times: pd.Series) -> Floats:
         return self.power.reindex(times).to_numpy()
 
@@ -84,10 +87,12 @@ def from_files(files: list[ForecastFile], request: Request) -> dict[str, Measure
     return found
 
 
-def from_export(files: list[ForecastFile], request: Request) -> dict[str, Measured]:
+def from_export(
+    files: list[ForecastFile], request: Request, totals: Mapping[str, list[str]]
+) -> dict[str, Measured]:
     """Read as `inspect` reads it, and averaged to the step that all files can give."""
     section = _section(files, request)
-    cases = list(files[0].steps)
+    cases = {case: totals.get(case, [case]) for case in files[0].steps}
     notes = []
     with at_key(ACTUALS):
         dataset = read_dataset(_settings(section | {"resample": request.resample}))
@@ -113,7 +118,8 @@ def from_export(files: list[ForecastFile], request: Request) -> dict[str, Measur
         if request.resample and next(iter(records.values())).unit.endswith("h"):
             own = next(iter(_records(section, cases).values())).step
     name = listed([Path(path).name for path in section["path"]], 2)
-    return {case: _measured(name, record, own or 1, notes) for case, record in records.items()}
+    costs = request.costs.columns if request.costs else []
+    return {case: _measured(name, each, own or 1, notes, costs) for case, each in records.items()}
 
 
 def _stamps_of_export(files: list[ForecastFile], stated: str | None) -> str | None:
@@ -148,17 +154,18 @@ def _settings(section: dict[str, Any]) -> DatasetSettings:
         raise explain(invalid) from None
 
 
-def _records(section: dict[str, Any], cases: list[str]) -> dict[str, Record]:
-    """Several cases are the export's series of those names."""
+def _records(section: dict[str, Any], members: dict[str, list[str]]) -> dict[str, Record]:
+    """Several cases are the export's series of those names, or the sums of their `members`."""
+    cases = list(members)
 
     def load(**changes: Any) -> dict[str, Record]:
         return load_records(_settings(section | changes))
 
     given = section.get("series")
     if len(cases) > 1:
-        if given and list(given) != ["each"]:
+        if given and list(given) not in (["each"], ["total"]):
             raise InputError(f"the forecasts are of the series {listed(cases)}. Drop --series.")
-        return {case: load(series=[case])[""] for case in cases}
+        return {case: load(series=series)[""] for case, series in members.items()}
     ids = read_dataset(_settings(section)).gridded.ids
     own = {"series": cases} if cases[0] in ids and given in (None, ["each"]) else {}
     if len(records := load(**own)) > 1:
@@ -166,7 +173,9 @@ def _records(section: dict[str, Any], cases: list[str]) -> dict[str, Record]:
     return {cases[0]: next(iter(records.values()))}
 
 
-def _measured(name: str, record: Record, raw_step: Step, notes: list[str]) -> Measured:
+def _measured(
+    name: str, record: Record, raw_step: Step, notes: list[str], costs: list[str]
+) -> Measured:
     index = pd.Index(record.ends(np.arange(len(record))), name="time")
     labels = (record.values(name) for name in record.columns[1:2] if not record.step)
     labelled = next((own for own in labels if are_row_labels(record.columns[1], own)), None)
@@ -179,4 +188,8 @@ def _measured(name: str, record: Record, raw_step: Step, notes: list[str]) -> Me
     newest = pd.Series(hold(record.values("power"), record.max_gap), index)
     facts = record.step or 1, record.unit, record.timezone, raw_step
     notes = [note.replace("--stamps", "--actuals-stamps") for note in (*record.notes, *notes)]
-    return Measured(name, pd.Series(power, index), *facts, newest, notes, record.stamped, labelled)
+    record = record.respelled(costs)
+    prices = {own: pd.Series(record.values(own), index) for own in costs if own in record.columns}
+    return Measured(
+        name, pd.Series(power, index), *facts, newest, notes, record.stamped, labelled, prices
+    )

@@ -5,9 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from pydantic import ValidationError
+
 from windcli.core.durations import parse_duration
 from windcli.core.errors import InputError, suggest
+from windcli.core.settings import explain
 from windcli.datasets.settings import FileSettings
+from windcli.forecasting.costs import SIDES, Costs
 
 ACTUALS = "actuals"
 """In front of a flag, or of an error's key, that is about the file of measured power."""
@@ -42,6 +46,10 @@ class Request:
 
     scale: Mapping[str, float] = field(default_factory=dict)
     """By method, the factor that brings its forecasts to the unit of the scores."""
+
+    costs: Costs | None = None
+    totals: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By name, the series to add up, or `all`."""
 
     def __post_init__(self) -> None:
         for name in ("capacity", "level", "actuals_scale"):
@@ -85,8 +93,27 @@ def request_for(flags: Mapping[str, Any]) -> Request:
             given[name] = [given[name]]
     for name in given.keys() & {"horizon", "start", "end", "last"}:
         given[name] = str(given[name])
+    if "costs" in given:
+        given["costs"] = _costs(given["costs"])
+    if "totals" in given:
+        given["totals"] = {
+            str(name): own.split(",") if isinstance(own, str) else list(map(str, own))
+            for name, own in given["totals"].items()
+        }
     return Request(
         FileSettings.model_validate({key: given[key] for key in of_files if key in given}),
         actuals={key: given[name] for name, key in of_actuals.items() if name in given} or None,
         **{name: given[name] for name in own if name in given},
     )
+
+
+def _costs(given: Any) -> Costs:
+    """They are a dict, or a text such as `10,90`."""
+    if isinstance(given, str):
+        if len(sides := [side.strip() for side in given.split(",")]) != len(SIDES):
+            raise InputError(f"--costs {given}: give a surplus's and a shortfall's, as in 10,90.")
+        given = dict(zip(SIDES, sides, strict=True))
+    try:
+        return Costs.model_validate(given)
+    except ValidationError as error:
+        raise InputError(f"--costs: {explain(error)}") from None

@@ -10,10 +10,12 @@ from windcli.core.errors import InputError
 from windcli.core.text import listed
 from windcli.core.version import __version__
 from windcli.execution.folder import ResultsFolder
+from windcli.metrics.paths import PATH_METRICS
 from windcli.reports.figure_formats import Figures
 from windcli.reports.writing import MAIN_FILES
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts
 from windcli.results.forecast_table import (
+    COST_COLUMNS,
     FORECAST_COLUMNS,
     PERIOD_COLUMNS,
     order_forecast_columns,
@@ -47,7 +49,11 @@ def score_files(request: Request) -> Results:
         "versions": {"windcli": __version__},
         "mape_floor": _MAPE_FLOOR,
         "methods": methods,
-        "cases": [_case_facts(case, rows, joined.measured[case]) for case, rows in cases],
+        "cases": [
+            _case_facts(case, rows, joined.measured[case])
+            | {"members": joined.totals.get(case, [])}
+            for case, rows in cases
+        ],
         "notes": [],
         "tasks": [],
         "reference": request.reference,
@@ -82,7 +88,15 @@ def publish_scores(
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     """The forecast table's columns and types, with each series in time order."""
-    optional = ("lower", "upper", "lead", "weather_issued", "issued", *PERIOD_COLUMNS)
+    optional: tuple[str, ...] = (
+        "lower",
+        "upper",
+        "lead",
+        "weather_issued",
+        "issued",
+        *PERIOD_COLUMNS,
+    )
+    optional += ("source", "bid", *COST_COLUMNS, *PATH_METRICS)
     more = [name for name in optional if name in table]
     more += quantile_columns(table) + ["level"] * (
         "level" in table and table["level"].nunique() > 1
