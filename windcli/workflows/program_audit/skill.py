@@ -47,12 +47,13 @@ def scored(verdict: ProgramVerdict, experiment: Experiment) -> ProgramVerdict:
     )
     if not is_power:
         experiment.notes.note(f"'{label}' is taken as a forecast of {placement.target.name}.")
+    capacity = data.settings.capacity
     return replace(
         verdict,
         rmse=error,
         skill=skill(error, rmse((persistence - actual)[shared])),
         unit=data.unit * is_power,
-        capacity=data.settings.capacity if is_power else None,
+        capacity=capacity if is_power and isinstance(capacity, float) else None,
         amount=verdict.amount * factor,
         scatter=verdict.scatter * factor,
         smallest_move=verdict.smallest_move * factor,

@@ -92,10 +92,8 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
         file = file.model_copy(update={"timezone": "UTC"})
     if times and "method" not in sources and (labels := _method_column(cells, times)):
         sources["method"] = labels
-    passed = [*times, *sources.values(), *_OWN_BOOKKEEPING * is_own_table(cells)]
+    passed = [*times, *sources.values(), *_bookkeeping(cells)]
     rest = [name for name in cells.columns if name not in passed]
-    if is_own_table(cells):
-        rest = [name for name in rest if not name.startswith(WITHOUT)]
     numeric = {role: sources[role] for role in (*_NUMBERS, *_OWN_NUMBERS) if role in sources}
     numbers = read_numbers(cells, [*numeric.values(), *rest], file.decimal, file.missing, findings)
     _check_numbers(cells, [name for name in numeric.values() if name not in numbers])
@@ -133,6 +131,12 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
     stamped = _edge(cells, times, request, findings) if keys["time"].dtype.kind == "M" else None
     actual = numeric.get("actual")
     return Columns(keys, pd.DataFrame(others), actual, bool(issued), stamped, not times)
+
+
+def _bookkeeping(cells: Cells) -> list[str]:
+    """Return the columns of windcli's own table that are not scored."""
+    spares = [name for name in cells.columns if name.startswith(WITHOUT)]
+    return [*_OWN_BOOKKEEPING, *spares] if is_own_table(cells) else []
 
 
 def are_row_labels(name: str, values: Floats | None) -> bool:

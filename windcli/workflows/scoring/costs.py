@@ -17,7 +17,7 @@ def with_costs(
         given, column = request.costs and getattr(request.costs, side), f"{side}_cost"
         if isinstance(given, float):
             costs[column] = pd.Series(given, table["time"].unique())
-        elif given in measured.costs:
+        elif isinstance(given, str) and given in measured.costs:
             costs[column] = measured.costs[given]
         elif column in table and table[column].notna().any():
             costs[column] = table.groupby("time")[column].first()

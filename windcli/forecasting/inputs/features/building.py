@@ -96,6 +96,7 @@ def _of_series(
     training: bool,
 ) -> Iterator[Feature]:
     recipe.check(series)
+    recipe = recipe.for_series(series.label)
     record = series.record
     yield from _as(Role.CALENDAR, _calendar(record, recipe, rows))
     origins, places = np.unique(rows.origins, return_inverse=True)
@@ -110,6 +111,7 @@ def _of_series(
     yield from _as(Role.WEATHER, weather.weather_features(around, recipe))
     if recipe.future:
         yield from _as(Role.REGION, weather.region_features(around, recipe))
+        yield from _as(Role.WEATHER, runs.agreement_features(around, recipe))
     if recipe.curve:
         yield from _as(Role.CURVE, runs.curve_features(around, recipe))
         yield from _as(Role.REGION, runs.gradient_features(around, recipe))

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Self
 from datetime import timedelta
 
 import numpy as np
@@ -54,6 +55,15 @@ class Recipe(Stored):
 
     brief: bool = False
     """Whether the origins are so few that details of them would only name their day."""
+
+    sources: list[tuple[Signal, list[list[float]]]] = field(default_factory=list)
+    """With several sources of weather: the signal of each that tells most, and its `curve`."""
+
+    own_curves: dict[str, list[list[float]]] = field(default_factory=dict)
+    """In a global fit: the `curve` of each series that it has learned from, by its label."""
+
+    def for_series(self, label: str) -> Self:
+        return replace(self, curve=self.own_curves.get(label, self.curve))
 
     def implied_power(self, values: Floats) -> Floats:
         assert self.curve is not None
@@ -107,6 +117,17 @@ def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats)
     # Each series of a shared fit has other neighbours, which one model cannot tell apart.
     with_sites = len(panel.series) == 1 and (inputs.lags or inputs.future)
     future = ranked(inputs.future, at_target)
+    of_sources = (
+        ranked([name for name in inputs.future if record.sources.get(name) == source], at_target)
+        for source in dict.fromkeys(record.sources.values())
+    )
+    best = [signals[0] for signals in of_sources if signals]
+    main = read(future[0], at_target) if future and joint else None
+    own_curves = {
+        panel.series[series].label: _curve(main[places], target[places])
+        for series, places, _ in rows.by_series
+        if main is not None and panel.series[1:]
+    }
     return Recipe(
         power=inputs.lags > 0,
         season=record.step is not None and int(np.ptp(rows.targets)) * record.step >= SEASON_SPAN,
@@ -116,8 +137,10 @@ def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats)
         future_directions=directions(inputs.future),
         concurrent=[pair for pair in ranked(inputs.concurrent, at_target) if len(pair) == 2],
         sites=_closest_sites(panel.series[0], rows) if with_sites else {},
-        curve=_curve(read(future[0], at_target), target) if future and joint else None,
+        curve=None if main is None else _curve(main, target),
+        own_curves=own_curves,
         brief=brief,
+        sources=[(own, _curve(read(own, at_target), target)) for own in best if best[1:]],
     )
 
 

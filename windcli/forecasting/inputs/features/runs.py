@@ -30,6 +30,16 @@ def curve_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
         yield f"curve({title(main)},{hours}h)", np.asarray(total) / (2 * hours + 1)
 
 
+def agreement_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
+    """The power that each source implies, their mean, and how far they lie apart."""
+    implied = [np.interp(around.mean(own, -1, 1), at, power) for own, (at, power) in recipe.sources]
+    for (signal, _), values in zip(recipe.sources, implied, strict=True):
+        yield f"source({title(signal)})", values
+    if implied:
+        yield "mean(sources)", np.mean(implied, axis=0)
+        yield "spread(sources)", np.std(implied, axis=0)
+
+
 def miss_features(
     series: KnownSeries, recipe: Recipe, around: WeatherAround, origins: Indexes
 ) -> Iterator[Named]:
