@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
 
@@ -134,6 +135,36 @@ def test_a_search_of_a_deep_model_gives_the_local_bytes_although_a_worker_is_los
     assert run.returncode == 0, errors
     assert probe.fits() == 2 * local + 1, "only the lost fit is made again"
     for name in ("search.csv", "metrics.csv", "forecasts.csv"):
+        assert (tmp_path / "c" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["global", "blend"])
+def test_a_global_model_or_a_blend_gives_the_local_bytes_although_a_worker_is_lost(
+    dask, processes, probe, farm, write_config, tmp_path, kind
+):
+    farms = pd.concat([farm.assign(site="a"), farm.assign(site="b", power=farm["power"] ** 0.9)])
+    members = {"first": {"model": probe.model()}, "second": {"model": "elm"}}
+    keys = {
+        "global": {"model": probe.model(), "global": True},
+        "blend": {"model": {"name": "blend", "members": members}},
+    }
+    config = write_config(farms, {"id": "site", "series": "each"}, repeats=3, **keys[kind])
+    windcli.run(config, out=tmp_path / "local", jobs=1, plugins=[probe.plugin], plots=False)
+    dask.add_workers(1, "--no-nanny")
+    victim, local = dask.workers[-1], probe.fits()
+    # Both workers stop in the middle of their first fit.
+    probe.hold_from(local + 1)
+    run = processes.run(config, "--plugin", probe.plugin, "--scheduler", dask.address, "--out", "c")
+    processes.until(lambda: probe.fits() >= local + 2 or run.poll() is not None)
+    children = {child.pid for child in psutil.Process(victim.pid).children()}
+    assert children & probe.processes()
+    victim.kill()
+    processes.until(lambda: processes.gone(children))
+    probe.release()
+    errors = run.communicate()[1]
+    assert run.returncode == 0, errors
+    assert probe.fits() == 2 * local + 1, "only the lost fit is made again"
+    for name in ("metrics.csv", "forecasts.csv"):
         assert (tmp_path / "c" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
 
 
