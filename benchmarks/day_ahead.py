@@ -21,8 +21,8 @@ METHOD = (
     "hour after them. The pinball loss is that of the quantiles 0.1, 0.5 and 0.9, whose band "
     "should hold 80%. The peers get the wind's speed, its direction and its speed in the hours "
     "around. OpenSTEF has two horizons, trees chosen on late 2010, and its conformal calibration; "
-    "its point forecast is its median. AutoGluon fits its two tabular models and their ensemble to "
-    "all farms at once, with the time that `auto` took as its limit. Its presets would need longer."
+    "its point forecast is its median. AutoGluon fits `DirectTabular` and `SeasonalNaive` to all "
+    "farms at once, with the time that `auto` took as its limit, which is too short for more."
 )
 
 

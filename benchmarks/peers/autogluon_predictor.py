@@ -11,8 +11,8 @@ from autogluon.timeseries import TimeSeriesDataFrame, TimeSeriesPredictor
 from gefcom_wind import issued_at, of_all_ages, with_features
 
 LEADS, HISTORY = 48, pd.Timedelta(days=60)
-# In so little time its presets fit nothing that reads the weather. The farms have one scale.
-TREES = {"learning_rate": 0.15, "num_boost_round": 100, "ag.early_stop": 100, "num_threads": 1}
+# Left to share so little time among more models, it finishes none that reads the weather.
+TREES = {"learning_rate": 0.1, "num_boost_round": 200, "ag.early_stop": 200, "num_threads": 1}
 MODELS = {
     "SeasonalNaive": {"n_jobs": 1},
     "DirectTabular": {
@@ -49,7 +49,7 @@ def main(request):
         stacked({farm: table[: origins[0]] for farm, table in past.items()}),
         hyperparameters=MODELS,
         time_limit=request["seconds"],
-        num_val_windows=request.get("windows", 8),
+        num_val_windows=4,
         refit_every_n_windows=None,
     )
     seconds, made = time.process_time() - start, []
@@ -62,7 +62,6 @@ def main(request):
         ahead = stacked({farm: issued_at(runs[farm], [origin]) for farm in power})
         forecast = predictor.predict(history, known_covariates=ahead)
         made.append([forecast.loc[farm][["mean", *map(str, levels)]] for farm in power])
-    print(time.process_time() - start)
     return {"seconds": seconds, "forecasts": np.array(made).swapaxes(0, 1).tolist()}
 
 
