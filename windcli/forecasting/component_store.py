@@ -66,7 +66,9 @@ class ComponentStore:
             width = entry.tails.shape[2] if entry else lags
             tails = self._computed(signal, decomposition, width, new)
             entry = self._put(signal, decomposition, new, tails)
-        return take(entry.tails, ends)[..., -lags:]
+        taken = entry.tails[rows, :, -lags:]
+        taken[rows != ends] = np.nan
+        return taken
 
     def held(
         self, signal: Signal, decomposition: Decomposition, lags: int, rows: slice

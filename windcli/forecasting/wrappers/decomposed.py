@@ -40,10 +40,13 @@ class _Component(_AllComponents):
         return dict([list(super().lags(series, origins, count).items())[self.place]])
 
     def now(self, series: KnownSeries, rows: Rows) -> Floats:
-        return self.tails(series, rows.origins - series.delay)[:, self.place, -1]
+        return self._newest(series, rows.origins - series.delay)
 
     def outcomes(self, series: KnownSeries, rows: Rows) -> Floats:
-        return self.tails(series, rows.targets)[:, self.place, -1]
+        return self._newest(series, rows.targets)
+
+    def _newest(self, series: KnownSeries, ends: Indexes) -> Floats:
+        return series.components(self.decomposition, 1, ends)[:, self.place, 0]
 
 
 @dataclass(frozen=True)
