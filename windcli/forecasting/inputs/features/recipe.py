@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
 from datetime import timedelta
+from typing import Self
 
 import numpy as np
 
