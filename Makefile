@@ -69,5 +69,5 @@ $(VENV)/.installed-bench: pyproject.toml | $(BIN)/python
 
 $(PEERS)/%/.installed: benchmarks/peers/requirements/%.txt
 	$(if $(filter openstef,$*),$(OPENSTEF_PYTHON),$(PYTHON)) -m venv $(@D)
-	$(@D)/bin/python $(INSTALL) -r $<
+	$(@D)/bin/python -m pip install -q -r $<
 	touch $@

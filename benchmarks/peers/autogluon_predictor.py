@@ -53,10 +53,8 @@ def main(request):
         refit_every_n_windows=None,
     )
     seconds, made = time.process_time() - start, []
-    print(
-        predictor.leaderboard(),
-        seconds,
-    )
+    if "DirectTabular" not in predictor.model_names():
+        sys.exit("AutoGluon ran out of time before its trees were grown. Use an idle machine.")
     for origin in origins:
         history = stacked({farm: own[origin - HISTORY : origin] for farm, own in past.items()})
         ahead = stacked({farm: issued_at(runs[farm], [origin]) for farm in power})
