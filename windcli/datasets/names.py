@@ -5,7 +5,8 @@ import unicodedata
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
-_UNIT = re.compile(r"(?<![A-Za-z])(?:[kKmMgG][wW][hH]?|W)(?![A-Za-z])")
+# A tool that splits names into words turns `kW` into `k W` or `k_w`.
+_UNIT = re.compile(r"(?<![A-Za-z])(?:(?:[kKmMgG]|[kKMG][ _])[wW][hH]?|W)(?![A-Za-z])")
 _SPREAD = r"\b(std\w*|sd|stdev|dev|deviation|sigma|min|minimum|max|maximum|count)\b|最大|最小|标准"
 _FORECAST = (
     r"forecast|predict|\b(pred|fcst|fc|nwp)\b|day ahead|prognos|vorhersage|previs|prevu|pronost"
@@ -103,7 +104,7 @@ def fold(name: str) -> str:
 @lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """The words of a name in lower case, without accents: `ActivePower_10m` is four."""
-    name = _UNIT.sub(lambda unit: unit[0].lower(), name)
+    name = _UNIT.sub(lambda unit: re.sub("[ _]", "", unit[0]).lower(), name)
     if not name.isascii():
         name = "".join(
             c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
@@ -219,7 +220,8 @@ def may_be_power_or_speed(name: str) -> bool:
 def unit_in(text: str) -> str:
     """The unit of power or energy that a name states, or ''."""
     found = _UNIT.search(text)
-    return found[0].upper().replace("K", "k").replace("H", "h") if found else ""
+    unit = re.sub("[ _]", "", found[0]) if found else ""
+    return unit.upper().replace("K", "k").replace("H", "h")
 
 
 def is_id(name: str) -> bool:

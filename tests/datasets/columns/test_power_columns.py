@@ -6,6 +6,7 @@ import pytest
 
 from windcli.core.errors import InputError
 from windcli.datasets.loading import load_new, load_records
+from windcli.datasets.names import unit_in
 
 HOUR = pd.Timedelta(hours=1)
 
@@ -96,3 +97,11 @@ def test_a_series_without_weather_stops_only_itself(read, read_panel, save, farm
     assert np.isnan(panel.records["wp10"].values("ws")).all()
     with pytest.raises(InputError, match="no rows for the series 'wp10'"):
         read(farms, power="wp*", series="wp10", weather=weather)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [("Power (K W)", "kW"), ("power_k_w", "kW"), ("Energy M Wh", "MWh"), ("Power 80 m W", "W")],
+)
+def test_a_unit_that_was_split_into_words_keeps_its_prefix(name, unit):
+    assert unit_in(name) == unit
