@@ -47,20 +47,23 @@ _FLAGS = {
 }
 _PAIRS = ("where", "columns")
 _REPEATABLE = ("power", "series", "available", "exclude", "time", "id", "sheet", "missing", *_PAIRS)
+OF_ONE_FILE = ("power", "series", "capacity", *(key for key in _FILE_FLAGS if key != "columns"))
 
 
-def with_file_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_file_flags(
+    command: Callable[..., None], keys: Sequence[str] = tuple(_FLAGS)
+) -> Callable[..., None]:
     """The command with the flags in place of `section`, which gets what they stand for."""
 
     @functools.wraps(command)
     def wrapper(*, path: list[str] | None, **arguments: Any) -> None:
-        flags = {key: value for key in _FLAGS if (value := arguments.pop(key)) not in (None, [])}
+        flags = {key: value for key in keys if (value := arguments.pop(key)) not in (None, [])}
         command(path=path, section=_section(path, flags), **arguments)
 
     path, _, *own = inspect.signature(command).parameters.values()
     keyword = inspect.Parameter.KEYWORD_ONLY
     flags = [
-        inspect.Parameter(key, keyword, default=None, annotation=_annotation(key)) for key in _FLAGS
+        inspect.Parameter(key, keyword, default=None, annotation=_annotation(key)) for key in keys
     ]
     parameters = [path, *flags, *(parameter.replace(kind=keyword) for parameter in own)]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -80,6 +80,18 @@ def test_stacked_turbines_are_audited_one_by_one(farm):
     np.testing.assert_allclose(table["skill"], [0, 50], atol=1e-9)
 
 
+@pytest.mark.parametrize("at_random", [False, True])
+def test_a_function_that_uses_other_data_does_not_pass(farm, at_random):
+    rng, power = np.random.default_rng(0), farm["power"].to_numpy()
+
+    def theirs(data):
+        rows = rng.permutation(1400)[:340] + 1 if at_random else np.arange(1100, 1440)
+        return {"actual": power[rows], "ours": power[rows - 1]}
+
+    with pytest.raises(windcli.InputError, match="ignores"):
+        windcli.audit(theirs, farm, origins=1)
+
+
 def test_a_function_that_fails_keeps_its_traceback(farm):
     with pytest.raises(windcli.InputError, match="the function failed: KeyError") as raised:
         windcli.audit(lambda data: data["nonesuch"], farm)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,7 +26,7 @@ def _text(name: str, metavar: str, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help)
 
 
-@file_flags.with_file_flags
+@partial(file_flags.with_file_flags, keys=file_flags.OF_ONE_FILE)
 def command(
     path: Annotated[
         list[str] | None, _text("--data", "FILE", "The data that --command reads.")

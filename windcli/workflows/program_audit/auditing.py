@@ -165,7 +165,7 @@ def _check_use_of_data(experiment: Experiment, label: str) -> None:
     constant = experiment.first.loc[label, "forecast"].nunique() == 1
     if constant and any(map(experiment.responds, experiment.labels)):
         return
-    for kind in ("enlarged", "shuffled"):
+    for kind in ("enlarged", "lowered"):
         with suppress(ProgramError):
             everything = Change(-1, kind, (*data.measured, *data.future))
             if experiment.moves(label, everything, _CONTROL_LEVEL):

@@ -182,7 +182,10 @@ class Experiment:
 
     def responds(self, label: str) -> bool:
         """Whether any change so far has clearly moved forecasts, also those made after its cut."""
-        for change in (change for change, runs in self._changed.items() if runs):
+        for change, found in self._changed.items():
+            # Rows that are placed by their values move with any reordering, also if none was read.
+            if not found or change.kind in ("shuffled", "sorted"):
+                continue
             runs = self.compared(label, change)
             apart = runs.apart(runs.origins > change.cut)
             among, between = apart[: runs.unchanged, : runs.unchanged], apart[-1, : runs.unchanged]

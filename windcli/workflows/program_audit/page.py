@@ -138,7 +138,7 @@ def publish_finding(audit: ProgramAudit, folder: ResultsFolder, command: str = "
     opening = Opening(title, facts, [headline(audit), *statements(audit)])
     sums = " ".join(f"{name}: {digest[:16]}." for name, digest in audit.checksums.items())
     method = [_method(audit), *filter(None, [" ".join(audit.notes)]), _LIMITS]
-    method += [f"The files' SHA-256 begin so. {sums}"] * bool(sums)
+    method += [f"Checksums (SHA-256, first 16 digits). {sums}"] * bool(sums)
     method += [f"To repeat this audit: {command}"] * bool(command)
     table = verdict_table(audit)
     with folder.publishing() as staging:

@@ -175,6 +175,9 @@ def steps_in_run(rows: Output, placement: Placement, data: Data, values: Values)
     same_length = len(rows.keys) == len(placement.steps)
     if placement.values is not None and placement.exact:
         actual = rows.numbers[placement.actual].to_numpy()
+        # Values that have not followed the data would be found again, at their shuffled rows.
+        if np.array_equal(actual, placement.values, equal_nan=True):
+            return placement.steps
         target = placement.target.series(data.targets(values))
         if same_length:
             expected = matching.values_at(target, placement.steps)

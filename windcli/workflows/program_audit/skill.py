@@ -45,6 +45,7 @@ def scored(verdict: ProgramVerdict, experiment: Experiment) -> ProgramVerdict:
     is_power = not any(
         placement.target.name.startswith(n) for n in data.measured[len(data.powers) :]
     )
+    capacity = data.settings.capacity
     if not is_power:
         experiment.notes.note(f"'{label}' is taken as a forecast of {placement.target.name}.")
     capacity = data.settings.capacity
