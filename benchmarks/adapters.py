@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,10 @@ from windcli.forecasting.method import Method
 from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.split import Split
 
-# The stretch has no gap, since each library would need other code to bridge one.
 FARM = DatasetSettings(name="la_haute_borne", start="2015-07-01", end="2015-10-20")
 LAGS, CONTEXT, STEPS, TURNS = 24, 512, 12, 2
 PATCH_TST = {
-    "max_steps": 60, "windows_batch_size": 256, "hidden_size": 32, "n_heads": 4, "patch_len": 8,
+    "max_steps": 30, "windows_batch_size": 256, "hidden_size": 32, "n_heads": 4, "patch_len": 8,
     "random_seed": 1,
 }  # fmt: skip
 METHOD = (
@@ -94,13 +94,14 @@ def direct_patch_tst(power: Floats, trained: int) -> Floats:
 
 def compare(work: str, model: dict[str, Any], direct: Direct, origins: int, steps: int) -> Row:
     (record,) = load_records(FARM).values()
+    # Gaps are closed, since each library would need other code to bridge them.
+    record = replace(record, frame=record.frame[["power"]].ffill())
     power, trained = record.values("power"), len(record) - origins
-    assert np.isfinite(power).all()
     split = Split(test=str(origins - steps + 1))
     schedule = Schedule(tuple(range(1, steps + 1)), "joint" if steps > 1 else "direct", split)
     method = Method.model_validate({"model": model, "inputs": {"lags": LAGS}})
     backtest = Backtest(method, schedule, Cleaning(), 1, 1)
-    sides = (lambda: backtest.run(Panel.of(record)).forecasts, lambda: direct(power, trained))
+    sides = (lambda: backtest.run(Panel.of(record))[0].forecasts, lambda: direct(power, trained))
     turns = [[cpu_seconds(side, repeats=1) for side in sides] for _ in range(TURNS)]
     ours, theirs = np.min([[seconds for seconds, _ in turn] for turn in turns], axis=0)
     table, made = (result for _, result in turns[0])
@@ -120,7 +121,7 @@ def compare(work: str, model: dict[str, Any], direct: Direct, origins: int, step
 def measure() -> list[Row]:
     warnings.simplefilter("ignore")
     rows = []
-    for weights, origins in (("amazon/chronos-bolt-tiny", 512), ("amazon/chronos-2", 24)):
+    for weights, origins in (("amazon/chronos-bolt-tiny", 256), ("amazon/chronos-2", 16)):
         model = {"name": "chronos", "weights": weights, "context": CONTEXT}
         work = f"`{weights}`, context {CONTEXT}"
         rows.append(compare(work, model, direct_chronos(weights), origins, STEPS))
@@ -129,7 +130,7 @@ def measure() -> list[Row]:
         *rows,
         compare("`arima`", {"name": "arima"}, direct_arima, 4000, 1),
         compare(f"`xgboost`, {LAGS} lags", {"name": "xgboost"}, direct_xgboost, 4000, 1),
-        compare("A small PatchTST, 60 training steps", patch_tst, direct_patch_tst, 4000, STEPS),
+        compare("A small PatchTST, 30 training steps", patch_tst, direct_patch_tst, 4000, STEPS),
     ]
 
 
