@@ -23,7 +23,8 @@ from pathlib import Path
 
 from docs.generate import DOCS
 
-TUTORIALS = [*sorted((DOCS / "tutorials").glob("*.md")), DOCS / "how-to/hybrids.md"]
+_HOW_TO = [DOCS / "how-to" / name for name in ("hybrids.md", "daily-bid.md")]
+TUTORIALS = [*sorted((DOCS / "tutorials").glob("*.md")), *_HOW_TO]
 MOST_LINES = 20
 _STEP = re.compile(
     r"^```(?:yaml|latex|python)\n(?P<config>[#%] (?P<name>\S+)\n.*?)^```"
@@ -51,9 +52,14 @@ def _cut(paragraph: str) -> str:
     return "\n".join([*lines[:6], "..."]) if len(lines) > MOST_LINES else paragraph
 
 
+def _head(table: str) -> str:
+    """Return the first rows of a CSV file, with its numbers cut short."""
+    return re.sub(r"(\.\d{3})\d+", r"\1", "\n".join([*table.splitlines()[:4], "..."]))
+
+
 def follow(page: Path, shell: Shell) -> tuple[str, dict[Path, bytes]]:
     """Work in the current folder. Returns the page with fresh output, and its pictures."""
-    for script in page.parent.glob("*.py"):
+    for script in (DOCS / "tutorials").glob("*.py"):
         shutil.copy(script, ".")
     output, pictures = "", {}
 
@@ -75,7 +81,8 @@ def follow(page: Path, shell: Shell) -> tuple[str, dict[Path, bytes]]:
             return step["comment"] + "\n\n".join(wanted)
         else:
             if step["kind"] == "file":
-                lines = Path(step["what"]).read_text("utf-8").splitlines()
+                text = Path(step["what"]).read_text("utf-8")
+                lines = (_head(text) if step["what"].endswith(".csv") else text).splitlines()
             else:
                 lines = paragraphs(output, step["what"]).splitlines()
             return "\n".join([f"{step['comment']}```text", *map(str.rstrip, lines), "```"])

@@ -1,6 +1,7 @@
 """Each tutorial runs, and shows what its text says."""
 
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -29,14 +30,14 @@ def take(cli):
             assert result.exit_code == code, f"{words}\n{result.output}"
             return result.stdout
 
-        return follow(DOCS / "tutorials" / name, shell)
+        return follow(DOCS / name, shell)
 
     return take
 
 
 def test_tomorrows_forecast(take):
     # Two folds in place of five, to save time.
-    page, pictures = take("farm.md", "--set", "model.folds=2")
+    page, pictures = take("tutorials/farm.md", "--set", "model.folds=2")
     assert "target: next_day" in page
     assert all(content.startswith(b"\x89PNG") for content in pictures.values())
     assert pd.read_csv("log.csv").groupby("origin").size().tolist() == [24, 24, 24]
@@ -44,8 +45,19 @@ def test_tomorrows_forecast(take):
     assert scores.loc[["auto-conformal", "vendor"], "n"].tolist() == [72, 72]
 
 
+def test_a_bid_every_morning(take):
+    page, _ = take("how-to/daily-bid.md", "--set", "model.folds=2")
+    assert pd.read_csv("log.csv").groupby("origin").size().tolist() == [24, 24, 24]
+    bid = pd.read_csv("bid.csv")
+    assert (len(bid), bid["period_start"][0]) == (96, "2015-10-04T00:00:00+02:00")
+    assert bid["bid"].sum() < bid["forecast"].sum()
+    scheduled = re.findall(r"^\d.* && (windcli [^&\n]*[^&\s])", page, re.MULTILINE)
+    assert len(scheduled) == 3
+    assert all(f"\n{command}" in page for command in scheduled)
+
+
 def test_from_an_idea_to_a_papers_tables(take):
-    take("paper.md")
+    take("tutorials/paper.md")
     skill = pd.read_csv("results/idea/summary.csv").set_index("method")["skill"]
     assert skill.idxmax() == "Whole series"
     assert skill["VMD-ELM"] < 0
@@ -56,7 +68,7 @@ def test_from_an_idea_to_a_papers_tables(take):
 
 def test_check_a_paper(take, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    page, _ = take("check-a-paper.md", "--origins", 1)
+    page, _ = take("tutorials/check-a-paper.md", "--origins", 1)
     assert "The program looks ahead." in page
     assert "No look-ahead was found." in page
     assert "depends on power" in Path("results/audit_theirs/finding.html").read_text("utf-8")

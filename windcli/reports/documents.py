@@ -20,9 +20,11 @@ from windcli.reports.render.terminal import Paragraph, TerminalTable
 from windcli.reports.study import study
 from windcli.reports.tables.choices import choice_tables
 from windcli.reports.tables.data import cleaning_tables, record_table, row_table
+from windcli.reports.tables.days import worst_day_tables
 from windcli.reports.tables.effort import effort_tables
 from windcli.reports.tables.overview import brief_tables, detail_tables, detailed, main_tables
 from windcli.reports.tables.pairwise import ablation_tables, pairwise_tables
+from windcli.reports.tables.quantiles import outer_quantile_tables
 from windcli.reports.tables.search import winner_tables
 from windcli.reports.tables.significance import METHOD, rank_tables, significance_tables
 from windcli.reports.tables.sources import source_tables
@@ -72,8 +74,10 @@ def _findings(results: Results, plots: Mapping[str, Sequence[Plot]], drawn: bool
         Section("Scores", [_BOLD], main_tables(results), plots["scores"]),
         Section("Totals", [], [t for own in totals for t in _total_tables(own)], plots["totals"]),
         Section("Rivals", tables=rivals),
-        Section("Intervals", plots=plots["bands"]),
-        Section("Errors", _selection(results) * drawn, plots=plots["forecasts"]),
+        Section("Intervals", tables=outer_quantile_tables(results), plots=plots["bands"]),
+        Section(
+            "Errors", _selection(results) * drawn, worst_day_tables(results), plots["forecasts"]
+        ),
         Section(
             "Tuning",
             tables=[*effort_tables(results), *winner_tables(results), *choice_tables(results)],

@@ -75,7 +75,7 @@ def _view(results: Results, group: Group, rows: Aligned, methods: list[str]) -> 
             line["bandName"] = bands.band_name(outline.methods[method]["level"], columns)
         lines.append(line)
     dated = times.dtype.kind == "M"
-    local = _local(times, common.zone(results, group.case))
+    local = local_times(times, common.zone(results, group.case))
     return {
         "unit": printable(outline.unit(group.case)),
         "dated": dated,
@@ -117,7 +117,7 @@ def worst_days(times: pd.Series, errors: Floats) -> list[dict[str, Any]]:
     ]
 
 
-def _local(times: pd.Series, zone: str | None) -> pd.Series:
+def local_times(times: pd.Series, zone: str | None) -> pd.Series:
     return times.dt.tz_convert(zone) if zone and getattr(times.dtype, "tz", None) else times
 
 

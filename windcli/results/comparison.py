@@ -28,7 +28,7 @@ def combine(runs: Mapping[str, Results]) -> Results:
         table: _stack([_relabelled(getattr(run, table), labels[name]) for name, run in cut.items()])
         for table in _BY_METHOD
     }
-    tables |= {"components": first.components, "flags": first.flags}
+    tables |= {name: getattr(first, name) for name in ("components", "flags", "conditions")}
     info = first.info | {
         "format_version": FORMAT_VERSION,
         "kind": "comparison",

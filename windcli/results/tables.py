@@ -21,7 +21,7 @@ from windcli.results.pairwise import against_ablations, against_rivals
 from windcli.results.scores import score, summarize, with_shared_levels
 from windcli.results.significance import against_baselines, rank_over_cases
 
-DETAIL_TABLES = ("history", "fronts", "components", "flags", "scenarios")
+DETAIL_TABLES = ("history", "fronts", "components", "flags", "conditions", "scenarios")
 _KEPT_ROWS = "The methods keep those rows; skill and tests use the rows that both sides have."
 _STANDSTILL = "Where a band ends at 0, a measured power below 0 counts as inside it."
 
@@ -44,6 +44,7 @@ class Results:
     fronts: pd.DataFrame = field(default_factory=pd.DataFrame)
     components: pd.DataFrame = field(default_factory=pd.DataFrame)
     flags: pd.DataFrame = field(default_factory=pd.DataFrame)
+    conditions: pd.DataFrame = field(default_factory=pd.DataFrame)
     search: pd.DataFrame = field(default_factory=pd.DataFrame)
     scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
 

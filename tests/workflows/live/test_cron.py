@@ -235,3 +235,13 @@ def test_a_series_that_reads_other_farms_goes_on_without_one(fitted, morning, wi
     assert (result.exit_code, list(json.loads(result.stdout)["failures"])) == (3, ["C"])
     whole, without = read("all.csv").query("case != 'C'"), read("two.csv")
     assert np.abs(whole["forecast"] - without["forecast"]).mean() < 0.03 * 2000
+
+
+@pytest.mark.parametrize("present", [["A", "B"], ["B"]])
+def test_a_farms_absent_column_costs_only_its_own_forecast(cli, write_config, farm, present):
+    wide = farm[["time"]].assign(**dict.fromkeys("ABC", farm["power"]))
+    config = write_config(wide, {"power": ["A", "B", "C"], "series": "each"})
+    assert cli("fit", config, "--out", "farm.model", "--jobs", 1).exit_code == 0
+    wide[["time", *present]].to_csv("now.csv", index=False)
+    assert cli("predict", "farm.model", "now.csv", "--out", "out.csv").exit_code == 3
+    assert list(read("out.csv")["case"]) == present

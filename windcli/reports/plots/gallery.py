@@ -14,6 +14,7 @@ from windcli.reports.plots import (
     common,
     data,
     errors,
+    rolling,
     scores,
     searches,
     taylor,
@@ -53,6 +54,11 @@ _CAPTIONS: dict[str, tuple[str, str]] = {
         "Of a long test, the lines show an early stretch, and the dots a sample of all. {first}",
     ),
     "errors": ("Error over time", "Percentages are of the rows that MAPE uses. {first}"),
+    "rolling": (
+        "Error of the last 7 days",
+        "The bias is the mean of actual minus forecast, so it falls when the farm gives less than "
+        "it used to. {first}",
+    ),
     "distribution": (
         "Distribution of the errors",
         "Boxes span the quartiles, and whiskers the 5th to the 95th percentile. {first}",
@@ -160,10 +166,12 @@ def _scores(results: Results) -> Iterator[Plot]:
 
 
 def _forecasts(results: Results, group: Group, farthest: dict[str, Group]) -> Iterator[Plot]:
-    """Two of them are drawn once for each case, at the horizon where the methods differ most."""
+    """Some of them are drawn once for each case, at the horizon where the methods differ most."""
     once = group == farthest[group.case]
     if once and breakdown.splits(results, group):
         yield _of_group("breakdown", breakdown.breakdown, results, group)
+    if once and rolling.spans_weeks(results, group):
+        yield _of_group("rolling", rolling.rolling_error, results, group)
     yield _of_group("forecast", errors.forecast_and_actual, results, group)
     yield _of_group("errors", errors.error_over_time, results, group)
     yield _of_group("distribution", errors.error_distribution, results, group)

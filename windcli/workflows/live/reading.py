@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from windcli.core.errors import InputError, suggest
+from windcli.datasets.files.formats import read_cells
 from windcli.datasets.loading import load_new, load_panel
+from windcli.datasets.names import fits
 from windcli.datasets.panel import Panel
 from windcli.datasets.record import Record
-from windcli.datasets.settings import NONE, DatasetSettings
+from windcli.datasets.settings import NONE, DatasetSettings, as_tuple
 from windcli.workflows.live.model_file import SavedSeries
 
 WeatherFiles = Mapping[str | None, Sequence[str]]
@@ -28,6 +31,8 @@ class LiveFiles:
 
     absent: dict[str, str] = field(default_factory=dict)
     """For each named source of weather that is not used, the reason."""
+
+    _header: list[str] | None = None
 
     def every_series(self, first: SavedSeries) -> Panel | None:
         """Return all series of the file, or None if one series' fault spoils that."""
@@ -46,8 +51,26 @@ class LiveFiles:
         if self.file == settings.name and not Path(self.file).exists():
             panel = load_panel(settings)
         else:
-            panel = self._with_weather(settings)
+            panel = self._with_weather(self._with_present_farms(settings))
         return panel.changed(lambda record: self._with_gaps(record.respelled(self.columns)))
+
+    def _with_present_farms(self, settings: DatasetSettings) -> DatasetSettings:
+        """Where each farm has a column of its own, an absent one must not spoil the file."""
+        if len(farms := as_tuple(settings.power)) < 2:
+            return settings
+        if self._header is None:
+            self._header = list(
+                read_cells(settings.model_copy(update={"path": (self.file,)}))[0].columns
+            )
+        present = [n.isdecimal() or any(fits(n, own) for own in self._header) for n in farms]
+        if all(present) or not any(present):
+            return settings
+        lists = {key: as_tuple(getattr(settings, key)) for key in ("power", "available", "exclude")}
+        kept = {key: tuple(compress(own, present)) for key, own in lists.items() if own[1:]}
+        if sum(present) == 1:
+            # As a pattern, a lone column still names its series.
+            kept["power"] = (f"{kept['power'][0]}*",)
+        return settings.model_copy(update=kept)
 
     def _with_weather(self, settings: DatasetSettings) -> Panel:
         """One of several sources may be absent or unreadable."""

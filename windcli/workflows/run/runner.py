@@ -17,6 +17,7 @@ from windcli.reports.writing import MAIN_FILES
 from windcli.results.tables import Results, build_results
 from windcli.workflows.report import publish
 from windcli.workflows.run import portfolio, result_tables
+from windcli.workflows.run.conditions import conditions_table
 from windcli.workflows.run.decomposing import Components, Decomposer
 from windcli.workflows.run.facts import run_info
 from windcli.workflows.run.plan import Plan
@@ -105,6 +106,7 @@ def _results(
         fronts=result_tables.optimizer_table(finished, "fronts"),
         components=result_tables.components_table(plan, shared),
         flags=flags,
+        conditions=conditions_table(plan),
         scenarios=scenarios,
     )
 
