@@ -78,6 +78,7 @@ def test_a_target_may_be_a_renamed_column_in_a_file_without_power(tmp_path, farm
         ({"clean": "all"}, {}, "these rules judge a power"),
         ({}, {"costs": {"surplus": 1, "shortfall": 2}}, "only a power has an imbalance"),
         ({}, {"inputs": {"past": "power"}}, "power_output"),
+        ({}, {"inputs": {"future": "power_output"}}, "is no forecast"),
         ({}, {"inputs": {"future": SPEED}}, "is what is forecast"),
     ],
 )

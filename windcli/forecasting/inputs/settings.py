@@ -59,7 +59,8 @@ class Inputs(Settings):
                     record.require(column)
                     if column == "power" and kind != "past":
                         raise InputError("power is what is forecast. Use 'lags' for its past.")
-                    if kind == "future" and column in record.measured:
+                    measured = record.measured | ({POWER_AS_INPUT} if record.target else set())
+                    if kind == "future" and column in measured:
                         raise InputError(
                             f"'{column}' is no forecast. List it under 'past', or under "
                             "'concurrent' to use it at the target time, marked as looking ahead."
