@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -42,6 +43,7 @@ def test_the_report_speaks_of_the_target(speed_config, tmp_path):
     assert "RMSE (m/s)" in text
     assert r"Wind speed\[0\]" in text
     assert "% of the training maximum" in text
+    assert not re.findall(r"\bkW\b|\bpower(?!\\_)\b|\bcapacity\b", text)
 
 
 def test_a_saved_model_forecasts_the_target_below_zero(cli, write_config, farm):

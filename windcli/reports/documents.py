@@ -41,7 +41,10 @@ def write_documents(
     results: Results, folder: Path, plots: Mapping[str, Sequence[Plot]], drawn: bool
 ) -> tuple[Opening, list[Section], Glossary]:
     """Returns the content of the page, which can be written only once its plots are."""
-    name, terms = results.info["name"], forecast_terms(results.info["mape_floor"])
+    name, terms = (
+        results.info["name"],
+        forecast_terms(results.info["mape_floor"], results.outline.worded),
+    )
     limits = [*warnings(results), *results.info["notes"] * _is_scored(results)]
     opening = Opening(name, study(results), answer(results), limits)
     sections = _findings(results, plots, drawn)

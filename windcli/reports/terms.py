@@ -1,7 +1,7 @@
 """The terms that a report uses, each in plain words."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 
@@ -23,8 +23,13 @@ _WELL_KNOWN = {
 }  # fmt: skip
 
 
-def forecast_terms(mape_floor: float) -> dict[str, Term]:
-    """By the pattern that finds each."""
+def forecast_terms(mape_floor: float, worded: Callable[[str], str] = str) -> dict[str, Term]:
+    """By the pattern that finds each. `worded` turns the power into what is forecast."""
+    terms = _power_terms(mape_floor)
+    return {pattern: Term(term.name, worded(term.meaning)) for pattern, term in terms.items()}
+
+
+def _power_terms(mape_floor: float) -> dict[str, Term]:
     rows = f"on rows with at least {100 * mape_floor:g}% of capacity"
     return {
         "RMSE": Term("RMSE", "is the root of the mean squared error; it weighs large errors most"),
@@ -33,6 +38,9 @@ def forecast_terms(mape_floor: float) -> dict[str, Term]:
         "NMAE": Term("NMAE", "is the MAE in % of capacity"),
         "MAPE": Term("MAPE", f"is the mean size of the errors in % of the actual power, {rows}"),
         "RMSPE": Term("RMSPE", f"is the RMSE of the errors in % of the actual power, {rows}"),
+        "sMAPE": Term(
+            "sMAPE", "is the mean size of the errors in % of the mean of actual and forecast"
+        ),
         "[Bb]ias": Term("Bias", "is the mean of actual minus forecast power"),
         "R²": Term("R²", "is the share of the power's variance that is explained; 1 is perfect"),
         "DS": Term("DS", "is the share of rows where the direction from the origin is right"),

@@ -77,6 +77,7 @@ def _view(results: Results, group: Group, rows: Aligned, methods: list[str]) -> 
     dated = times.dtype.kind == "M"
     local = local_times(times, common.zone(results, group.case))
     return {
+        "quantity": printable(outline.worded("Power", group.case)),
         "unit": printable(outline.unit(group.case)),
         "dated": dated,
         "zone": str(local.dt.tz) if dated and local.dt.tz else "",

@@ -135,7 +135,7 @@ def _remarks(results: Results) -> dict[str, str]:
 def _plot(
     kind: str, subject: str, suffix: str, draw: Callable[..., None], results: Results, *args: Any
 ) -> Plot:
-    heading, template = _CAPTIONS[kind]
+    heading, template = map(results.outline.worded, _CAPTIONS[kind])
     caption = " ".join(template.format_map(_remarks(results)).split())
     title = f"{heading}: {subject}" if subject else heading
     drawing = partial(common.framed, title, partial(draw, results, *args))

@@ -214,7 +214,7 @@ function show(index) {
     tzDate: (at) => uPlot.tzDate(new Date(1000 * at), timeZone),
     axes: [
       { ...axis, label: across, space: 80, size: 44, values: timeLabels },
-      { ...axis, label: view.unit ? `Power (${view.unit})` : "Power", size: 54 },
+      { ...axis, label: view.unit ? `${view.quantity} (${view.unit})` : view.quantity, size: 54 },
     ],
     hooks: { drawClear: [markWorstDays], setScale: [fitDashes, showValues], setCursor: [showValues] },
   };
