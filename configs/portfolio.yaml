@@ -1,4 +1,4 @@
-# The four bundled turbines as a portfolio: one model for all of them, and totals that add up.
+# The four bundled turbines as a portfolio: one model for all of them, and a total that adds up.
 # A forecast is issued every six hours for the next six. Trained on 2014, tested on early 2015.
 dataset:
   name: la_haute_borne
@@ -6,19 +6,14 @@ dataset:
   resample: 1h
   end: 2015-04-01
   series: each
-  totals:
-    farm: all
-    pair: [R80711, R80790]
+  totals: {farm: all}
 split:
   test_start: 2015-01-01
 schedule: {every: 6h}
 horizons: 1h..6h
+repeats: 2
 
-model: lightgbm
+model: auto
 global: true
 quantiles: [0.1, 0.5, 0.9]
-intervals: {name: conformal, level: 0.8}
 scenarios: 100
-
-compare:
-  One fit for each turbine: {global: false}

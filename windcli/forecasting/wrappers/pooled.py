@@ -13,8 +13,9 @@ from windcli.forecasting.forecaster import Forecast, Forecaster, TooFewRowsError
 from windcli.forecasting.known import KnownPanel, KnownSeries
 from windcli.forecasting.rows import Rows
 
-_MOST_SHARE, _DAYS_FOR_HALF = 0.65, 10
-"""A series' own fit gets this share with a long history, and half of it with this many days."""
+_MOST_SHARE, _DAYS_FOR_HALF = 0.8, 35
+"""A series' own fit gets this share with a long history, and half of it with this many days.
+Both were chosen on GEFCom2012's second half of 2010."""
 
 
 @dataclass(frozen=True)
