@@ -64,7 +64,9 @@ def overlapping(rows: int, every: int, rng: np.random.Generator, skill: float) -
     order = np.argsort(times, kind="stable")
     timeline = Timeline.of(times[order], origins[order])
     losses = timeline.totals(((by_time + by_issue) * [[1 - skill], [1]])[:, order] ** 2)
-    return diebold_mariano(Losses.of(losses[:1]), Losses.of(losses[1:]), timeline.reach).p_value
+    return diebold_mariano(
+        Losses.of(losses[:1]), Losses.of(losses[1:]), timeline.longest_lead
+    ).p_value
 
 
 def ranks(cases: int, methods: int, nemenyi: bool, rng: np.random.Generator, skill: float) -> float:

@@ -7,8 +7,8 @@ import pytest
 
 from windcli.core.failures import TasksFailedError
 from windcli.execution import Execution, Executor, Task, call_all, execute
-from windcli.execution.agenda import Agenda
-from windcli.execution.calls import meanwhile
+from windcli.execution.calls import in_background
+from windcli.execution.task_queue import TaskQueue
 from windcli.execution.worker import can_fork
 
 SCRIPT = """
@@ -86,15 +86,15 @@ def test_a_task_whose_input_failed_is_a_failure_too():
 def test_every_kind_is_timed_and_then_the_slowest_goes_first():
     seconds = {"quick": 1.0, "slow": 100.0, "middling": 10.0}
     kinds = dict(enumerate(kind for kind in seconds for _ in range(3)))
-    agenda, order = Agenda(kinds), []
-    assert agenda.seconds_left() is None
-    while agenda:
-        index = agenda.take()
+    task_queue, order = TaskQueue(kinds), []
+    assert task_queue.seconds_left() is None
+    while task_queue:
+        index = task_queue.take()
         order.append(kinds[index])
-        agenda.finish(index, seconds[kinds[index]])
+        task_queue.finish(index, seconds[kinds[index]])
         if len(order) == 3:
-            agenda.workers = 2
-            assert agenda.seconds_left() == pytest.approx(111)
+            task_queue.workers = 2
+            assert task_queue.seconds_left() == pytest.approx(111)
     assert order == [*seconds, "slow", "slow", "middling", "middling", "quick", "quick"]
 
 
@@ -107,14 +107,14 @@ def test_calls_are_all_made_and_their_errors_come_through(tmp_path):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_call_in_the_meantime_is_done_after_the_block_or_raises(tmp_path, jobs):
-    with meanwhile(partial((tmp_path / "a").touch, exist_ok=False), jobs):
+    with in_background(partial((tmp_path / "a").touch, exist_ok=False), jobs):
         pass
     assert (tmp_path / "a").exists()
-    with pytest.raises(FileNotFoundError), meanwhile((tmp_path / "no/b").touch, jobs):
+    with pytest.raises(FileNotFoundError), in_background((tmp_path / "no/b").touch, jobs):
         pass
 
 
 def test_a_call_in_the_meantime_can_have_workers_of_its_own(tmp_path):
-    with meanwhile(partial(call_all, [(tmp_path / name).touch for name in "ab"], 2), 2):
+    with in_background(partial(call_all, [(tmp_path / name).touch for name in "ab"], 2), 2):
         pass
     assert {path.name for path in tmp_path.iterdir()} == set("ab")

@@ -28,7 +28,7 @@ def test_a_test_little_longer_than_its_horizon_gives_no_verdict():
 def test_overlapping_forecasts_reach_as_far_as_their_longest_lead():
     origins, leads = (grid.ravel() for grid in np.mgrid[0:720:6, 1:49])
     order = np.argsort(origins + leads, kind="stable")
-    assert Timeline.of((origins + leads)[order], origins[order]).reach == 48
+    assert Timeline.of((origins + leads)[order], origins[order]).longest_lead == 48
 
 
 @pytest.mark.parametrize("horizon", [1, 12])

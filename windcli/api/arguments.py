@@ -15,7 +15,7 @@ from windcli.config.study import Study, load_study
 from windcli.core.errors import InputError, InputWarning
 from windcli.core.plugins import Plugin, load_plugins
 from windcli.core.settings import explain
-from windcli.datasets.files.frames import lend
+from windcli.datasets.files.frames import frame_as_path
 from windcli.datasets.record import Record
 from windcli.datasets.settings import is_source_list
 from windcli.forecasting.merging import lookup
@@ -31,12 +31,12 @@ def is_path(value: object) -> bool:
 
 
 def is_source(value: object) -> bool:
-    """Whether a list's item is a file or a frame of its own, and not a row or a number."""
+    """Return whether a list's item is a file or a frame of its own, and not a row or a number."""
     return is_path(value) or isinstance(value, pd.Series) or len(getattr(value, "shape", ())) == 2
 
 
 def paths_of(data: Data, name: str, stack: ExitStack) -> list[str]:
-    """A frame gets the path `<name>`, which can be read until `stack` closes."""
+    """Return the paths of files or frames. A frame can be read as `<name>` until `stack` closes."""
     if data is None:
         return []
     items = data if isinstance(data, list | tuple) and data else [data]
@@ -45,7 +45,9 @@ def paths_of(data: Data, name: str, stack: ExitStack) -> list[str]:
     if len(items) > 1 and all(map(is_source, items)):
         parts = (paths_of(item, f"{name} {number}", stack) for number, item in enumerate(items, 1))
         return [path for part in parts for path in part]
-    return [stack.enter_context(lend(items[0] if all(map(is_source, items)) else data, name))]
+    return [
+        stack.enter_context(frame_as_path(items[0] if all(map(is_source, items)) else data, name))
+    ]
 
 
 def weather_paths(weather: Data, stack: ExitStack) -> dict[str | None, list[str]]:
@@ -87,7 +89,7 @@ def opened_study(
     overrides: Overrides,
     reference: str | None = None,
 ) -> Iterator[Study]:
-    """The config's study, with `data` and `weather` in place of its files."""
+    """Yield the config's study, with `data` and `weather` in place of its files."""
     with ExitStack() as stack:
         with naming_keys():
             texts = list(assignments(overrides))
@@ -120,7 +122,7 @@ def _check_use(study: Study, data: bool, weather: bool) -> None:
 
 
 def warn_of_doubts(records: Iterable[Record]) -> None:
-    """At the line that called the function which calls this."""
+    """Warn of power that looks wrong, pointing at the user's call of the public function."""
     for text in dict.fromkeys(text for record in records for text in record.doubts):
         warnings.warn(text, InputWarning, stacklevel=3)
 

@@ -1,4 +1,4 @@
-"""`audit`."""
+"""`windcli.audit`, which checks a config or a function for look-ahead."""
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -113,7 +113,7 @@ def _audit_function(
 
 
 def with_row_numbers(table: Any, labels: pd.Index) -> Any:
-    """Forecasts that keep the integer labels of the data's rows get those rows' positions."""
+    """Replace integer labels that the forecasts share with the data by those rows' positions."""
     if isinstance(table, pd.Series) or getattr(table, "ndim", 0) == 1:
         table = pd.Series(table).to_frame("forecast")
     if not isinstance(table, pd.DataFrame) or table.index.dtype.kind != "i" or not labels.is_unique:

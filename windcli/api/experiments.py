@@ -1,4 +1,4 @@
-"""`run`."""
+"""`windcli.run`, which runs an experiment."""
 
 from collections.abc import Sequence
 from pathlib import Path

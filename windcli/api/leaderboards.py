@@ -1,4 +1,4 @@
-"""`leaderboard`."""
+"""`windcli.leaderboard`, which ranks methods over many runs."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
@@ -34,7 +34,7 @@ class Leaderboard(Standings):
         return words.warnings(self)
 
     def figures(self, style: str = SCREEN) -> Mapping[str, "Figure"]:
-        """The plots as Matplotlib figures, by name. The style `paper` is for a journal."""
+        """Return the plots as Matplotlib figures, by name. The style `paper` is for a journal."""
         return FigureSet(drawn.gallery(self), style)
 
     def _repr_html_(self) -> str:

@@ -1,4 +1,4 @@
-"""`fit`, `load` and `predict`."""
+"""`windcli.fit`, `load` and `predict`, which train a model and forecast with it."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -68,7 +68,10 @@ class FittedModel:
         stamps: str | None = None,
         power_unit: str | None = None,
     ) -> pd.DataFrame:
-        """The forecast table for recent data. See `windcli.predict`."""
+        """Return the forecast table for recent data.
+
+        The arguments are those of `windcli.predict`.
+        """
         outputs = _outputs(log, scenarios, deliver, Delivery(step, unit, stamps, power_unit))
         return _forecast(self._saved, data, weather, origin, capacity or {}, outputs)
 

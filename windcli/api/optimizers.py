@@ -1,4 +1,4 @@
-"""`benchmark_optimizers`."""
+"""`windcli.benchmark_optimizers`, which compares optimizers on test functions."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path

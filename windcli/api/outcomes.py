@@ -27,7 +27,7 @@ Outcome = TypeVar("Outcome")
 
 
 def extended(kind: type[Outcome], found: Any) -> Outcome:
-    """A workflow's result as the class of this module that extends it."""
+    """Return a workflow's result as `kind`, its subclass in this module."""
     return kind(**{field.name: getattr(found, field.name) for field in fields(found)})
 
 
@@ -46,7 +46,7 @@ class Results(tables.Results):
         return list(self.info["notes"])
 
     def figures(self, style: str = SCREEN) -> Mapping[str, "Figure"]:
-        """The plots as Matplotlib figures, by name. The style `paper` is for a journal."""
+        """Return the plots as Matplotlib figures, by name. The style `paper` is for a journal."""
         return gallery.figures(self, style)
 
     def _repr_html_(self) -> str:
@@ -60,7 +60,7 @@ class Benchmark(benchmarks.Benchmark):
     """
 
     def figures(self, style: str = SCREEN) -> Mapping[str, "Figure"]:
-        """The plots as Matplotlib figures, by name. The style `paper` is for a journal."""
+        """Return the plots as Matplotlib figures, by name. The style `paper` is for a journal."""
         return benchmark_gallery.figures(self, style)
 
     def _repr_html_(self) -> str:

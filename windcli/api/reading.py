@@ -1,4 +1,4 @@
-"""`read` and `load_results`."""
+"""`windcli.read` and `load_results`, which read data and results folders."""
 
 from contextlib import ExitStack
 from pathlib import Path

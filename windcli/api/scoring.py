@@ -1,4 +1,4 @@
-"""`score`."""
+"""`windcli.score`, which scores any tool's forecasts."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -51,7 +51,10 @@ def score(
 
 
 def _named(forecasts: Data) -> dict[str, Data]:
-    """Each source under a name of its own. A dict of columns, or a list of rows, is one table."""
+    """Return each table under a name of its own.
+
+    A dict of columns, or a list of rows, is one table.
+    """
     sources = {"forecasts": forecasts}
     if isinstance(forecasts, Mapping) and all(map(_is_table, forecasts.values())):
         sources = dict(forecasts)

@@ -35,7 +35,7 @@ def catalogue() -> Catalogue:
 
 
 def select(listed: Catalogue, names: Sequence[str]) -> Catalogue:
-    """The kinds and the entries that have one of these names."""
+    """Keep the kinds and the entries that have one of these names."""
     known = [*listed, *(entry["name"] for entries in listed.values() for entry in entries)]
     for name in names:
         if name not in known:
@@ -48,7 +48,7 @@ def select(listed: Catalogue, names: Sequence[str]) -> Catalogue:
 
 
 def settings_of(kind: type[Settings]) -> list[dict[str, Any]]:
-    """Each field's name, description and default, the last also as a config would spell it."""
+    """Return each field's name, description and default, the last also as a config spells it."""
     settings = []
     for name, field in kind.model_fields.items():
         required = field.is_required()

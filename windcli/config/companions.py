@@ -15,7 +15,11 @@ _STEPS = {"groups": "groups", "second decomposition": "then"}
 
 
 def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, Method]:
-    """Persistence gets a constant band for each level in use, and all get the other outputs."""
+    """Return the baselines for these methods, by label.
+
+    Persistence gets a constant interval for each level in use. Every baseline also gets the
+    methods' other outputs, such as quantiles.
+    """
     specs: dict[str, dict[str, object]] = {
         "persistence": {"model": "persistence"},
         "new_reference": {"model": "new_reference"},
@@ -41,21 +45,23 @@ def baselines(methods: Sequence[Method], far_ahead: bool = False) -> dict[str, M
 
 
 def ablations(method: Method) -> Iterator[tuple[str, Method]]:
-    """The name of each part that the method can do without, and the method without it."""
+    """Yield the name of each part that the method can do without, and the method without it."""
     whole, inputs = dict(method), method.inputs
     changes: dict[str, dict[str, object]] = {
         part: {part: None}
         for part in ("decomposition", "optimizer", "search", "correction", "components")
         if whole.get(part)
     }
-    lesser: dict[str, dict[str, object] | None] = {
+    input_changes: dict[str, dict[str, object] | None] = {
         "features": {"features": False} if method.uses_features else None,
         "selection": {"select": None} if inputs.select else None,
         "measurements": {"past": ()} if inputs.past else None,
         "weather": {"future": (), "concurrent": ()} if inputs.future + inputs.concurrent else None,
         "lags": {"lags": 0} if inputs.lags and not method.leaf.baseline else None,
     }
-    changes |= {part: {"inputs": dict(inputs) | keys} for part, keys in lesser.items() if keys}
+    changes |= {
+        part: {"inputs": dict(inputs) | keys} for part, keys in input_changes.items() if keys
+    }
     if "decomposition" in changes:
         changes["decomposition"]["components"] = None
     if used := method.used_decomposition:
@@ -72,15 +78,22 @@ def ablations(method: Method) -> Iterator[tuple[str, Method]]:
             changes[f"member {label}"] = {"model": blend | {"members": others}}
     for part, change in changes.items():
         try:
-            # Of the inputs, only those that are taken away count as set.
-            fixed: dict[str, object] = {"inputs": lesser[part]} if part in lesser else change
+            # The search must not put back what the ablation takes away. Of the inputs, that is only
+            # the removed keys.
+            fixed: dict[str, object] = (
+                {"inputs": input_changes[part]} if part in input_changes else change
+            )
             if part in _STEPS:
                 fixed = {"decomposition": {_STEPS[part]: None}}
             rest = Method.model_validate(narrowed(method.model_dump() | change, fixed))
             check_space(rest)
             rest.check_numbers()
             # A blend's members may set for themselves what was taken away.
-            if not members or part not in (*lesser, "decomposition") or rest.members != members:
+            if (
+                not members
+                or part not in (*input_changes, "decomposition")
+                or rest.members != members
+            ):
                 yield part, rest
         except (ValidationError, InputError):
             # Another part needs this one, as a decomposition needs lags.

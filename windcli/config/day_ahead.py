@@ -28,7 +28,7 @@ def has_days(record: Record) -> bool:
 
 
 def day_ahead(record: Record) -> DayAhead:
-    """At 09:00, or as soon after it as the weather's runs reach through the next day."""
+    """Propose to issue at 09:00, or as soon after as the weather's runs cover the next day."""
     if not (record.clock and has_days(record)):
         raise InputError("a day ahead needs times, and a step that divides a day. Check the data.")
     clock, delay = record.clock, format_duration(max(record.clock.step, _DELAY))

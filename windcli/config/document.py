@@ -30,12 +30,18 @@ class Document:
     places: dict[Key, str]
 
     def changed(self, changes: Raw) -> "Document":
-        """Paths in `changes` count from the working folder."""
-        return replace(self, raw=merge(self.raw, _anchor(changes, Path())))
+        """Return the document with `changes` merged in.
+
+        Their paths count from the working folder.
+        """
+        return replace(self, raw=merge(self.raw, _with_absolute_paths(changes, Path())))
 
     @contextmanager
     def locating(self, scope: Key = (), subject: str = "") -> Iterator[None]:
-        """Give an error from inside its file and line, looking in the entry `scope` first."""
+        """Add the file and the line to any error in the block.
+
+        Keys under `scope` are tried first.
+        """
         try:
             yield
         except (InputError, ValidationError) as raised:
@@ -58,7 +64,7 @@ def _list_hint(place: str) -> str:
 
 
 def read_document(source: ConfigSource | Document, overrides: Sequence[str] = ()) -> Document:
-    """`overrides` are `key=value` texts, as `--set` takes them."""
+    """Read a config, and apply `overrides`, which are `key=value` texts as `--set` takes them."""
     pairs = (override.partition("=") for override in overrides)
     folder = {key.strip(): text for key, _, text in pairs}.get("folder")
     if folder is not None:
@@ -68,7 +74,9 @@ def read_document(source: ConfigSource | Document, overrides: Sequence[str] = ()
     elif isinstance(source, Mapping):
         with Document({}, "config", {}).locating():
             raw = {"name": "run", **plain(source)}
-        document = Document(_anchor(raw, _data_folder(raw, Path(), folder)), "config", {})
+        document = Document(
+            _with_absolute_paths(raw, _data_folder(raw, Path(), folder)), "config", {}
+        )
     elif isinstance(source, str | os.PathLike):
         document = _read_file(_find(source), folder)
     else:
@@ -115,7 +123,9 @@ def _read_file(path: Path, folder: Any) -> Document:
     # A section whose lines are all commented out keeps its defaults.
     raw = {key: item for key, item in raw.items() if item or key not in ("split", "inputs")}
     places = {key: f"{name}, line {line}" for key, line in lines.items()}
-    anchored = _anchor({"name": path.stem, **raw}, _data_folder(raw, path.parent, folder))
+    anchored = _with_absolute_paths(
+        {"name": path.stem, **raw}, _data_folder(raw, path.parent, folder)
+    )
     return Document(anchored, name, places)
 
 
@@ -137,7 +147,9 @@ def _override(document: Document, override: str) -> Document:
     places = {tuple(path[:length]): place for length in range(1, len(path))} | places
     places |= {(*path, *key): place for key in [(), *lines]}
     # The document's own paths are absolute already.
-    return Document(_anchor(with_key(document.raw, path, value), Path()), document.name, places)
+    return Document(
+        _with_absolute_paths(with_key(document.raw, path, value), Path()), document.name, places
+    )
 
 
 def _key_path(dotted: str, raw: Raw) -> list[str]:
@@ -152,7 +164,7 @@ def _key_path(dotted: str, raw: Raw) -> list[str]:
     return dotted.split(".", 1 if section == "sweep" else -1)
 
 
-def _anchor(raw: Raw, folder: Path) -> Raw:
+def _with_absolute_paths(raw: Raw, folder: Path) -> Raw:
     """Make every data path absolute, so that the config means the same from anywhere."""
 
     def absolute(path: Any) -> Any:
@@ -179,7 +191,11 @@ def with_paths(raw: Raw, change: Callable[[Any], Any]) -> Raw:
 
 
 def _with_weights(raw: Raw, change: Callable[[Any], Any]) -> Raw:
-    """A model's `weights` may also be a name. They are a path only if a model lies there."""
+    """Apply `change` to each `weights` that is a path.
+
+    It may also be a model's name, so it counts as a path only if it is absolute or a model lies
+    there.
+    """
 
     def changed(weights: Any) -> Any:
         if isinstance(weights, list):

@@ -21,7 +21,7 @@ Horizons = Annotated[str, AfterValidator(_check)]
 
 
 def leads_of(horizons: Iterable[str], record: Record) -> tuple[int, ...]:
-    """Each lead in rows, rising."""
+    """Return the leads that the horizons stand for, in rows and in rising order."""
     leads: set[int] = set()
     for text in horizons:
         ends = [count_steps(end, record.step) for end in text.split("..")]

@@ -43,7 +43,7 @@ def config_schema() -> Schema:
 
 
 def _settings(kind: type[Settings], components: Container[str] = ()) -> Schema:
-    """With no `type`, since a section may have a short form."""
+    """Return a section's schema. It has no `type`, since a section may have a short form."""
     properties = {
         name: {"description": field.description or ""}
         | ({"allOf": [{"$ref": f"#/definitions/{name}"}]} if name in components else _field(field))

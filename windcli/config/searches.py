@@ -1,4 +1,4 @@
-"""How a method's `search` passes on to its rivals and its ablations."""
+"""Which keys of the main method's search space the compared methods and ablations inherit."""
 
 from collections.abc import Collection
 from typing import Any
@@ -14,6 +14,7 @@ from windcli.forecasting.search_settings import default_space
 
 
 def check_space(method: Method, swept: Collection[str] = ()) -> None:
+    """Refuse a search space that is invalid, or that shares a key with the sweep."""
     if method.used_search is None:
         return
     for key in method.used_search.space:
@@ -28,7 +29,7 @@ def check_space(method: Method, swept: Collection[str] = ()) -> None:
 
 
 def narrowed(raw: Raw, changes: Raw) -> Raw:
-    """`raw` without the inherited keys of its space that it lacks, or that `changes` set."""
+    """Remove from the inherited search space the keys that the method lacks or `changes` set."""
     search = raw.get("search")
     if not isinstance(search, dict) or not isinstance(space := search.get("space") or {}, dict):
         return raw

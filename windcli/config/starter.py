@@ -14,7 +14,7 @@ from windcli.core.durations import format_duration
 from windcli.core.files import safe_name
 from windcli.datasets import names
 from windcli.datasets.dataset import Dataset, read_dataset
-from windcli.datasets.grid.weather import Weather
+from windcli.datasets.grid.weather import WeatherSource
 from windcli.datasets.loading import BUNDLED, load_records
 from windcli.datasets.record import Record
 from windcli.datasets.settings import NONE, DatasetSettings
@@ -42,7 +42,7 @@ class Starter:
 
 
 def starter_config(section: dict[str, Any], folder: Path, tomorrow: bool = False) -> Starter:
-    """A config in `folder` for a raw `dataset` section.
+    """Return the text of a config that will lie in `folder`, for a raw `dataset` section.
 
     It forecasts the next day if `tomorrow` says so, or if the weather has times of issue.
     """
@@ -139,7 +139,7 @@ def _dataset(section: dict[str, Any], dataset: Dataset, folder: Path) -> list[st
     return lines
 
 
-def _weather(given: dict[str, Any], weather: Weather, folder: Path) -> dict[str, Any]:
+def _weather(given: dict[str, Any], weather: WeatherSource, folder: Path) -> dict[str, Any]:
     found = weather.findings.settings
     keys = {key: found.get(key) for key in ("time", "issued", "lead", "id")}
     keys = {key: value for key, value in keys.items() if value != NONE}
@@ -163,7 +163,7 @@ def _nested(keys: dict[str, Any], indent: str) -> list[str]:
 
 
 def _relative(path: str, folder: Path) -> str:
-    """A file that was named by its full path keeps it."""
+    """Return the path from `folder`, unless the user gave an absolute one."""
     return Path(path if Path(path).is_absolute() else os.path.relpath(path, folder)).as_posix()
 
 
@@ -201,7 +201,7 @@ def _comment(text: str, remark: str) -> str:
 
 
 def _yaml(value: Any) -> str:
-    """One line that reads back as the same text, whatever a column's name holds."""
+    """Return one line of YAML that reads back as the same text, whatever characters it holds."""
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_yaml, value))}]"
     text = str(value)

@@ -18,8 +18,8 @@ from windcli.results.outline import CLIMATOLOGY, POWER_CURVE
 
 Role = Literal["main", "compare", "ablation", "baseline"]
 DEFAULT_CASE = "all"
-_STAND_IN = {"dataset": {"path": "none"}}
-"""Lets the rest of a config be checked before its cases, where only they name data."""
+_PLACEHOLDER_DATASET = {"dataset": {"path": "none"}}
+"""Lets the rest of a config be checked first, when only its cases name data."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +58,15 @@ class Study:
 
 
 def load_study(source: ConfigSource | Document, overrides: Sequence[str] = ()) -> Study:
+    """Read a config, and expand it into its methods, baselines and cases."""
     document = read_document(source, overrides)
     by_case = leaves_data_to_cases(document.raw)
     with document.locating():
         refuse_misplaced_keys(document.raw, Config)
-        config = Config.model_validate(document.raw | _STAND_IN if by_case else document.raw)
-    variants = _without_twins(list(_variants(document, config)))
+        config = Config.model_validate(
+            document.raw | _PLACEHOLDER_DATASET if by_case else document.raw
+        )
+    variants = _without_duplicates(list(_variants(document, config)))
     cases = list(_cases(document, config))
     if by_case:
         config = config.model_copy(update={"dataset": cases[0].data.dataset})
@@ -93,7 +96,7 @@ def with_baselines(study: Study, far_ahead: bool) -> Study:
 
 
 def method_entries(document: Document, config: Config) -> Iterator[tuple[Key, Raw]]:
-    """The scope and the raw settings of the main method and of each `compare` entry."""
+    """Yield the key and the raw settings of the main method and of each `compare` entry."""
     main = {key: value for key, value in document.raw.items() if key in Method.model_fields}
     yield (), main | {"label": config.label}
     for label, changes in config.compare.items():
@@ -101,6 +104,7 @@ def method_entries(document: Document, config: Config) -> Iterator[tuple[Key, Ra
 
 
 def case_entries(document: Document, config: Config) -> Iterator[tuple[str, Key, Raw]]:
+    """Yield the label, the key and the raw settings of each case."""
     main = {key: value for key, value in document.raw.items() if key in Data.model_fields}
     # A fit for all series needs them apart, unless the config says otherwise.
     methods = (LabelledMethod.model_validate(raw) for _, raw in method_entries(document, config))
@@ -136,8 +140,8 @@ def _variants(document: Document, config: Config) -> Iterator[Variant]:
             yield Variant(label, method, role, seed, family, swept, scope)
 
 
-def _without_twins(variants: list[Variant]) -> list[Variant]:
-    """Setting the main method to one that is compared under its label leaves that method once."""
+def _without_duplicates(variants: list[Variant]) -> list[Variant]:
+    """Drop a `compare` entry that has the same label and settings as the main method."""
     main = {variant.label: variant.method for variant in variants if variant.role == "main"}
     return [each for each in variants if each.role == "main" or main.get(each.label) != each.method]
 
@@ -145,7 +149,7 @@ def _without_twins(variants: list[Variant]) -> list[Variant]:
 def _swept_methods(
     raw: Raw, sweep: dict[str, tuple[Any, ...]], seed: int
 ) -> Iterator[tuple[Method, int, dict[str, Any]]]:
-    """The method, the seed and the table cells at each point. Only random methods take seeds."""
+    """Yield the method, seed and table cells at each point. Only random methods take seeds."""
     seeds = [Seeded.model_validate({"seed": value}).seed for value in sweep.pop("seed", ())]
     for changed, point in sweeps.grid(raw, sweep, max(len(seeds), 1)):
         method = Method.model_validate(changed)
@@ -200,7 +204,10 @@ def _ablations(config: Config, main: Variant) -> list[Variant]:
 
 
 def _check_reference(config: Config, variants: list[Variant], pending: list[str]) -> None:
-    """`pending` are the baselines that the data's step may still call for."""
+    """Refuse an unknown reference.
+
+    `pending` are baselines that may be added once the data is read.
+    """
     labels = [*(variant.label for variant in variants), *pending]
     if config.reference is not None and config.reference not in labels:
         hint = suggest(config.reference, labels)

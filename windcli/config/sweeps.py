@@ -28,7 +28,7 @@ def all_keys(settings: BaseModel, prefix: str = "") -> Iterator[str]:
 def grid(
     raw: Raw, sweep: Mapping[str, tuple[Any, ...]], seeds: int = 1
 ) -> Iterator[tuple[Raw, dict[str, Any]]]:
-    """The raw settings at each point of the grid, with the values that were put in."""
+    """Yield the raw settings at each point of the grid, with the values that were put in."""
     if seeds * prod(len(values) for values in sweep.values()) > MAX_POINTS:
         raise InputError(f"the sweep is over the limit of {MAX_POINTS:,} points. Thin it out.")
     for changed, point in _points(raw, sweep, components_first(sweep)):
@@ -52,14 +52,14 @@ def _points(
 
 
 def may_have_key(settings: BaseModel, dotted: str, swept: Collection[str]) -> bool:
-    """Whether the settings have the key, or can get it from a component that is swept in."""
+    """Return whether the settings have the key, or can get it from a component that is swept in."""
     kind, _, rest = dotted.partition(".")
     chosen = kind in swept or (f"{kind}.name" in swept and has_key(settings, f"{kind}.name"))
     return has_key(settings, dotted) or (kind in COMPONENTS and chosen and "." not in rest)
 
 
 def cell(settings: BaseModel, dotted: str, written: Any) -> str | int | float:
-    """A swept value for a table: a number where the setting is one, else text."""
+    """Return a swept value for a table: a number where the setting is one, else text."""
     value = lookup(settings, dotted)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return value
@@ -67,7 +67,10 @@ def cell(settings: BaseModel, dotted: str, written: Any) -> str | int | float:
 
 
 def swept_label(label: str, swept: Mapping[str, Any]) -> str:
-    """`ELM (hidden=5)`; a key keeps its full path where its last part would be ambiguous."""
+    """Return a label such as `ELM (hidden=5)`.
+
+    A key keeps its full path where its last part would be ambiguous.
+    """
     last = [dotted.rpartition(".")[2] for dotted in swept]
     names = [
         dotted if name == "name" or last.count(name) > 1 else name

@@ -37,7 +37,7 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 
 def written_config(study: Study, folder: Path) -> str:
-    """Every default is written out, so that a later change of a default changes nothing.
+    """Return the YAML with every default written out, so that a new default cannot change it.
 
     The paths of the data count from `folder`, where the text will be saved.
     """
@@ -74,7 +74,7 @@ def _written_method(method: LabelledMethod, config: Config, base: dict[str, Any]
 
 
 def _dumped_beside(base: dict[str, Any], settings: Settings) -> dict[str, Any]:
-    """A newer key is not dumped at its default, which must be written where `base` has another."""
+    """Dump the settings, including a `newer_key` at its default where `base` has that key."""
     dumped = settings.model_dump(mode="json")
     for key, value in settings:
         if key in base and key not in dumped:
@@ -85,7 +85,7 @@ def _dumped_beside(base: dict[str, Any], settings: Settings) -> dict[str, Any]:
 
 
 def _swept_components(method: LabelledMethod, config: Config) -> dict[str, Any]:
-    """Without their defaults, which the components that a sweep puts in would inherit."""
+    """Dump the swept components without their defaults, which the sweep's others would inherit."""
     swept = {key.removesuffix(".name") for key in config.sweep}
     # An optimizer's default budget depends on the model.
     swept |= {"optimizer"} if "model" in swept else set()
@@ -97,7 +97,7 @@ def _swept_components(method: LabelledMethod, config: Config) -> dict[str, Any]:
 
 
 def _changes(base: dict[str, Any], entry: dict[str, Any]) -> dict[str, Any]:
-    """What differs from `base`. A component is written whole."""
+    """Return what differs from `base`. A component is written whole."""
     changes = {}
     for key, value in entry.items():
         if key == "search" and value and base.get(key):

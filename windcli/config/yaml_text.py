@@ -16,7 +16,7 @@ from windcli.datasets.files.encodings import unicode_encoding
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000
-"""After aliases are expanded."""
+"""The most values in a config, after its aliases are expanded."""
 
 _TOO_DEEP = f"nesting is over the limit of {MAX_DEPTH} levels."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -33,7 +33,7 @@ def decode(content: bytes, name: str) -> str:
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, dict[Key, int]]:
-    """The document, and the line of each key in it."""
+    """Return the document, and the line of each key in it."""
     reader = _Reader(name)
     try:
         reader.check_events(text)

@@ -26,7 +26,7 @@ def parse_duration(text: str) -> timedelta:
 
 
 def calendar_months(text: str) -> int | None:
-    """The number in `3mo`, or None if the text is no count of months."""
+    """Return the number in a text such as `3mo`, or None if it is no count of months."""
     match = re.fullmatch(r"([1-9]\d{0,3})\s*(mo|month|months)", text.strip().lower())
     return int(match[1]) if match else None
 
@@ -40,7 +40,7 @@ def format_duration(duration: timedelta) -> str:
 
 
 def count_steps(text: str, step: timedelta | None) -> int:
-    """A number of rows, from a whole number or from a duration that is a multiple of `step`."""
+    """Return the number of rows that a whole number, or a multiple of `step`, stands for."""
     if text.isdecimal():
         return int(text)
     duration = parse_duration(text)

@@ -32,7 +32,7 @@ class InputWarning(UserWarning):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest valid spelling, or else the choices."""
+    """Return a sentence that offers the nearest valid spelling, or else the choices."""
     from difflib import get_close_matches
 
     by_spelling = {choice.casefold(): choice for choice in choices}

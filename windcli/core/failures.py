@@ -29,7 +29,7 @@ class TasksFailedError(RuntimeError):
 
 
 def describe_failures(failures: Sequence[Failure], tracebacks: bool) -> str:
-    """Each distinct error once, with the tasks that it hit."""
+    """Return a message that lists each distinct error once, with the tasks that it hit."""
     groups = defaultdict(list)
     for failure in failures:
         groups[failure.error].append(failure)

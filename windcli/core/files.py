@@ -22,13 +22,16 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³])(\..*)?", re.IGNO
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to. Readers of `path` see the old file or the new one, whenever we die."""
+    """Yield a temporary path that replaces `path` when the block ends.
+
+    Readers see either the old file or the whole new one, even if this process is killed.
+    """
     temporary = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with temporary.open("xb") as file:
             # The lock ends with our process, which tells `clear_leftovers` that we are gone.
             with suppress(OSError):
-                _hold(file)
+                _lock(file)
             yield temporary
             os.fsync(file.fileno())
             # Windows moves no open file. Elsewhere the lock must last until the move.
@@ -51,13 +54,13 @@ def clear_leftovers(folder: Path) -> None:
                 path.unlink()
             elif path.is_file():
                 with path.open("rb+") as file:
-                    _hold(file)
+                    _lock(file)
                     # An empty file's writer may be just about to lock it.
                     if (facts := path.stat()).st_size or time.time() - facts.st_mtime > 1:
                         path.unlink()
 
 
-def _hold(file: BinaryIO) -> None:
+def _lock(file: BinaryIO) -> None:
     """Lock an open file, or raise `OSError` at once. On Windows, being open is enough."""
     if sys.platform != "win32":
         import fcntl
@@ -71,6 +74,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def write_error(path: Path, error: OSError) -> InputError:
+    """Return the error to show when a file cannot be written."""
     held = "Close it if another program has it open. " if isinstance(error, PermissionError) else ""
     return InputError(
         f"cannot write {path}: {error.strerror or error}. {held}"
@@ -79,7 +83,7 @@ def write_error(path: Path, error: OSError) -> InputError:
 
 
 def is_link(path: "Path | os.DirEntry[str]") -> bool:
-    """A symbolic link, or on Windows a junction."""
+    """Return whether the path is a symbolic link, or on Windows a junction."""
     if path.is_symlink():
         return True
     if sys.platform == "win32":
@@ -88,7 +92,10 @@ def is_link(path: "Path | os.DirEntry[str]") -> bool:
 
 
 def check_stored_file(path: Path) -> None:
-    """Before reading from a results folder: a link there could copy any file into a report."""
+    """Refuse a file of a results folder that is special, or is a link that leads out of it.
+
+    Such a link could copy any file into a report.
+    """
     if is_link(path) and not Path(os.path.realpath(path)).is_relative_to(path.parent.resolve()):
         raise InputError(
             f"{path} is a link that leads out of its folder, and windcli follows none. "
@@ -99,29 +106,29 @@ def check_stored_file(path: Path) -> None:
 
 
 def safe_name(text: str) -> str:
-    """A user's text as one path component. Different texts give different names."""
+    """Turn a user's text into one path component. Different texts give different names."""
     name = re.sub(r"[^\w.-]+", "_", text)[:60].strip("._-")
     if name == text:
         return name
-    return _marked(name or "x", text)
+    return _with_digest(name or "x", text)
 
 
 def portable_names(stems: Iterable[str]) -> dict[str, str]:
-    """For each of one folder's file names, without the extension, one that any system can hold.
+    """Map the stems of one folder's files to names that any system can hold.
 
     A name stays as it is, unless Windows reserves it or it differs from another only in case.
     """
     folded = {stem: unicodedata.normalize("NFD", stem).casefold() for stem in stems}
     counts = Counter(folded.values())
     return {
-        stem: _marked(stem.replace(".", "_"), stem)
+        stem: _with_digest(stem.replace(".", "_"), stem)
         if counts[key] > 1 or _RESERVED.fullmatch(stem)
         else stem
         for stem, key in folded.items()
     }
 
 
-def _marked(name: str, text: str) -> str:
+def _with_digest(name: str, text: str) -> str:
     return f"{name}-{hashlib.sha256(text.encode(errors='surrogatepass')).hexdigest()[:6]}"
 
 

@@ -8,7 +8,10 @@ Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 
 def compiled(loop: Loop) -> Loop:
-    """Division by zero gives infinity or NaN, with no warning. Indexes are not checked."""
+    """Compile the function with Numba at its first call.
+
+    Division by zero then gives infinity or NaN with no warning, and indexes are not checked.
+    """
     ready: Callable[..., Any] | None = None
 
     @wraps(loop)

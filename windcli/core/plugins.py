@@ -22,10 +22,10 @@ _FILE_NAMES: dict[str, str] = {}
 _LOADED_FROM: dict[str, str] = {}
 _REGISTERED: dict[str, set[tuple[str, str]]] = {}
 _FOLDERS: list[str] = []
-"""Those of the plugins, the newest first. They stand at the end of `sys.path`."""
+"""The plugins' folders, the newest first. They stand at the end of `sys.path`."""
 
 _IMPORTED: dict[str, str] = {}
-"""For each module from those folders, the digest with which it was last asked for."""
+"""For each module from those folders, the `beside_checksum` of the last plugin to import it."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Plugin:
 
     @property
     def names(self) -> set[str]:
-        """Of the components that it registered."""
+        """The names of the components that it registered."""
         return {name for _, name in _REGISTERED.get(self.module, ())}
 
     def load(self) -> None:
@@ -69,8 +69,8 @@ class Plugin:
         if name in sys.modules:
             return
         if earlier := _LOADED_FROM.pop(place, None):
-            _unload_with_heirs(earlier)
-        self._open_folder()
+            _unload_with_subclasses(earlier)
+        self._add_folder_to_path()
         known = set(ADDED)
         module = sys.modules[name] = ModuleType(name)
         module.__file__, _FILE_NAMES[name] = self.path, Path(self.path).name
@@ -89,8 +89,11 @@ class Plugin:
             ) from error
         _LOADED_FROM[place], _REGISTERED[name] = name, ADDED.keys() - known
 
-    def _open_folder(self) -> None:
-        """The folder is searched last, so that a file named like a library does not hide it."""
+    def _add_folder_to_path(self) -> None:
+        """Let the plugin import the modules in its folder.
+
+        The folder is searched last, so that a file named like a library does not hide it.
+        """
         if not self.folder:
             return
         if self.folder in _FOLDERS or self.folder not in sys.path:
@@ -122,8 +125,8 @@ def _forget(names: Collection[str], folders: Collection[str]) -> None:
                 del sys.modules[own]
 
 
-def _unload_with_heirs(module: str) -> None:
-    """A plugin that subclasses one of its classes must run again too."""
+def _unload_with_subclasses(module: str) -> None:
+    """Unload a plugin, and every plugin that subclasses one of its classes."""
     for key, entry in list(ADDED.items()):
         bases = {base.__module__ for base in getattr(entry, "__mro__", ())}
         if module in bases and key in ADDED and is_from_plugin(entry):
@@ -132,7 +135,10 @@ def _unload_with_heirs(module: str) -> None:
 
 
 def _unload(module: str) -> None:
-    """Classes from the modules that it imported stay, since those modules will not run again."""
+    """Remove a plugin and the components that it defines.
+
+    Classes from the modules that it imported stay, since those modules will not run again.
+    """
     for key in _REGISTERED.pop(module, ()):
         if key in ADDED and (isinstance(ADDED[key], str) or ADDED[key].__module__ == module):
             del ADDED[key]
@@ -151,5 +157,5 @@ def is_from_plugin(entry: object) -> bool:
 
 
 def plugin_file(component: Component) -> str | None:
-    """The name of the plugin file that defines a component, if one does."""
+    """Return the name of the plugin file that defines a component, if one does."""
     return _FILE_NAMES.get(type(component).__module__)

@@ -39,7 +39,11 @@ class Registry(Generic[Kind]):
         return name in self._entries or (self.kind, name) in ADDED
 
     def add(self, name: str, component: str | type[Kind]) -> None:
-        """A user's component takes the place of a built-in one, since releases add names."""
+        """Register a component.
+
+        A user's component takes the place of a built-in one with the same name, so that a release
+        can add names without breaking plugins.
+        """
         earlier = ADDED.get((self.kind, name))
         if (earlier and not _is_redefinition(earlier, component)) or name == "none":
             raise InputError(f"the {self.kind} name '{name}' is taken. Choose another.")
@@ -57,7 +61,7 @@ class Registry(Generic[Kind]):
             del self._entries[name]
 
     def register(self, name: str) -> Callable[[type[Kind]], type[Kind]]:
-        """A class decorator, for plugins."""
+        """Return a class decorator that registers a component under this name."""
 
         def decorate(component: type[Kind]) -> type[Kind]:
             self.add(name, component)
@@ -82,7 +86,10 @@ class Registry(Generic[Kind]):
         return self.is_users(name) and name in self._entries
 
     def create(self, spec: Any, **settings: Any) -> Kind:
-        """A component from a name, a mapping with `name`, or an instance; `settings` win."""
+        """Build a component from a name, a mapping with `name`, or an instance.
+
+        `settings` override those in `spec`.
+        """
         if isinstance(spec, self.base):
             if not settings:
                 return spec
@@ -116,7 +123,7 @@ def _module(component: str | type) -> str:
 
 
 def _is_redefinition(earlier: object, component: object) -> bool:
-    """A notebook's cell that runs again, or a module that is reloaded, defines its class anew."""
+    """Return whether a class was only defined again, by a notebook's cell or a reloaded module."""
     return (
         isinstance(earlier, type)
         and isinstance(component, type)
@@ -126,6 +133,6 @@ def _is_redefinition(earlier: object, component: object) -> bool:
 
 
 def is_none(spec: Any) -> bool:
-    """Whether a config switches a component off."""
+    """Return whether a config switches a component off."""
     name = spec.get("name", "") if isinstance(spec, Mapping) else spec
     return name is None or name in ("none", "None")

@@ -9,13 +9,16 @@ from windcli.core.arrays import Floats, Indexes
 
 
 def generator(seed: int, *purpose: str | int) -> np.random.Generator:
-    """An independent stream for each seed and purpose, the same in every process."""
+    """Return an independent generator for each seed and purpose, the same in every process."""
     digest = hashlib.sha256(repr([str(part) for part in (seed, *purpose)]).encode()).digest()
     return np.random.default_rng(int.from_bytes(digest[:16], "big"))
 
 
 def fit_generator(seed: int, repeat: int, lead: int, cutoff: datetime | int) -> np.random.Generator:
-    """The stream of a fit up to a time or a row number. Another spelling gives other numbers."""
+    """Return the generator for a fit whose training ends at `cutoff`, a time or a row number.
+
+    The cutoff's text is part of the seed, so changing its format here would change results.
+    """
     if isinstance(cutoff, int):
         return generator(seed, repeat, lead, f"row {cutoff}")
     clock = cutoff.replace(tzinfo=None).isoformat(" ").removesuffix(":00")

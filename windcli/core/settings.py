@@ -86,7 +86,7 @@ class Component(Settings):
 
 
 def explain(error: ValidationError) -> InputError:
-    """The first of pydantic's complaints, in plain words and with the path of its key."""
+    """Turn pydantic's first complaint into a plain message with the path of its key."""
     first = error.errors(include_url=False)[0]
     key: Key = first["loc"]
     cause = first.get("ctx", {}).get("error")

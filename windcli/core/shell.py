@@ -16,14 +16,17 @@ _ACTIVE_IN_POWERSHELL = re.compile('[$`"\u201c-\u201e]')
 
 
 def users_shell() -> Shell:
-    """Git Bash sets MSYSTEM, and cmd sets PROMPT."""
+    """Guess the user's shell. On Windows, Git Bash sets MSYSTEM, and cmd sets PROMPT."""
     if sys.platform == "win32" and "MSYSTEM" not in os.environ:
         return "cmd" if "PROMPT" in os.environ else "powershell"
     return "posix"
 
 
 def quoted(word: object, shell: Shell | None = None) -> str:
-    """One argument. On Windows it gets double quotes if it can, since both shells read those."""
+    """Quote one argument for the shell.
+
+    On Windows it gets double quotes if it can, since both shells read those.
+    """
     text, shell = str(word), shell or users_shell()
     if shell == "posix":
         return shlex.quote(text)
@@ -41,5 +44,5 @@ def command_line(words: Iterable[object], shell: Shell | None = None) -> str:
 
 
 def install_hint(extra: str) -> str:
-    """For a message about a missing extra."""
+    """Return a sentence with the command that installs an extra."""
     return f"Install it with: {command_line(['pip', 'install', f'windcli[{extra}]'])}"

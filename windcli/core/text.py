@@ -34,12 +34,12 @@ _LATEX = str.maketrans(
 
 
 def printable(text: object) -> str:
-    """One line, with control characters spelled out, so that none can steer a terminal."""
+    """Return the text as one line, with control characters escaped to protect the terminal."""
     return _INVISIBLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def shortened(text: str, width: int) -> str:
-    """Cut in the middle: labels that differ mostly do so at their ends."""
+    """Shorten the text to `width` by cutting its middle, since labels differ at their ends."""
     if len(text) <= width:
         return text
     head = (width - 1) // 2
@@ -47,12 +47,12 @@ def shortened(text: str, width: int) -> str:
 
 
 def spreadsheet_text(text: str) -> str:
-    """With an apostrophe in front, if a spreadsheet would run it as a formula."""
+    """Put an apostrophe in front of the text if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
 def from_spreadsheet_text(text: str) -> str:
-    """The inverse of `spreadsheet_text`."""
+    """Undo `spreadsheet_text`."""
     return text[1:] if spreadsheet_text(text[1:]) == text and text else text
 
 
@@ -65,20 +65,23 @@ def latex_text(text: object) -> str:
 
 
 def plot_text(text: object, width: int = 60) -> str:
-    """Matplotlib reads `$...$` as a formula, and leaves `_labels` out of legends."""
+    """Shorten and escape a text for Matplotlib.
+
+    It would read `$...$` as a formula, and leave a label that starts with `_` out of the legend.
+    """
     shown = shortened(printable(text), width).replace("$", r"\$")
     return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
 
 
 def listed(words: list[str], most: int = 6) -> str:
-    """`a, b and c`, or `a, b and 9 more`."""
+    """Join words as in `a, b and c`, or as in `a, b and 9 more` if there are more than `most`."""
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
 def value_text(value: object) -> str:
-    """A config's value as one cell of a table."""
+    """Return a config's value as one cell of a table."""
     if isinstance(value, Mapping):
         return " ".join(
             value_text(item) if key == "name" else f"{key}={value_text(item)}"

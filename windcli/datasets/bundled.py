@@ -10,7 +10,7 @@ _UNITS = {"wind_speed": "m/s", "temperature": "°C"}
 
 
 def as_files(settings: DatasetSettings) -> DatasetSettings:
-    """The settings with a bundled dataset's name replaced by its files."""
+    """Return the settings with a bundled dataset's name replaced by its files."""
     if not settings.name:
         return settings
     if settings.name not in BUNDLED:

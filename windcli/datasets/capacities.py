@@ -4,7 +4,7 @@ import numpy as np
 
 from windcli.core.errors import InputError, suggest
 from windcli.datasets.dataset import Dataset
-from windcli.datasets.findings import quoted
+from windcli.datasets.findings import quoted_list
 from windcli.datasets.names import fold
 
 Capacity = float | str | dict[str, float] | None
@@ -39,4 +39,4 @@ def require_capacities(ids: list[str], known: dict[str, float], capacity: Capaci
     if ids == [""] and isinstance(capacity, dict):
         raise InputError("the data has one series, and no ids. Give one number.", ("capacity",))
     fix = f"Fill in '{capacity}' for it." if isinstance(capacity, str) else "Add it."
-    raise InputError(f"the series {quoted(lacking, 4)} has no capacity. {fix}", ("capacity",))
+    raise InputError(f"the series {quoted_list(lacking, 4)} has no capacity. {fix}", ("capacity",))

@@ -73,7 +73,10 @@ class Cleaning(Settings):
         return column
 
     def skipped(self, record: Record) -> list[str]:
-        """Return the rules that would take the misses of a forecast wind for faults of the farm."""
+        """Return the rules that cannot run because the only wind speed is a forecast.
+
+        They would mistake that forecast's errors for faults of the farm.
+        """
         return self._needing_wind if self.speed_column(record) is None else []
 
     @property
@@ -81,7 +84,10 @@ class Cleaning(Settings):
         return [rule for rule in self.rules if rule not in ("out_of_range", "stuck")]
 
     def limits(self, record: Record, capacity: float) -> dict[str, list[float]]:
-        """The values that are possible at all. Under any rule, no forecast reads another."""
+        """Return the lowest and highest possible value of the power and the wind speed.
+
+        With any rule switched on, a forecast treats a value outside them as missing.
+        """
         if not self.rules:
             return {}
         limits = {"power": [_LEAST_SHARE * capacity, _GREATEST_SHARE * capacity]}
@@ -89,7 +95,10 @@ class Cleaning(Settings):
         return limits | ({column: [0.0, _HIGHEST_SPEED]} if column else {})
 
     def flags(self, record: Record, training: slice, capacity: float) -> dict[str, Mask]:
-        """Each rule's mask over all rows, from that row, earlier ones and the training rows."""
+        """Return each rule's mask of bad rows, as (rows,).
+
+        A row's flag depends only on that row, earlier rows and the training rows.
+        """
         if not self.rules:
             return {}
         column = self.speed_column(record)
@@ -118,7 +127,7 @@ class Cleaning(Settings):
 
 
 def _repeats(values: Floats, count: int) -> Mask:
-    """Rows that end a run of at least `count` equal values."""
+    """Mark the rows that end a run of at least `count` equal values."""
     rows = np.arange(len(values))
     changed = np.concatenate([[True], values[1:] != values[:-1]])
     return rows - np.maximum.accumulate(np.where(changed, rows, 0)) + 1 >= count
@@ -127,7 +136,7 @@ def _repeats(values: Floats, count: int) -> Mask:
 def _curve_deviations(
     training_speed: Floats, training_share: Floats, speed: Floats, share: Floats
 ) -> Floats:
-    """Distance from the binned median curve, in robust deviations. NaN where it is not known."""
+    """Return the distance from the binned median curve in robust deviations, or NaN if unknown."""
     table = pd.DataFrame({"speed": training_speed, "share": training_share}).dropna()
     table["bin"] = np.floor(table["speed"] / _BIN_WIDTH)
     table = table[table.groupby("bin")["share"].transform("size") >= _ROWS_PER_BIN]

@@ -18,6 +18,8 @@ Edge = Literal["start", "end"]
 
 @dataclass(frozen=True)
 class Clock:
+    """Converts between the rows of a grid and local times."""
+
     start: pd.Timestamp
     """The end of row 0: in UTC if there is a zone, else as written."""
 
@@ -27,6 +29,7 @@ class Clock:
     """Whether the rows are known to be periods. If not, a row belongs to the day of its stamp."""
 
     def local(self, rows: Indexes) -> pd.DatetimeIndex:
+        """Return the local time at which each row ends."""
         stamps = np.datetime64(self.start, "us") + rows * np.timedelta64(self.step, "us")
         times = pd.DatetimeIndex(stamps)
         if self.zone is None:

@@ -15,8 +15,8 @@ from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
 from windcli.datasets.files.formats import Versions, file_versions
 from windcli.datasets.findings import Choice, Findings
 from windcli.datasets.grid.placing import Gridded, place_on_grid
-from windcli.datasets.grid.weather import FARTHEST_AHEAD, Weather, read_weather
-from windcli.datasets.observations import observe, observe_in_stated_zone
+from windcli.datasets.grid.weather import FARTHEST_AHEAD, WeatherSource, read_weather
+from windcli.datasets.observations import read_in_stated_zone, read_observations
 from windcli.datasets.runs import split_runs
 from windcli.datasets.settings import DatasetSettings
 from windcli.datasets.weather_runs import WeatherRuns
@@ -36,7 +36,7 @@ class Dataset:
     name: str
     gridded: Gridded
     findings: Findings
-    weathers: Sequence[Weather]
+    weathers: Sequence[WeatherSource]
     fuels: Sequence[Choice]
     """If the series have different fuels, the settings that keep the wind."""
 
@@ -76,7 +76,7 @@ class Dataset:
         return {place: own.of([""]) for place, own in enumerate(self.weathers) if not own.by_site}
 
     def service(self, ids: list[str]) -> tuple[pd.Series | None, pd.Series | None]:
-        """The capacity in service, and the times at which any of the series is excluded."""
+        """Return the capacity in service, and the times at which any of the series is excluded."""
         own = {name: v for name, v in self.gridded.values.items() if name in (AVAILABLE, EXCLUDED)}
         found = replace(self.gridded, values=own).combined(ids)
         return (
@@ -94,7 +94,7 @@ class Dataset:
 
 
 def read_dataset(settings: DatasetSettings) -> Dataset:
-    """A file is read again only if it has changed."""
+    """Read the dataset's files, or return them from the cache if none has changed."""
     ahead = 0 if settings.name else FARTHEST_AHEAD
     settings = as_files(settings)
     versions = file_versions(settings)
@@ -108,13 +108,13 @@ def read_dataset(settings: DatasetSettings) -> Dataset:
 @lru_cache(maxsize=16)
 def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Dataset:
     settings = DatasetSettings.model_validate_json(reading)
-    rows, findings = observe(settings, needs_id)
+    rows, findings = read_observations(settings, needs_id)
     for place, source in enumerate(settings.sources):
         if rows.stated_zone and not rows.zone:
             with at_source(settings, place):
-                forecasts, _ = observe(source)
+                forecasts, _ = read_observations(source)
             if forecasts.zone or forecasts.stated_zone not in (None, rows.stated_zone):
-                rows, findings = observe_in_stated_zone(settings, rows, needs_id)
+                rows, findings = read_in_stated_zone(settings, rows, needs_id)
     rows, sources, runs = split_runs(rows, settings, findings)
     gridded, weathers = place_on_grid(rows, settings, findings), []
     for place, source in enumerate(sources):
@@ -129,5 +129,5 @@ def _read(reading: str, versions: Versions, needs_id: bool, ahead: int) -> Datas
 
 
 def at_source(settings: DatasetSettings, place: int) -> AbstractContextManager[None]:
-    """Give the errors inside the key of one source of weather."""
+    """Put the config key of one weather source in front of the key of any error in the block."""
     return at_key("weather", place) if isinstance(settings.weather, tuple) else at_key("weather")

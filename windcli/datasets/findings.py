@@ -9,12 +9,12 @@ from windcli.core.errors import InputError
 Choice = str | dict[str, Any]
 """A value for one setting, or several settings with theirs."""
 
-OUTER = "dataset"
+POWER_FILE_KEY = "dataset"
 """In a weather file's choice, the settings under this key are the power file's."""
 
 
 class UnsettledError(InputError):
-    """The file can be read in several ways, and one of `choices` for a setting settles it."""
+    """The file can be read in several ways. Each of `choices` is a setting that would decide it."""
 
     def __init__(self, message: str, setting: str = "", choices: Sequence[Choice] = ()) -> None:
         super().__init__(message, (setting,))
@@ -23,6 +23,8 @@ class UnsettledError(InputError):
 
 @dataclass
 class Findings:
+    """What reading a file detected, what it did to the rows, and what the user should know."""
+
     settings: dict[str, Any] = field(default_factory=dict)
     """The settings that read another file of this kind in the same way."""
 
@@ -34,7 +36,10 @@ class Findings:
     """Signs that the values are not what the user means."""
 
     def decide(self, setting: str, value: Any, reason: str) -> None:
-        """Files of one dataset that differ in a setting leave it open."""
+        """Record a setting with its reason.
+
+        If the files of a dataset disagree on it, it becomes None.
+        """
         agreed = self.settings.get(setting, value) == value
         self.settings[setting] = value if agreed else None
         self.reasons[setting] = reason if agreed else "it varies"
@@ -59,6 +64,6 @@ class Findings:
         return counted + [f"{name}: {note}" for note in self.notes]
 
 
-def quoted(names: Sequence[str], most: int = 8) -> str:
+def quoted_list(names: Sequence[str], most: int = 8) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(repr(name[:80]) for name in names[:most]) + more

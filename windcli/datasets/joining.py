@@ -12,7 +12,10 @@ from windcli.datasets.record import Record
 
 
 def day_spans(days: tuple[str, ...]) -> list[tuple[date, date]]:
-    """Each entry's first and last day. They must rise, or a model could learn from its future."""
+    """Return each entry's first and last day.
+
+    They must rise, or a model could learn from its future.
+    """
     spans = []
     for text in days:
         first, dots, last = (part.strip() for part in text.partition(".."))
@@ -31,7 +34,10 @@ def day_spans(days: tuple[str, ...]) -> list[tuple[date, date]]:
 
 
 def join_days(record: Record, days: tuple[str, ...]) -> Record:
-    """The joined rows have numbers in place of times, and lags reach across the seams."""
+    """Join the chosen days end to end.
+
+    The rows then have numbers in place of times, and lags reach across the seams.
+    """
     if not days:
         return record
     if record.step is None:

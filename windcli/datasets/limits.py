@@ -3,7 +3,7 @@
 from windcli.core.errors import InputError
 
 MAX_BYTES = 2_000_000_000
-"""Of one file or archive, unpacked."""
+"""The size of one file or archive, unpacked."""
 
 MAX_EXPANSION = 250
 FREE_EXPANSION_BYTES = 100_000_000

@@ -15,7 +15,7 @@ from windcli.datasets.bundled import as_files
 from windcli.datasets.capacities import rated_powers, require_capacities
 from windcli.datasets.columns.stacking import is_mixed, wind_labels
 from windcli.datasets.dataset import Dataset, Site, at_source, read_dataset
-from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted
+from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted_list
 from windcli.datasets.grid.weather import UNUSED_WEATHER
 from windcli.datasets.joining import join_days
 from windcli.datasets.names import fold, is_total
@@ -35,7 +35,11 @@ def load_records(settings: DatasetSettings) -> dict[str, Record]:
 
 
 def load_panel(settings: DatasetSettings, new: bool = False) -> Panel:
-    """`new` data for a fitted model may be a calm hour, so it is not held against the capacity."""
+    """Read the dataset, and return the series and the period that the settings choose.
+
+    `new` marks data for a fitted model. That may be one calm hour, so its power is not checked
+    against the capacity.
+    """
     settings, unused = for_target(settings)
     dataset = read_dataset(settings)
     every = dataset.gridded.ids
@@ -123,16 +127,16 @@ def load_new(
 
 
 def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
-    """Different fuels or signals are summed only on request."""
+    """Refuse to sum different fuels or signals unless asked to, and then return a warning."""
     ids, columns = dataset.gridded.ids, as_tuple(dataset.findings.settings["id"])
     if settings.series != ("total",) or not (dataset.fuels or is_mixed(columns, ids)):
         return []
-    problem = f"the series {quoted(ids, 4)} seem to be different things"
+    problem = f"the series {quoted_list(ids, 4)} seem to be different things"
     if "series" in settings.model_fields_set:
         return [f"{problem}, and are summed. To keep one, set 'series' or 'where'."]
     if dataset.fuels:
         raise UnsettledError(
-            f"{dataset.name}: the series {quoted(ids, 4)} have different fuels. Keep the wind "
+            f"{dataset.name}: the series {quoted_list(ids, 4)} have different fuels. Keep the wind "
             "with 'where', or set 'series' to total to sum all.",
             "where",
             dataset.fuels,
@@ -147,7 +151,7 @@ def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
 
 
 def _check_no_total(dataset: Dataset) -> None:
-    """A sum of areas and their total would count the power twice."""
+    """Refuse to sum areas together with their total, which would count the power twice."""
     ids = dataset.gridded.ids
     if len(ids) < 3 or not 0 < sum(map(is_total, ids)) < len(ids) / 2:
         return
@@ -279,12 +283,12 @@ def _read_with(dataset: Dataset, ids: list[str], given: DatasetSettings) -> Data
         return given.model_copy(update=changes)
     if given.weather:
         pairs = zip(given.sources, dataset.weathers, strict=True)
-        pinned = tuple(_pin(source, weather.findings) for source, weather in pairs)
+        pinned = tuple(_with_detected(source, weather.findings) for source, weather in pairs)
         changes["weather"] = pinned if isinstance(given.weather, tuple) else pinned[0]
-    return _pin(given, dataset.findings).model_copy(update=changes)
+    return _with_detected(given, dataset.findings).model_copy(update=changes)
 
 
-def _pin(settings: Pinned, findings: Findings) -> Pinned:
+def _with_detected(settings: Pinned, findings: Findings) -> Pinned:
     found = {key: value for key, value in findings.settings.items() if not getattr(settings, key)}
     return settings.model_copy(update=found)
 

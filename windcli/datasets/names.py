@@ -97,13 +97,13 @@ _LEAD = (
 
 
 def fold(name: str) -> str:
-    """A name without its letter case and stray spaces."""
+    """Return a name without its letter case and stray spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> str:
-    """The words of a name in lower case, without accents: `ActivePower_10m` is four."""
+    """Return a name's words in lower case and without accents, as in `active power 10 m`."""
     name = _UNIT.sub(lambda unit: re.sub("[ _]", "", unit[0]).lower(), name)
     if not name.isascii():
         name = "".join(
@@ -115,7 +115,7 @@ def words(name: str) -> str:
 
 
 def fits(pattern: str, name: str) -> bool:
-    """`*` is any text and `?` one character. Brackets, as in `[MW]`, are themselves."""
+    """Match a name to a pattern: `*` is any text, `?` one character, and brackets are literal."""
     return fnmatchcase(fold(name), fold(pattern).replace("[", "[[]"))
 
 
@@ -152,8 +152,8 @@ def is_other_source(name: str) -> bool:
     return _says(_OTHER_SOURCE, name) and not says_wind(name)
 
 
-def is_kind(name: str) -> bool:
-    """Whether a column says what each row measures, as `Fuel` or `_field` does."""
+def is_category_column(name: str) -> bool:
+    """Return whether a column says what each row measures, as `Fuel` or `_field` does."""
     return _says(_KIND, name)
 
 
@@ -162,7 +162,7 @@ def is_total(name: str) -> bool:
 
 
 def is_market_unit(name: str) -> bool:
-    """Whether a column names the plants of a market, whatever their fuel."""
+    """Return whether a column names the plants of a market, whatever their fuel."""
     return _says(r"^(duid|bm unit|bmu)( id)?$", name)
 
 
@@ -195,7 +195,10 @@ def is_plain_power(name: str) -> bool:
 
 
 def power_rank(name: str) -> int:
-    """How surely a name means the measured wind power: 0 if it does not say, -1 if it is not."""
+    """Rate how surely a name means the measured wind power, up to 5.
+
+    It is 0 if the name says nothing, and -1 if it means something else.
+    """
     if _says(_NOT_POWER, name) or is_weather(name):
         return -1
     if fold(name) == "power":
@@ -213,12 +216,12 @@ def power_rank(name: str) -> int:
 
 
 def may_be_power_or_speed(name: str) -> bool:
-    """A grid operator's `Wind` is power, and a mast's is speed."""
+    """Return whether a name is a bare `Wind`: power to a grid operator, but speed on a mast."""
     return _says(r"^(wind|vent|viento)( \d)?$", name)
 
 
 def unit_in(text: str) -> str:
-    """The unit of power or energy that a name states, or ''."""
+    """Return the unit of power or energy that a name states, or ''."""
     found = _UNIT.search(text)
     unit = re.sub("[ _]", "", found[0]) if found else ""
     return unit.upper().replace("K", "k").replace("H", "h")
@@ -248,12 +251,12 @@ def is_period_start(name: str) -> bool:
 
 
 def is_row_label(name: str) -> bool:
-    """Whether a column is named as pandas and R name the labels of a table's rows."""
+    """Return whether a column is named as pandas and R name the labels of a table's rows."""
     return _says(r"^(column 1|unnamed 0|index|index level 0|row|row names?)$", name)
 
 
 def is_wind_fuel(label: str) -> bool:
-    """Whether a label names the wind as a source of power, and no single farm."""
+    """Return whether a label names the wind as a source of power, and no single farm."""
     kinds = r"(o[nf]+ ?shore|power|energy|turbines?|kraft|energie)"
     return _says(rf"^({kinds} )?(wind|wnd|eoli\w+|vind|风电|風力)( ?{kinds})*$", label)
 
@@ -275,5 +278,5 @@ def says_minutes(name: str) -> bool:
 
 
 def time_part(name: str) -> str | None:
-    """The part of a time, such as `year` or `hour`, that is all of this name."""
+    """Return the part of a time, such as `year` or `hour`, that the whole name stands for."""
     return next((part for part, word in _PARTS.items() if _says(f"^({word})( utc)?$", name)), None)

@@ -32,7 +32,7 @@ from windcli.datasets.times.edges import find_edge
 from windcli.datasets.times.finding import find_time, time_kinds
 from windcli.datasets.times.issuing import find_issue_columns, read_leads
 from windcli.datasets.times.stamps import read_stamps, require_times, without_offsets_of_days
-from windcli.datasets.times.wide import lengthen, split_first_column
+from windcli.datasets.times.wide import split_first_column, wide_to_long
 from windcli.datasets.times.zones import stated_zones, to_utc
 
 
@@ -49,13 +49,13 @@ class Observations:
 
     issued: Indexes | None
     columns: dict[str, Floats]
-    """In the order of the file. Sorting and dropping rows changes only `sources`."""
+    """In the order of the file. Sorting and dropping rows changes only `file_rows`."""
 
-    sources: NDArray[np.integer]
-    """Each row's position in `columns` and `origins`."""
+    file_rows: NDArray[np.integer]
+    """Each row's position in `columns` and `places`."""
 
     directions: frozenset[str]
-    origins: Places
+    places: Places
     stacking: Callable[[], tuple[list[str], list[Choice]]]
     """The columns that would tell repeated stamps apart, and the settings that use them."""
 
@@ -82,31 +82,32 @@ class Observations:
             times=self.times[rows],
             series=self.series[rows],
             issued=None if self.issued is None else self.issued[rows],
-            sources=self.sources[rows],
+            file_rows=self.file_rows[rows],
         )
 
     @cached_property
     def values(self) -> dict[str, Floats]:
-        return {name: column[self.sources] for name, column in self.columns.items()}
+        return {name: column[self.file_rows] for name, column in self.columns.items()}
 
     @property
     def name(self) -> str:
-        return self.origins.name
+        return self.places.name
 
     def place(self, row: Any) -> str:
-        return self.origins.of(self.sources[row])
+        return self.places.of(self.file_rows[row])
 
 
-def observe(
+def read_observations(
     settings: FileSettings, needs_id: bool = False, whole_days: bool = True
 ) -> tuple[Observations, Findings]:
-    """`needs_id` says that a series is asked for, so that even a single id counts.
+    """Read a file into rows that each have a time, a series and numbers.
 
-    `whole_days` is as for `to_utc`.
+    `needs_id` says that a series is asked for, so that even a single id counts. `whole_days` is as
+    for `to_utc`.
     """
     cells, findings = read_cells(settings)
     cells = split_first_column(first_of_single_column(cells, settings.missing, findings))
-    cells = lengthen(select_rows(cells, settings.where, findings), findings)
+    cells = wide_to_long(select_rows(cells, settings.where, findings), findings)
     time, issue, lead = _time_columns(cells, settings, findings)
     cells = without_offsets_of_days(cells, time, findings) if whole_days else cells
     columns = [time, *([[issue]] if issue and not lead else [])] if time else []
@@ -159,20 +160,22 @@ def observe(
         which, again = np.divmod(np.arange(len(values.series) * len(cells)), len(cells))
         ids, series = joined_ids(ids, series[again], values.series, which)
         times, places = times[again], places[again]
-    sources = np.arange(len(times), dtype=np.int32)
+    file_rows = np.arange(len(times), dtype=np.int32)
     stated = [own[0] for own in stated_zones(stamps, cells.places) if own] if stamps else []
     rows = Observations(
         times, bool(time), zone, ids, series, issue_times,
-        values.columns, sources, values.directions, places, stacking,
+        values.columns, file_rows, values.directions, places, stacking,
         (*stated, None)[0], _issue_column(cells, spare), stamped, fuels,
     )  # fmt: skip
     return _existing(rows, findings), findings
 
 
-def observe_in_stated_zone(
+def read_in_stated_zone(
     settings: FileSettings, rows: Observations, needs_id: bool = False
 ) -> tuple[Observations, Findings]:
-    rows, findings = observe(settings.model_copy(update={"timezone": rows.stated_zone}), needs_id)
+    rows, findings = read_observations(
+        settings.model_copy(update={"timezone": rows.stated_zone}), needs_id
+    )
     findings.decide("timezone", rows.zone, "the file states it")
     return rows, findings
 
@@ -180,7 +183,7 @@ def observe_in_stated_zone(
 def _time_columns(
     cells: Cells, settings: FileSettings, findings: Findings
 ) -> tuple[list[str], str | None, str | None]:
-    """The columns with the time, the time of issue and the lead."""
+    """Return the columns with the time, the time of issue and the lead."""
     time = None
     if settings.time:
         wanted = () if settings.time == (NONE,) else settings.time
@@ -200,7 +203,7 @@ def _time_columns(
 def _timed_rows(
     cells: Cells, columns: list[list[str]], form: str | None, findings: Findings
 ) -> tuple[Cells, list[Stamps]]:
-    """The rows that have a time in each group of columns, and those times."""
+    """Return the rows that have a time in each group of columns, and those times."""
     stamps = [read_stamps(cells, names, form, findings) for names in columns]
     known = np.ones(len(cells), dtype=bool)
     for names, times in zip(columns, stamps, strict=True):

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from windcli.core.errors import InputError
-from windcli.datasets.findings import OUTER, UnsettledError
+from windcli.datasets.findings import POWER_FILE_KEY, UnsettledError
 from windcli.datasets.loading import load_records
 from windcli.datasets.settings import DatasetSettings, is_source_list
 
@@ -26,7 +26,7 @@ def read_section(section: Section) -> None:
 
 
 def working_sections(section: Section, error: InputError, attempt: Attempt | None) -> list[Section]:
-    """Raw `dataset` sections that add to this one what its error asks for, and pass `attempt`."""
+    """Return `dataset` sections that answer the error and that `attempt` runs without another."""
     offers: list[Section] = []
     deadline = monotonic() + _SECONDS
     answers = _answers(section, error)
@@ -66,7 +66,7 @@ def _answers(section: Section, error: InputError) -> list[Section]:
         own if isinstance(own, dict) else {error.key[-1]: own} for own in error.choices
     ]
     if error.key[0] == "weather" and len(error.key) > 1:
-        changes = [own.get(OUTER) or {"weather": own} for own in changes]
+        changes = [own.get(POWER_FILE_KEY) or {"weather": own} for own in changes]
     return [new for own in changes if (new := _changed(section, own)) != section]
 
 

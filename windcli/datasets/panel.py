@@ -52,6 +52,6 @@ class Panel:
 
     @cached_property
     def checksum(self) -> str:
-        """It changes with anything here that can change a forecast."""
+        """A digest that changes with anything here that can change a forecast."""
         parts = [(name, record.checksum) for name, record in self.records.items()]
         return hashlib.sha256(repr((parts, self.targets, sorted(self.common))).encode()).hexdigest()

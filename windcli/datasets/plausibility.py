@@ -23,7 +23,10 @@ Check = Callable[[Record, Floats, float], str | None]
 
 
 def doubts(series: Mapping[str, Record]) -> Iterator[str]:
-    """One sentence for each sign. A sum would hide them, so its series are looked at."""
+    """Yield a sentence for each sign of a misread power.
+
+    Each series is checked alone, since a sum would hide the signs.
+    """
     checks: list[Check] = [_no_power, _flat_negative, _jump, _spike, _regular_gaps]
     for name, record in series.items():
         power = record.values("power")
@@ -35,7 +38,7 @@ def doubts(series: Mapping[str, Record]) -> Iterator[str]:
 
 
 def _high(power: Floats) -> float:
-    """A level near the top that a few wrong values do not move. NaN for too few values."""
+    """Return a level near the maximum that a few wrong values do not move, or NaN if too few."""
     known = power[~np.isnan(power)]
     if len(known) < _FEWEST_VALUES:
         return np.nan
@@ -80,7 +83,7 @@ def _longest_calm(record: Record) -> int:
 
 
 def _jump(record: Record, power: Floats, high: float) -> str | None:
-    """A stretch that goes on producing, but at a sliver of the level elsewhere."""
+    """Look for a stretch that produces a tiny share of the usual level, as in another unit."""
     starts, stops = _runs(~(power > high / _JUMP))
     calm = _longest_calm(record)
     long = stops - starts >= min(calm, max(_FEWEST_VALUES, record.power_rows // 8))
@@ -133,7 +136,7 @@ def _regular_gaps(record: Record, power: Floats, high: float) -> str | None:
 
 
 def check_capacity(record: Record, series: int, label: str) -> Iterator[str]:
-    """A note if the capacity is far from the power, and an error if it is in another unit."""
+    """Yield a note if the capacity is far from the power, and raise if it seems in another unit."""
     power = record.values("power")
     if not record.capacity or not (high := _high(power)) > 0:
         return

@@ -95,7 +95,7 @@ class Record:
 
     @cached_property
     def clock(self) -> Clock | None:
-        """None if the rows have no times."""
+        """The conversion between rows and local times, or None if the rows have no times."""
         if self.step is None:
             return None
         start = pd.Timestamp(self.ends(np.array([0]))[0])
@@ -111,7 +111,7 @@ class Record:
             raise InputError(f"the data has no column '{column}'. {suggest(column, self.columns)}")
 
     def respelled(self, wanted: Iterable[str]) -> Self:
-        """With these names for the columns that differ from them only in case and spaces."""
+        """Return the record with its columns' case and spaces as in `wanted`."""
         own = {fold(name): name for name in self.columns if name != "power"}
         new = {own[fold(name)]: name for name in wanted if fold(name) in own}
         if all(old == name for old, name in new.items()):
@@ -136,15 +136,19 @@ class Record:
         )
 
     def values(self, column: str) -> Floats:
+        """Return a column as (rows,), with NaN where it is missing."""
         self.require(column)
         return self.frame[column].to_numpy(dtype=float)
 
     def held(self, column: str) -> Floats:
-        """The newest value at each row, carried forward for at most `max_gap` steps."""
+        """Return the newest value at each row, carried forward for at most `max_gap` steps."""
         return hold(self.values(column), self.strides.get(column, 1) - 1 + self.max_gap)
 
     def at_target(self, column: str, origins: Indexes, targets: Indexes) -> Floats:
-        """A column's value at each target row, as known at its origin. NaN where there is none."""
+        """Return a column's value at each target row, as known at its origin.
+
+        The result has the shape of `targets`, with NaN where no value is known.
+        """
         if column in self.runs:
             return self.runs[column].newest(*self.run_times(*np.broadcast_arrays(origins, targets)))
         if column not in self._filled:
@@ -159,13 +163,13 @@ class Record:
         return {}
 
     def issued(self, columns: Iterable[str], origins: Indexes, targets: Indexes) -> NDArray[Any]:
-        """When the oldest of these columns' values at each target was issued. NaT if none was."""
+        """Return when the oldest of these columns' values at each target was issued, or NaT."""
         times = self.run_times(origins, targets)
         found = [self.runs[name].issued(*times) for name in columns if name in self.runs]
         return np.min(found or [np.full(len(targets), NO_TIME)], axis=0).view("datetime64[us]")
 
     def extended(self, rows: int) -> Self:
-        """With empty rows added, so that it has at least `rows`."""
+        """Return the record with empty rows added, so that it has at least `rows`."""
         if rows <= len(self):
             return self
         index = pd.Index(self.stamps(np.arange(rows)), name=self.frame.index.name)
@@ -199,13 +203,13 @@ class Record:
         return self.stamps(rows).view(np.int64)
 
     def stamps(self, rows: Indexes) -> NDArray[Any]:
-        """The times of rows, which may lie beyond the grid."""
+        """Return the times of rows, which may lie beyond the grid."""
         if self.step is None:
             return self.frame.index[0] + rows
         return np.datetime64(self.frame.index[0], "us") + rows * np.timedelta64(self.step, "us")
 
     def position(self, moment: str) -> int:
-        """The first row at or after a time from a config. It may lie beyond the grid."""
+        """Return the first row at or after a time from a config. It may lie beyond the grid."""
         if self.step is None:
             if not moment.isdecimal():
                 raise InputError(f"the data has no times, so give a row number, not '{moment}'.")
@@ -218,7 +222,7 @@ class Record:
         return stamp.replace(tzinfo=UTC) if self.step and self.timezone else stamp
 
     def label(self, row: int) -> str:
-        """A row's time, for messages."""
+        """Return a row's time, for messages."""
         stamp = self.stamps(np.array([row]))[0]
         if self.step is None:
             return f"row {stamp}"
@@ -231,7 +235,7 @@ class Record:
 
     @cached_property
     def checksum(self) -> str:
-        """Changes with anything here that can change a forecast."""
+        """A digest that changes with anything here that can change a forecast."""
         marks = [sorted(group) for group in (self.directions, self.measured, self.hindsight)]
         marks += [[self.stamped]] if self.stamped else []
         marks += [list(self.sources.values())] if self.sources else []
@@ -259,7 +263,7 @@ def summed(records: Sequence[Record]) -> Record:
 
 
 def take(values: Floats, rows: Indexes) -> Floats:
-    """`values[rows]`, with NaN for rows outside the array."""
+    """Return `values[rows]`, with NaN for rows outside the array."""
     taken = values.take(rows, axis=0, mode="clip")
     taken[(rows < 0) | (rows >= len(values))] = np.nan
     return taken
@@ -286,7 +290,7 @@ def _interpolate(values: Floats, stride: int, circular: bool) -> Floats:
 
 
 def parse_moment(text: str, timezone: str | None) -> pd.Timestamp:
-    """An ISO time on the record's clock: UTC if the record has a zone, else as written."""
+    """Parse an ISO time from a config: into UTC if the record has a zone, else as written."""
     try:
         # Anything but year first could be read in two ways.
         moment = pd.Timestamp(text) if re.match(r"\d{4}[-/]\d", text) else None

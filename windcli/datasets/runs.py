@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.datasets.grid.repeats import in_order, same_run
 from windcli.datasets.observations import Observations
 from windcli.datasets.settings import DatasetSettings, FileSettings, WeatherSettings
@@ -14,14 +14,14 @@ from windcli.datasets.settings import DatasetSettings, FileSettings, WeatherSett
 def split_runs(
     rows: Observations, settings: DatasetSettings, findings: Findings
 ) -> tuple[Observations, tuple[WeatherSettings, ...], list[str]]:
-    """The measurements, how to read the weather, and its columns if this file holds them.
+    """Return the measurements, the settings that read the weather, and its columns in this file.
 
-    To keep just one row of each time could pick a run that was issued after the origin.
+    Keeping just one row of each time could pick a run that was issued after the origin.
     """
     separate = any(source.path != settings.path for source in settings.sources)
     if separate or not rows.issue_column or not (forecasts := _differing(rows)):
         return rows, settings.sources, []
-    findings.note(f"'{rows.issue_column}' is the time of issue of {quoted(forecasts, 4)}.")
+    findings.note(f"'{rows.issue_column}' is the time of issue of {quoted_list(forecasts, 4)}.")
     if findings.treatments.get("columns of text") == f"not used: {rows.issue_column!r}":
         del findings.counts["columns of text"]
     keys = {key: getattr(settings, key) for key in FileSettings.model_fields}

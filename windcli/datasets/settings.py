@@ -283,7 +283,7 @@ def is_source_list(weather: Any) -> bool:
 
 
 def _source(raw: Any) -> WeatherSettings:
-    """Pydantic would name the members of the union in its complaint."""
+    """Validate one source alone, so that an error does not name the members of the union."""
     try:
         return WeatherSettings.model_validate(raw)
     except ValidationError as error:
@@ -300,12 +300,12 @@ def _rated(value: Any, key: Key) -> float:
 
 
 def is_frame(path: Any) -> bool:
-    """Whether a path, such as `<data>`, stands for a data frame."""
+    """Return whether a path, such as `<data>`, stands for a data frame."""
     return isinstance(path, str) and bool(re.fullmatch(r"<[\w ]+>", path))
 
 
 def map_paths(section: dict[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:
-    """A raw `dataset` section with `change` applied to each of its file paths."""
+    """Return a raw `dataset` section with `change` applied to each of its file paths."""
 
     def own(path: Any) -> Any:
         return path if is_frame(path) else change(path)

@@ -23,7 +23,7 @@ class WeatherRuns:
     """Both sorted, without repeats."""
 
     keys: Indexes
-    """Sorted: a value's place in `valid_times` times the number of issues, plus its issue's."""
+    """For each value, `valid index * number of issues + issue index`, sorted."""
 
     values: Floats
 
@@ -37,14 +37,14 @@ class WeatherRuns:
         return cls(valid_times, issue_times, keys[order], values[known][order])
 
     def newest(self, origins: Indexes, targets: Indexes) -> Floats:
-        """For each target, the value of the last issue at or before its origin that has one."""
+        """Return for each target the value of the last run at or before its origin that has one."""
         if not len(self.keys):
             return np.full(len(targets), np.nan)
         places, found = self._find(origins, targets)
         return np.where(found, self.values[places], np.nan)
 
     def issued(self, origins: Indexes, targets: Indexes) -> Indexes:
-        """The time of issue of each value that `newest` gives, or `NO_TIME`."""
+        """Return the time of issue of each value that `newest` gives, or `NO_TIME`."""
         if not len(self.keys):
             return np.full(len(targets), NO_TIME)
         places, found = self._find(origins, targets)

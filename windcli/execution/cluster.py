@@ -17,21 +17,21 @@ from distributed.comm import connect
 
 from windcli.core.errors import InputError
 from windcli.core.failures import Failure
-from windcli.execution.agenda import Agenda
 from windcli.execution.code import code_difference, code_versions
 from windcli.execution.local import SHORT_SECONDS, TICK_SECONDS, Replies
 from windcli.execution.parcel import Parcel
-from windcli.execution.remote import Crew, Delivery, Sweeper, perform
+from windcli.execution.remote import PayloadCleaner, ProcessPool, StagePayload, perform
+from windcli.execution.task_queue import TaskQueue
 from windcli.execution.work import Reply, Work
 
 CONNECT_SECONDS = 5
-_CENSUS_SECONDS = 2
+_RECOUNT_WORKERS_SECONDS = 2
 _LOG = logging.getLogger(__name__)
 
 
 @contextmanager
 def connected(address: str) -> Iterator["Cluster"]:
-    """The cluster at `address`, once it has shown that it runs our code."""
+    """Connect to the cluster at `address`, and check that it runs the same code as this process."""
     # Dask logs at length what the errors here say in a line.
     logger = logging.getLogger("distributed.client")
     level = logger.level
@@ -54,7 +54,7 @@ def _client(address: str) -> Any:
     try:
         # On a thread, since a notebook's own thread already runs an event loop.
         with ThreadPoolExecutor(1) as pool:
-            pool.submit(asyncio.run, asyncio.wait_for(_greet(address), CONNECT_SECONDS)).result()
+            pool.submit(asyncio.run, asyncio.wait_for(_probe(address), CONNECT_SECONDS)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="windcli")
     except (OSError, TimeoutError, MemoryError) as error:
         raise InputError(
@@ -65,31 +65,35 @@ def _client(address: str) -> Any:
         raise InputError(f"--scheduler {address}: {error}. Give an address {example}.") from error
 
 
-async def _greet(address: str) -> None:
-    """Dask's own timeout ends with the connection, so a silent port would hold it for ever.
+async def _probe(address: str) -> None:
+    """Check that a Dask scheduler listens at the address.
 
-    Another service's greeting is read as the size of a message, and gives a MemoryError.
+    Dask's timeout covers only the connection, so a port that accepts it and stays silent would
+    block the client for ever. Another service's greeting is read as the size of a message, and
+    gives a MemoryError.
     """
     comm = await connect(address, CONNECT_SECONDS, **Security().get_connection_args("client"))
     await comm.close()
 
 
 class Cluster:
+    """One run's connection to a Dask scheduler."""
+
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
         self._address = address
         self._run = f"windcli-{uuid.uuid4().hex}"
-        self._crew = f"{self._run}-crew"
+        self._pool_name = f"{self._run}-pool"
         self._stages = count()
-        self._deliveries: dict[str, set[str]] = {}
-        """The keys of the shared objects in each delivery that the workers hold."""
+        self._payloads: dict[str, set[str]] = {}
+        """The keys of the shared objects in each payload that the workers hold."""
 
         self._had_workers = True
-        with self._watched():
+        with self._reporting_lost_connection():
             self._check_code()
-            client.register_plugin(Sweeper(client.id, self._run), name=self._run)
+            client.register_plugin(PayloadCleaner(client.id, self._run), name=self._run)
             with suppress(OSError):
-                client.register_plugin(Crew(), name=self._crew)
+                client.register_plugin(ProcessPool(), name=self._pool_name)
 
     def _check_code(self) -> None:
         try:
@@ -107,20 +111,25 @@ class Cluster:
             if difference := code_difference(code_versions(), theirs):
                 raise InputError(f"the worker {worker} {difference}")
 
-    def perform(self, work: Work, agenda: Agenda) -> Replies:
-        """Only a few tasks wait at the scheduler, so that the agenda keeps deciding the order."""
+    def perform(self, work: Work, task_queue: TaskQueue) -> Replies:
+        """Run the queued tasks on the cluster, and yield each reply as it arrives.
+
+        Only a few tasks wait at the scheduler, so that our queue keeps deciding the order.
+        """
         running: dict[Future, int] = {}
         done: queue.SimpleQueue[Future] = queue.SimpleQueue()
         counted_at = -float("inf")
-        with self._watched():
-            deliveries = self._deliver(work)
-            while agenda or running:
-                if time.monotonic() - counted_at > _CENSUS_SECONDS:
-                    agenda.workers, counted_at = self._threads(), time.monotonic()
-                depth = 16 if agenda.next_is_shorter_than(SHORT_SECONDS) else 1.5
-                while agenda and len(running) < depth * agenda.workers:
-                    index = agenda.take()
-                    future = self._client.submit(perform, self._crew, deliveries, index, pure=False)
+        with self._reporting_lost_connection():
+            payloads = self._send_payload(work)
+            while task_queue or running:
+                if time.monotonic() - counted_at > _RECOUNT_WORKERS_SECONDS:
+                    task_queue.workers, counted_at = self._threads(), time.monotonic()
+                depth = 16 if task_queue.next_is_shorter_than(SHORT_SECONDS) else 1.5
+                while task_queue and len(running) < depth * task_queue.workers:
+                    index = task_queue.take()
+                    future = self._client.submit(
+                        perform, self._pool_name, payloads, index, pure=False
+                    )
                     running[future] = index
                     future.add_done_callback(done.put)
                 try:
@@ -131,23 +140,26 @@ class Cluster:
                     index = running.pop(future)
                     yield index, _reply(future, work.tasks[index].name)
 
-    def _deliver(self, work: Work) -> tuple[str, ...]:
-        """Send what the workers lack. The scheduler passes it on to those that join later."""
-        for name, keys in list(self._deliveries.items()):
+    def _send_payload(self, work: Work) -> tuple[str, ...]:
+        """Send the workers what they lack, and return the names of all payloads that they hold.
+
+        The scheduler passes these on to workers that join later.
+        """
+        for name, keys in list(self._payloads.items()):
             if keys.isdisjoint(work.shared):
-                del self._deliveries[name]
+                del self._payloads[name]
                 # A worker that is just joining may not have it.
                 with suppress(OSError, KeyError):
                     self._client.unregister_worker_plugin(name)
-        held = {key for keys in self._deliveries.values() for key in keys}
+        held = {key for keys in self._payloads.values() for key in keys}
         new = {key: value for key, value in work.shared.items() if key not in held}
         name = f"{self._run}-{next(self._stages)}"
-        delivery = Delivery(Parcel.pack(replace(work, shared=new)), [t.name for t in work.tasks])
-        # A worker that dies just now has failed no task.
+        payload = StagePayload(Parcel.pack(replace(work, shared=new)), [t.name for t in work.tasks])
+        # A worker that dies at this moment has no task yet, so nothing has failed.
         with suppress(OSError):
-            self._client.register_plugin(delivery, name=name)
-        self._deliveries[name] = set(new)
-        return tuple(self._deliveries)
+            self._client.register_plugin(payload, name=name)
+        self._payloads[name] = set(new)
+        return tuple(self._payloads)
 
     def _threads(self) -> int:
         threads = sum(self._client.nthreads().values())
@@ -157,7 +169,7 @@ class Cluster:
         return threads
 
     @contextmanager
-    def _watched(self) -> Iterator[None]:
+    def _reporting_lost_connection(self) -> Iterator[None]:
         try:
             yield
         except (Exception, CancelledError) as error:

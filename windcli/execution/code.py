@@ -29,7 +29,10 @@ _OPTIONAL = "torch"
 
 @cache
 def code_versions() -> dict[str, str]:
-    """Two installations that agree on this compute the same way."""
+    """Return the versions of Python, the source and the libraries that affect results.
+
+    Two installations that agree on these compute the same results.
+    """
     own = {"Python": "{}.{}".format(*sys.version_info), "windcli source": source_digest(_PACKAGE)}
     with suppress(PackageNotFoundError):
         own[_OPTIONAL] = version(_OPTIONAL).partition("+")[0]
@@ -37,7 +40,10 @@ def code_versions() -> dict[str, str]:
 
 
 def code_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str:
-    """The rest of a sentence about a worker with `theirs`, or '' if it computes as we do."""
+    """Describe how a worker's versions differ from ours, or return '' if they do not.
+
+    The text continues a sentence whose subject is the worker.
+    """
     differences = [
         f"{name} {theirs.get(name)}, not {own}"
         for name, own in ours.items()
@@ -50,6 +56,7 @@ def code_difference(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str:
 
 
 def source_digest(package: Path, left_out: Collection[str] = _PRESENTATION) -> str:
+    """Return a digest of a package's Python files, without the subpackages in `left_out`."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         if name.split("/")[0] not in left_out:
@@ -83,15 +90,16 @@ class PluginCode:
             plugin: [json.dumps(word) for word in (*plugin.names, plugin.module)]
             for plugin in plugins
         }
-        # One that registers nothing can only be there to change what others do.
+        # A plugin that registers nothing can only be there to patch other code, so every task
+        # depends on it.
         self._always = [plugin for plugin in plugins if not plugin.names]
         self._needs = {
-            plugin: [other for other in plugins if other.names & _texts(plugin.source)]
+            plugin: [other for other in plugins if other.names & _constants(plugin.source)]
             for plugin in plugins
         }
 
     def digests(self, identity: str) -> list[str]:
-        """Of the plugins that a task's JSON names, and of those that they name in turn."""
+        """Return the digests of the plugins that a task's identity names, directly or not."""
         used = self._always + [
             plugin for plugin, words in self._words.items() if any(w in identity for w in words)
         ]
@@ -105,12 +113,15 @@ def _installed_version(library: str) -> str:
     return version(library).partition("+")[0]
 
 
-def _texts(source: str) -> set[object]:
+def _constants(source: str) -> set[object]:
     return {node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant)}
 
 
 def outside_source(component: Component) -> str | None:
-    """For a task's identity: what stands for the code and the weights that are not windcli's."""
+    """Return a text that changes with a component's third-party code or weights, if it has any.
+
+    It becomes part of a task's identity.
+    """
     if component.is_built_in:
         revision = component.revision_used() if isinstance(component, Model) else None
         parts = [*map(_installed_version, component.libraries), revision]

@@ -11,11 +11,11 @@ from windcli.core.errors import InputError
 from windcli.core.failures import Failure, TasksFailedError
 from windcli.core.plugins import Plugin
 from windcli.core.shell import install_hint
-from windcli.execution.agenda import Agenda
 from windcli.execution.folder import ResultsFolder
-from windcli.execution.local import TICK_SECONDS, Replies, dismiss, perform_locally
+from windcli.execution.local import TICK_SECONDS, Replies, perform_locally, stop_workers
 from windcli.execution.packing import pack, unpack
 from windcli.execution.store import TaskStore
+from windcli.execution.task_queue import TaskQueue
 from windcli.execution.threads import usable_cores
 from windcli.execution.work import Outcome, Tally, Task, Work
 from windcli.execution.worker import Worker
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from windcli.execution.cluster import Cluster
 
 Progress = Callable[[str, int, int, float | None], None]
-"""Takes the stage, the tasks done, their total, and the seconds left if known."""
+"""A callback that takes the stage, the tasks done, their total, and the seconds left if known."""
 
 
 @dataclass(frozen=True)
@@ -87,15 +87,16 @@ class Executor:
 
     @contextmanager
     def rounds(self, on_progress: Progress) -> Iterator[None]:
-        """For many short stages: the workers live on, with all that they have imported."""
+        """Keep the workers alive between stages, so that short stages import their code once."""
         self._idle, self._on_progress = [], on_progress
         try:
             yield
         finally:
-            dismiss(self._idle)
+            stop_workers(self._idle)
             self._idle, self._on_progress = None, self._execution.on_progress
 
     def holds(self, task: Task) -> bool:
+        """Return whether the task's outcome is stored and undamaged."""
         return bool(self._store and self._store.load(self._store.key(task)))
 
     def keep(self, task: Task, outcome: Outcome) -> None:
@@ -106,18 +107,23 @@ class Executor:
     def attempt(
         self, stage: str, tasks: Sequence[Task], shared: Mapping[str, Any]
     ) -> list[Outcome | None]:
-        """The tasks' outcomes in their order; None for a failure, which `tally` then holds.
+        """Run the tasks, and return their outcomes in order.
+
+        A task that fails gives None, and is recorded in `tally`.
 
         An InputError from a task ends the stage at once.
         """
-        ends = self._perform(stage, tasks, shared, store=True, strict=True)
-        self.tally.failures += [end for end in ends if isinstance(end, Failure)]
-        return [end if isinstance(end, Outcome) else None for end in ends]
+        results = self._perform(stage, tasks, shared, store=True, strict=True)
+        self.tally.failures += [result for result in results if isinstance(result, Failure)]
+        return [result if isinstance(result, Outcome) else None for result in results]
 
     def try_out(
         self, stage: str, tasks: Sequence[Task], shared: Mapping[str, Any], store: bool = True
     ) -> list[Outcome | Failure]:
-        """For tasks that may fail, in whatever way, without failing the run."""
+        """Run the tasks, and return the outcome or the failure of each.
+
+        Unlike in `attempt`, no failure counts against the run, not even an InputError.
+        """
         return self._perform(stage, tasks, shared, store, strict=False)
 
     def _perform(
@@ -142,7 +148,7 @@ class Executor:
                 failures[index] = Failure(task.name, "a task that it depends on failed")
         needed = {key: shared[key] for index in kinds for key in tasks[index].needs}
         work = Work(tasks, needed, self._execution.plugins)
-        with closing(self._replies(stage, work, Agenda(kinds))) as replies:
+        with closing(self._replies(stage, work, TaskQueue(kinds))) as replies:
             for index, reply in filter(None, replies):
                 if isinstance(reply, InputError):
                     if strict:
@@ -160,27 +166,27 @@ class Executor:
             for index in range(len(tasks))
         ]
 
-    def _replies(self, stage: str, work: Work, agenda: Agenda) -> Replies:
-        """Perform the agenda's tasks, and tell of the progress."""
-        if not agenda:
+    def _replies(self, stage: str, work: Work, task_queue: TaskQueue) -> Replies:
+        """Perform the queued tasks, yield their replies, and report the progress."""
+        if not task_queue:
             return
         execution, total = self._execution, len(work.tasks)
-        done, told_at = total - len(agenda), time.monotonic()
+        done, reported_at = total - len(task_queue), time.monotonic()
         self._on_progress(stage, done, total, None)
         if self._cluster:
-            replies = self._cluster.perform(work, agenda)
+            replies = self._cluster.perform(work, task_queue)
         else:
             jobs = execution.jobs or usable_cores()
-            replies = perform_locally(work, agenda, jobs, execution.isolate, self._idle)
+            replies = perform_locally(work, task_queue, jobs, execution.isolate, self._idle)
         with closing(replies):
-            for news in replies:
-                if news:
-                    agenda.finish(news[0], getattr(news[1], "seconds", None))
+            for finished in replies:
+                if finished:
+                    task_queue.finish(finished[0], getattr(finished[1], "seconds", None))
                     done += 1
-                    yield news
-                if done == total or time.monotonic() - told_at >= TICK_SECONDS:
-                    self._on_progress(stage, done, total, agenda.seconds_left())
-                    told_at = time.monotonic()
+                    yield finished
+                if done == total or time.monotonic() - reported_at >= TICK_SECONDS:
+                    self._on_progress(stage, done, total, task_queue.seconds_left())
+                    reported_at = time.monotonic()
 
 
 def _connected(address: str) -> AbstractContextManager["Cluster"]:
@@ -196,7 +202,10 @@ def _connected(address: str) -> AbstractContextManager["Cluster"]:
 def execute(
     stage: str, tasks: Sequence[Task], shared: Mapping[str, Any], execution: Execution
 ) -> list[Outcome]:
-    """The tasks' outcomes in their order, with nothing stored. Raises if any task fails."""
+    """Run the tasks without storing them, and return their outcomes in order.
+
+    If any task fails, this raises `TasksFailedError`.
+    """
     with Executor(execution) as executor:
         outcomes = executor.attempt(stage, tasks, shared)
     if executor.tally.failures:

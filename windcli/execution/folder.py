@@ -27,12 +27,13 @@ class ResultsFolder:
 
     @classmethod
     def named(cls, name: str) -> "ResultsFolder":
+        """Return the default results folder of the study with this name."""
         name = safe_name(name)
         return cls(Path("results", portable_names([name])[name] if _WINDOWS else name))
 
     def check(self, names: Collection[str] = _USUAL_FILES) -> None:
         """Refuse a folder in which someone else's file would be overwritten."""
-        with self._explained():
+        with self._reporting_os_errors():
             if self.path.exists() and not self.path.is_dir():
                 raise InputError(f"{self.path} is a file. Give --out a folder.")
             self._check_private()
@@ -45,8 +46,16 @@ class ResultsFolder:
                 raise InputError(refusal)
 
     def _check_private(self) -> None:
-        """We write there unasked, so a link in a folder from someone else could lead anywhere."""
-        if found := self._private if is_link(self._private) else _irregular(self._private):
+        """Refuse links in windcli's private subfolder.
+
+        We write there without asking, so a link in a folder that someone else prepared could
+        redirect the writes anywhere.
+        """
+        if (
+            found := self._private
+            if is_link(self._private)
+            else _first_irregular_entry(self._private)
+        ):
             raise InputError(
                 f"{found} is a link or a special file, which windcli neither makes nor follows. "
                 "Remove it, or choose another folder with --out."
@@ -68,12 +77,12 @@ class ResultsFolder:
         if self._locked:
             yield
             return
-        with self._explained():
+        with self._reporting_os_errors():
             self._check_private()
             lock = FolderLock(self._private / "lock", self.path)
         self._locked = True
         try:
-            with self._explained():
+            with self._reporting_os_errors():
                 self._swap.settle()
             yield
         finally:
@@ -81,18 +90,19 @@ class ResultsFolder:
             lock.release()
 
     def settle(self) -> None:
-        """Before reading: wait for a swap of the files, or finish that of a killed run."""
+        """Make the folder safe to read: wait for a swap of its files, or finish a killed run's."""
         if self._swap.next_manifest.exists():
             with self.locked():
                 pass
 
     @contextmanager
     def publishing(self, keep: Collection[str] = ()) -> Iterator[Path]:
-        """A scratch folder whose files replace the earlier results once all are written.
+        """Yield a scratch folder whose files replace the earlier results once all are written.
 
-        Earlier files that are not written again go, unless they match a pattern in `keep`.
+        Earlier files that are not written again are removed, unless they match a pattern
+        in `keep`.
         """
-        with self.locked(), self._explained():
+        with self.locked(), self._reporting_os_errors():
             try:
                 self._swap.staging.mkdir()
                 yield self._swap.staging
@@ -101,7 +111,7 @@ class ResultsFolder:
                 self._swap.settle()
 
     def _commit(self, keep: Collection[str]) -> None:
-        """Once the next manifest exists, the new results outlast a kill."""
+        """Write the next manifest. From then on, the new results survive a kill of this process."""
         paths = sorted(path for path in self._swap.staging.rglob("*") if path.is_file())
         new = {path.relative_to(self._swap.staging).as_posix(): file_digest(path) for path in paths}
         self.check(new)
@@ -120,7 +130,7 @@ class ResultsFolder:
         return "was not written by windcli"
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _reporting_os_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -130,8 +140,8 @@ class ResultsFolder:
             raise write_error(path if named else self.path, error) from error
 
 
-def _irregular(folder: Path) -> Path | None:
-    """The first thing below `folder` that is neither a plain file nor a plain folder."""
+def _first_irregular_entry(folder: Path) -> Path | None:
+    """Return the first thing below `folder` that is neither a plain file nor a plain folder."""
     folders = [folder]
     while folders:
         # Another run may be tidying up.

@@ -13,7 +13,7 @@ _LOG = logging.getLogger(__name__)
 
 
 class FolderLock:
-    """Creates the folders that its file needs, and removes them again if they stay empty."""
+    """A lock file. The folders that it needs are created, and removed again if they stay empty."""
 
     def __init__(self, path: Path, subject: Path) -> None:
         self._path = path

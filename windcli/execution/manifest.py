@@ -19,22 +19,22 @@ def file_digest(path: Path) -> str:
 
 
 def write_manifest(path: Path, files: Manifest) -> None:
-    document = {"format_version": _FORMAT_VERSION, "files": files, "seal": _seal(files)}
+    document = {"format_version": _FORMAT_VERSION, "files": files, "seal": _checksum(files)}
     write_atomically(path, json.dumps(document, indent=1).encode())
 
 
 def read_manifest(path: Path) -> Manifest:
-    """A manifest that is missing, damaged or edited vouches for no file."""
+    """Return the digests by file name, or none if the manifest is missing, damaged or edited."""
     try:
         document = json.loads(path.read_bytes())
-        if document["seal"] == _seal(document["files"]):
+        if document["seal"] == _checksum(document["files"]):
             return {name: digest for name, digest in document["files"].items() if _inside(name)}
     except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
         pass
     return {}
 
 
-def _seal(files: Manifest) -> str:
+def _checksum(files: Manifest) -> str:
     return hashlib.sha256(json.dumps(files, sort_keys=True).encode()).hexdigest()
 
 

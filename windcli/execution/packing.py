@@ -1,7 +1,7 @@
 """A task's outcome as bytes: one line of JSON, and then the raw memory of its arrays.
 
-Reading it runs no code. It takes a small part of the time of a saved model's zip file, which for
-a small task would cost more than the task.
+Reading it runs no code. Saved models use a zip file instead, but writing one would take longer
+than a small task itself.
 """
 
 import json

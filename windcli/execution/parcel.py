@@ -31,7 +31,7 @@ class Parcel:
 
     @classmethod
     def pack(cls, work: Work, held: Container[str] = ()) -> "Parcel":
-        """The shared objects with the keys `held` are left empty."""
+        """Pickle the work, leaving out the shared objects whose keys the worker has in `held`."""
         # Unlike pickle, this can send a class that a script or a notebook defines.
         import cloudpickle
 
@@ -55,7 +55,10 @@ class Parcel:
         return cls(tasks, added, shared, work.plugins, code_versions())
 
     def unpack(self, held: Mapping[str, Any]) -> Work | InputError:
-        """`held` has the shared objects whose content was left out."""
+        """Return the work, or the reason why this process cannot run it.
+
+        `held` has the shared objects that `pack` left out.
+        """
         subject = f"a worker on {platform.node()}"
         try:
             if difference := code_difference(self.code, code_versions()):

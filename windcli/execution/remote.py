@@ -1,7 +1,7 @@
 """Performing tasks on a Dask cluster: the side of its workers and its scheduler.
 
-A Dask worker hands tasks to processes of its own. So a crash costs it nothing, and a run's
-plugins and data are gone when the run is.
+A Dask worker hands tasks to processes of its own. So it survives a task that crashes, and a run's
+plugins and data are freed when the run ends.
 """
 
 import asyncio
@@ -18,7 +18,7 @@ from windcli.execution.work import Reply
 from windcli.execution.worker import Worker
 
 
-class Delivery(WorkerPlugin):  # type: ignore[misc]
+class StagePayload(WorkerPlugin):  # type: ignore[misc]
     """One stage's tasks, with the shared objects that no earlier stage brought."""
 
     def __init__(self, parcel: Parcel, task_names: Sequence[str]) -> None:
@@ -26,7 +26,7 @@ class Delivery(WorkerPlugin):  # type: ignore[misc]
         self.task_names = task_names
 
 
-class Crew(WorkerPlugin):  # type: ignore[misc]
+class ProcessPool(WorkerPlugin):  # type: ignore[misc]
     """A run's processes on one Dask worker, one for each thread. They serve all its stages."""
 
     def setup(self, worker: Any) -> None:
@@ -40,11 +40,12 @@ class Crew(WorkerPlugin):  # type: ignore[misc]
         with self._lock:
             self._closed = True
             for process in self._processes.values():
-                # A thread that waits for a process tidies up when it dies.
+                # A busy process is only killed: the thread that waits for it does the cleaning up.
                 process.kill() if process in self._busy else process.stop()
 
     def perform(self, stage: str, parcel: Parcel, index: int, task_name: str) -> Reply:
-        # A batch system that ends a job signals our processes first, so one death proves nothing.
+        # Try twice. A batch system that ends a job signals our processes first, so a single death
+        # need not be the task's fault.
         for _ in range(2):
             process = self._claim(stage, parcel)
             process.send([index])
@@ -59,7 +60,7 @@ class Crew(WorkerPlugin):  # type: ignore[misc]
         return reply
 
     def _claim(self, stage: str, parcel: Parcel) -> Worker:
-        """This thread's process."""
+        """Return this thread's process, ready for the stage's tasks, and mark it as busy."""
         with self._lock:
             if self._closed:
                 raise Reschedule
@@ -74,20 +75,24 @@ class Crew(WorkerPlugin):  # type: ignore[misc]
             return process
 
 
-def perform(crew: str, names: Sequence[str], index: int) -> Reply:
-    """A task of the last of a run's deliveries."""
+def perform(pool_name: str, names: Sequence[str], index: int) -> Reply:
+    """Run one task on this Dask worker.
+
+    `names` are the run's payloads. The last one holds the task, and all of them hold shared
+    objects.
+    """
     worker = get_worker()
-    if not all(name in worker.plugins for name in (crew, *names)):
+    if not all(name in worker.plugins for name in (pool_name, *names)):
         raise Reschedule
-    deliveries: list[Delivery] = [worker.plugins[name] for name in names]
-    shared = {key: item for each in deliveries for key, item in each.parcel.shared.items()}
-    last = deliveries[-1]
+    payloads: list[StagePayload] = [worker.plugins[name] for name in names]
+    shared = {key: item for each in payloads for key, item in each.parcel.shared.items()}
+    last = payloads[-1]
     parcel = replace(last.parcel, shared=shared)
-    return worker.plugins[crew].perform(names[-1], parcel, index, last.task_names[index])
+    return worker.plugins[pool_name].perform(names[-1], parcel, index, last.task_names[index])
 
 
-class Sweeper(SchedulerPlugin):  # type: ignore[misc]
-    """Withdraws a run's deliveries when its client leaves, even one that was killed."""
+class PayloadCleaner(SchedulerPlugin):  # type: ignore[misc]
+    """Removes a run's payloads from the workers when its client disconnects or is killed."""
 
     def __init__(self, client: str, run: str) -> None:
         self._client = client

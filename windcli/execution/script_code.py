@@ -15,6 +15,7 @@ from windcli.execution.manifest import file_digest
 
 
 def class_digest(component: type) -> str:
+    """Return a digest that changes when the code of a component's class does."""
     if component.__module__ != "__main__":
         return _definition(component)
     # Another cell can change a function or a value that the class reads, and leave the class.
@@ -29,12 +30,15 @@ def _definition(defined: Any) -> str:
     try:
         return file_digest(Path(inspect.getfile(defined)))
     except (OSError, TypeError):
-        # Defined in a notebook: its results last as long as it does.
+        # A class from a notebook has no file, so its results are reused only while it lives.
         return uuid.uuid4().hex
 
 
 def _parts(value: Any, seen: set[int]) -> Iterator[bytes]:
-    """What `value` is, and for the main script's code, also the global names that it reads."""
+    """Yield bytes that identify `value`.
+
+    For code of the main script, they also cover the global names that it reads.
+    """
     if id(value) in seen or isinstance(value, ModuleType):
         return
     seen.add(id(value))

@@ -16,15 +16,18 @@ from windcli.execution.work import Task
 
 SPARE_BYTES = 200_000_000
 SPARE_SECONDS = 30 * 86_400
-"""How much of the tasks that a run did not use is kept, and how long, for going back to them."""
+"""The limits on the size and the age of stored tasks that the latest run did not use.
+
+Those tasks are kept so that going back to an earlier config costs nothing.
+"""
 
 _FILE_NAME = re.compile(r"[0-9a-f]{40}\.(task|part)")
-_SEAL_BYTES = 32
+_CHECKSUM_BYTES = 32
 _BLOCK_BYTES = 4096
 
 
 class TaskStore:
-    """A file starts with a digest of its key and content, so a damaged one is never believed.
+    """The stored tasks. A file starts with a digest of its key and content, which reveals damage.
 
     That also makes `fsync` needless. The caller holds the results folder's lock.
     """
@@ -37,15 +40,17 @@ class TaskStore:
         self._used: set[str] = set()
 
     def key(self, task: Task) -> str:
+        """Return a digest of the task's identity and of all code that it depends on."""
         identity = json.dumps(task.identity)
         text = "".join([self._code, *self._plugins.digests(identity), identity])
         return hashlib.sha256(text.encode()).hexdigest()[:40]
 
     def holds(self, task: Task) -> bool:
-        """Whether the task has a file, whole or not. This needs no lock."""
+        """Return whether the task has a file, even a damaged one. This needs no lock."""
         return f"{self.key(task)}.task" in self._stored
 
     def load(self, key: str) -> bytes | None:
+        """Return the stored content, or None if it is missing or damaged."""
         name = f"{key}.task"
         self._used.add(name)
         if name not in self._stored:
@@ -53,12 +58,12 @@ class TaskStore:
         path = self._path / name
         try:
             with path.open("rb") as file:
-                seal, content = file.read(_SEAL_BYTES), file.read()
+                checksum, content = file.read(_CHECKSUM_BYTES), file.read()
         except OSError:
             return None
         with suppress(OSError):
             os.utime(path)
-        return content if seal == _seal(key, content) else None
+        return content if checksum == _checksum(key, content) else None
 
     def save(self, key: str, content: bytes) -> None:
         # Path objects would add half to the time that a small task takes to store.
@@ -67,7 +72,7 @@ class TaskStore:
             if not self._stored:
                 self._path.mkdir(exist_ok=True)
             with open(part, "wb") as file:  # noqa: PTH123
-                file.writelines((_seal(key, content), content))
+                file.writelines((_checksum(key, content), content))
             os.replace(part, f"{self._path}/{name}")  # noqa: PTH105
         except OSError as error:
             with suppress(OSError):
@@ -99,7 +104,7 @@ class TaskStore:
         return [path.name for path in paths if _FILE_NAME.fullmatch(path.name)]
 
 
-def _seal(key: str, content: bytes) -> bytes:
+def _checksum(key: str, content: bytes) -> bytes:
     digest = hashlib.sha256(key.encode())
     digest.update(content)
     return digest.digest()

@@ -24,7 +24,10 @@ class Swap:
         self._digests: dict[tuple[int, ...], str] = {}
 
     def settle(self) -> None:
-        """Move committed files into place and drop uncommitted ones. It can be cut and redone."""
+        """Move committed files into place and drop uncommitted ones.
+
+        This is safe to interrupt and to repeat.
+        """
         if self.next_manifest.exists():
             old, new = read_manifest(self.manifest), read_manifest(self.next_manifest)
             if new:
@@ -33,7 +36,7 @@ class Swap:
         self._tidy()
 
     def _swap(self, old: Manifest, new: Manifest) -> None:
-        """Replace all files or, if one of them resists, none."""
+        """Replace all files or, if one of them cannot be replaced, none."""
         path = self.path
         try:
             for name in [*new, *sorted(old.keys() - new.keys())]:
@@ -55,7 +58,7 @@ class Swap:
             self._remove_empty_folders(name)
 
     def _undo(self, old: Manifest, new: Manifest) -> None:
-        """After a kill at any step of this, `_swap` can still go forward."""
+        """Put the old files back. If this is killed at any step, `_swap` can still finish."""
         for name in old.keys() | new.keys():
             path = self.path / name
             if self.obstacle(name, new):
@@ -81,7 +84,7 @@ class Swap:
                     (self.path / folder).rmdir()
 
     def obstacle(self, name: str, own: Manifest) -> Path | None:
-        """Someone else's file or link, at `name` or where it needs a folder."""
+        """Return the user's file or link that is in the way of writing `name`, if there is one."""
         for part in reversed(Path(name).parents[:-1]):
             folder = self.path / part
             if is_link(folder) or folder.is_file():

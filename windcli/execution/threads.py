@@ -19,12 +19,12 @@ _VARIABLES = (
 
 
 def usable_cores() -> int:
-    """The cores that this process may use, within its affinity and its container's quota."""
+    """Return the cores that this process may use, within its affinity and its container's quota."""
     return import_joblib().cpu_count()
 
 
 def import_joblib(module: str = "joblib") -> Any:
-    """Without the variable that it would leave in the caller's environment."""
+    """Import joblib, and remove the environment variable that it sets on import."""
     unset = "joblib" not in sys.modules and "KMP_INIT_AT_FORK" not in os.environ
     imported = import_module(module)
     if unset:
@@ -34,7 +34,7 @@ def import_joblib(module: str = "joblib") -> Any:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Limit the libraries that are loaded; those that load later read the environment."""
+    """Limit numerical libraries to one thread, also those that load later."""
     before = {name: os.environ.get(name) for name in _VARIABLES}
     libraries, had_torch = ThreadpoolController(), "torch" in sys.modules
     os.environ.update(dict.fromkeys(_VARIABLES, "1"))

@@ -18,10 +18,10 @@ class Task:
     """A piece of work whose result depends on its identity and the code alone."""
 
     name: str
-    """It names the task in messages, also in those of an `InputError` that it raises."""
+    """The task's name in messages, also in those of an `InputError` that it raises."""
 
     work: Callable[..., State]
-    """It gets the shared objects in the order of `needs`. Workers may receive it by pickle."""
+    """The function to call, with the shared objects in the order of `needs`. It may be pickled."""
 
     identity: Mapping[str, Any] = field(default_factory=dict)
     """The settings, checksums and seed that decide the result, as JSON values."""
@@ -52,7 +52,7 @@ class Tally:
         return self.computed + self.reused + len(self.failures)
 
     def info(self) -> dict[str, Any]:
-        """For `run.json` and `--json`."""
+        """Return the counts and the failures, for `run.json` and `--json`."""
         failures = [{"task": item.task, "error": item.error} for item in self.failures]
         return {"computed": self.computed, "reused": self.reused, "failures": failures}
 
@@ -76,6 +76,7 @@ class Work:
     plugins: tuple[Plugin, ...] = ()
 
     def perform(self, index: int) -> Reply:
+        """Run one task. An exception is returned as a reply, and not raised."""
         task, start = self.tasks[index], time.perf_counter()
         try:
             result = task.work(*(self.shared[key] for key in task.needs))

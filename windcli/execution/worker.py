@@ -26,12 +26,15 @@ _STARTING = threading.Lock()
 
 
 def can_fork() -> bool:
-    """A fork starts in milliseconds and shares the data, but inherits other threads' locks."""
+    """Return whether workers can safely be forked.
+
+    A fork starts in milliseconds and shares the data, but inherits the locks of other threads.
+    """
     return sys.platform == "linux" and threading.active_count() == 1
 
 
 class Worker:
-    """Forked if given `Work`; a new interpreter if given a `Parcel`."""
+    """A worker process. It is forked if given `Work`, and a new interpreter if given a `Parcel`."""
 
     def __init__(self, work: Work | Parcel) -> None:
         self.connection, theirs = multiprocessing.Pipe()
@@ -55,7 +58,7 @@ class Worker:
         theirs.close()
 
     def assign(self, parcel: Parcel) -> None:
-        """The indexes that are sent from now on are those of this parcel's tasks."""
+        """Switch to another parcel: the indexes sent from now on refer to its tasks."""
         self._unsent = parcel
 
     def send(self, indexes: list[int]) -> None:
@@ -68,7 +71,7 @@ class Worker:
             self.connection.send(indexes)
 
     def receive(self, task_name: str) -> Reply:
-        """The reply to the oldest task sent."""
+        """Wait for the reply to the oldest task sent, and return it."""
         try:
             return self.connection.recv()
         except (EOFError, OSError):
@@ -99,7 +102,8 @@ def _starting() -> Iterator[None]:
     with _STARTING, warnings.catch_warnings():
         # The threads that Python warns of are BLAS's and Arrow's idle pools, which handle a fork.
         warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
-        # A daemon, such as a Dask worker, is denied children lest it orphan them. Ours die with it.
+        # Python lets no daemon, such as a Dask worker, have children, because they could be
+        # orphaned. Ours die with their parent.
         daemon, current.daemon = current.daemon, False
         try:
             yield
@@ -143,7 +147,8 @@ def _die_with(parent: int | Connection) -> None:
         os._exit(1)
 
     if isinstance(parent, int):
-        # The kernel's signal also ends compiled code, which would keep a thread from running.
+        # A signal from the kernel also ends compiled code, during which a watching thread might
+        # never get to run.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != parent:
             os._exit(1)

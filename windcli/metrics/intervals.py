@@ -1,4 +1,7 @@
-"""Scores of prediction intervals and quantiles (Wang 2019; Winkler 1972)."""
+"""Scores of prediction intervals and quantiles (Wang 2019; Winkler 1972).
+
+Arrays are (rows,) unless a docstring gives another shape.
+"""
 
 import numpy as np
 
@@ -10,17 +13,20 @@ INTERVAL_METRICS = ("picp", "pinaw", "pird", "cwc", "winkler", "pinball")
 
 
 def outside(actual: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The distance from each actual value to its interval; 0 inside."""
+    """Return the distance from each actual value to its interval, which is 0 inside it."""
     return np.maximum(np.maximum(lower - actual, actual - upper), 0)
 
 
 def without_standstill(actual: Floats, lower: Floats) -> Floats:
-    """A farm at standstill measures a little below 0. For a band that ends at 0, that is 0."""
+    """Raise a negative actual value to 0 where its interval starts at 0.
+
+    An idle farm measures a little below 0, and that should not count as a miss.
+    """
     return np.where(lower == 0, np.maximum(actual, 0), actual)
 
 
 def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[float, float, float]:
-    """PICP, PINAW and PIRD, as fractions. The last two are NaN if `actual` is constant.
+    """Return PICP, PINAW and PIRD as fractions. The last two are NaN if `actual` is constant.
 
     With `R` the range of `actual`: PICP is the share inside, PINAW is `mean(width) / R`, and PIRD
     (reconstructed) is the mean over the misses of `distance / max(width, 0.01 R)`, or 0.
@@ -36,14 +42,17 @@ def interval_shape(actual: Floats, lower: Floats, upper: Floats) -> tuple[float,
 def shortfall_penalty(
     picp: Floats | float, level: float, steepness: float = COVERAGE_PENALTY
 ) -> Floats:
-    """`exp(-steepness (picp - level))` below the level, else 0."""
+    """Return `exp(-steepness (picp - level))` where the coverage is below the level, and else 0."""
     return np.where(picp < level, np.exp(np.minimum(steepness * (level - picp), 50)), 0)
 
 
 def interval_scores(
     actual: Floats, lower: Floats, upper: Floats, capacity: Floats, level: float
 ) -> dict[str, float]:
-    """CWC is `PINAW (1 + penalty)`; Winkler is `width + 2 distance / (1 - level)` over capacity."""
+    """Return the interval columns of `metrics.csv`, for intervals that should cover `level`.
+
+    CWC is `PINAW (1 + penalty)`. Winkler is `width + 2 distance / (1 - level)`, over capacity.
+    """
     picp, pinaw, pird = interval_shape(actual, lower, upper)
     winkler = upper - lower + 2 / (1 - level) * outside(actual, lower, upper)
     return {
@@ -56,6 +65,9 @@ def interval_scores(
 
 
 def pinball(actual: Floats, quantiles: Floats, levels: Floats, capacity: Floats) -> float:
-    """The mean over rows and levels of `max(q e, (q - 1) e)`, over capacity."""
+    """Return the mean pinball loss over capacity, from quantiles as (rows, levels).
+
+    The loss of an error `e` at the level `q` is `max(q e, (q - 1) e)`.
+    """
     errors = (actual[:, None] - quantiles) / capacity[:, None]
     return float(np.maximum(levels * errors, (levels - 1) * errors).mean())

@@ -8,9 +8,10 @@ _CORNER = 1.1
 
 
 def igd(front: Floats, reference: Floats) -> float:
-    """The mean distance from a reference point to its nearest point of `front`; 0 is perfect.
+    """Return the mean distance from each reference point to its nearest point of `front`.
 
-    In the objectives' own units. Infinite for an empty front.
+    Both are (points, objectives), in the objectives' own units. The result is 0 for a perfect
+    front, and infinite for an empty one.
     """
     import moocore
 
@@ -18,9 +19,10 @@ def igd(front: Floats, reference: Floats) -> float:
 
 
 def hypervolume(front: Floats, reference: Floats) -> float:
-    """The volume that `front` dominates, up to 1.1 in every objective; more is better.
+    """Return the volume that `front` dominates, up to 1.1 in every objective. More is better.
 
-    The objectives are first scaled so that the reference front spans 0 to 1 in each.
+    Both arrays are (points, objectives). The objectives are first scaled so that the reference
+    front spans 0 to 1 in each.
     """
     import moocore
 

@@ -1,4 +1,4 @@
-"""Scores of point forecasts. The error is `actual - forecast`."""
+"""Scores of point forecasts. Arrays are (rows,), and the error `e` is `actual - forecast`."""
 
 from collections.abc import Iterable
 
@@ -8,46 +8,46 @@ from windcli.core.arrays import Floats, Mask
 
 
 def mean(values: Floats | Mask) -> float:
-    """The mean, or NaN of no values."""
+    """Return the mean, or NaN if there are no values."""
     return float(values.sum() / len(values)) if len(values) else np.nan
 
 
 def rmse(errors: Floats) -> float:
-    """`sqrt(mean(e^2))`, in the unit of the errors."""
+    """Return the root mean squared error, in the unit of the errors."""
     return float(np.sqrt(mean(errors**2)))
 
 
 def mae(errors: Floats) -> float:
-    """`mean(|e|)`, in the unit of the errors."""
+    """Return the mean absolute error, in the unit of the errors."""
     return mean(np.abs(errors))
 
 
 def percentage_errors(actual: Floats, forecast: Floats, floor: Floats | float) -> Floats:
-    """`100 e / actual`, for the rows whose actual is positive and at least `floor`."""
+    """Return `100 e / actual` for the rows whose actual is positive and at least `floor`."""
     used = (actual >= floor) & (actual > 0)
     return 100 * (actual[used] - forecast[used]) / actual[used]
 
 
 def smape(actual: Floats, forecast: Floats) -> float:
-    """`mean(200 |e| / (|actual| + |forecast|))`, from 0 to 200%. Two zeros are no error."""
+    """Return `mean(200 |e| / (|actual| + |forecast|))`, from 0 to 200%. Two zeros are no error."""
     sizes = np.abs(actual) + np.abs(forecast)
     return mean(200 * np.abs(actual - forecast) / np.where(sizes > 0, sizes, 1))
 
 
 def r2(actual: Floats, forecast: Floats) -> float:
-    """`1 - SSE / SST`. Undefined when the actual values are constant."""
+    """Return `1 - SSE / SST`, or NaN if the actual values are constant."""
     if not len(actual) or actual.min() == actual.max():
         return np.nan
     return 1 - mean((actual - forecast) ** 2) / float(actual.var())
 
 
 def direction_hits(actual: Floats, forecast: Floats, origin_power: Floats) -> Mask:
-    """Where the forecast leaves the origin's power on the right side (Zhang 2024, Eq. 20)."""
+    """Mark where forecast and actual leave the origin's power the same way (Zhang 2024, Eq. 20)."""
     return (actual - origin_power) * (forecast - origin_power) > 0
 
 
 def ds_path(actual: Floats, forecast: Floats, consecutive: Mask) -> float:
-    """The share of steps in which both series move the same way (Zhang 2024, Eq. 26).
+    """Return the share of steps in which both series move the same way (Zhang 2024, Eq. 26).
 
     `consecutive[i]` says that row `i + 1` is one step after row `i`.
     """
@@ -55,7 +55,7 @@ def ds_path(actual: Floats, forecast: Floats, consecutive: Mask) -> float:
 
 
 def skill(error: float, reference_error: float) -> float:
-    """`100 (1 - error / reference)`, in %. Undefined when the reference is perfect."""
+    """Return `100 (1 - error / reference)` in %, or NaN if the reference is perfect."""
     return 100 * (1 - error / reference_error) if reference_error > 0 else np.nan
 
 
@@ -67,9 +67,9 @@ def point_scores(
     consecutive: Mask,
     mape_floor: float,
 ) -> dict[str, float]:
-    """Every point column of `metrics.csv`. `mape_floor` is a share of capacity.
+    """Return every point column of `metrics.csv`. `mape_floor` is a share of capacity.
 
-    `ds` and `skill` are of the rows that have the power at their origin.
+    `ds` and `skill` use only the rows that have the power at their origin.
     """
     errors = actual - forecast
     percentages = percentage_errors(actual, forecast, mape_floor * capacity)

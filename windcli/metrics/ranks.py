@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from windcli.core.arrays import Floats
 
 _SHUFFLES = 9999
-_TOLERATED = 1.2
-"""Nemenyi's published gap stands unless chance exceeds it this many times too often."""
+_TOLERATED_EXCESS = 1.2
+"""Nemenyi's published gap is kept unless chance exceeds it more often than this times alpha."""
 
 _MOST_SHUFFLED_RANKS = 100
 """With more ranks than this, the large-sample distributions hold their level."""
@@ -30,7 +30,7 @@ class Friedman:
 
 
 def holm(p_values: ArrayLike) -> Floats:
-    """Holm's step-down correction for a family of tests. NaN stays NaN, and is not counted."""
+    """Return p-values with Holm's step-down correction. NaN stays NaN, and is not counted."""
     raw = np.asarray(p_values, dtype=float)
     count = int(np.count_nonzero(~np.isnan(raw)))
     order = np.argsort(raw, kind="stable")[:count]
@@ -40,18 +40,21 @@ def holm(p_values: ArrayLike) -> Floats:
 
 
 def holm_level(p_holm: Floats, alpha: float) -> float:
-    """The level at which Holm's procedure stopped: the tests that it rejects have p below this."""
+    """Return the level at which Holm's procedure stopped.
+
+    It rejects the tests with p below this.
+    """
     return alpha / max(int(np.count_nonzero(p_holm >= alpha)), 1)
 
 
 def average_ranks(scores: Floats) -> Floats:
-    """Ranks from 1 along the last axis. Ties share their mean rank."""
+    """Return ranks from 1 along the last axis. Ties share their mean rank."""
     own, other = scores[..., :, None], scores[..., None, :]
     return (other < own).sum(axis=-1) + ((other == own).sum(axis=-1) + 1) / 2
 
 
 def friedman(scores: ArrayLike) -> Friedman:
-    """Mean ranks and Friedman's chi-squared test, corrected for ties.
+    """Return the mean ranks and Friedman's chi-squared test, corrected for ties.
 
     `scores` is (blocks, methods), where a block is a function or a case. A block that holds a NaN
     is left out. The test is NaN with fewer than two blocks or methods, and p is 1 if all tie.
@@ -83,7 +86,7 @@ def _chance_rank_sums(methods: int, blocks: int) -> Floats:
 
 
 def critical_difference(methods: int, blocks: int, alpha: float = 0.05) -> float:
-    """Nemenyi's smallest gap between two mean ranks that is significant (Demšar 2006)."""
+    """Return nemenyi's smallest gap between two mean ranks that is significant (Demšar 2006)."""
     from scipy.special import ndtr
 
     if methods < 2 or blocks < 2:
@@ -97,13 +100,13 @@ def critical_difference(methods: int, blocks: int, alpha: float = 0.05) -> float
     gap = quantile * np.sqrt(methods * (methods + 1) / (12 * blocks))
     if methods * blocks <= _MOST_SHUFFLED_RANKS:
         spans = np.ptp(_chance_rank_sums(methods, blocks), axis=1) / blocks
-        if np.mean(spans > gap) > _TOLERATED * alpha:
+        if np.mean(spans > gap) > _TOLERATED_EXCESS * alpha:
             gap = np.quantile(spans, 1 - alpha, method="higher") + 1e-9
     return float(gap)
 
 
 def signed_rank_test(first: Floats, second: Floats) -> tuple[float, float]:
-    """Wilcoxon's two-sided test on pairs: the p-value, and the rank-biserial correlation.
+    """Return the p-value and rank-biserial correlation of Wilcoxon's two-sided test on pairs.
 
     The correlation is -1 if `first` is lower in every pair that differs, and 1 if it is higher.
     Equal pairs are dropped. Up to 200 pairs the p-value is exact, also with tied differences.

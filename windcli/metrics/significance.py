@@ -24,7 +24,7 @@ class Losses:
 
     @classmethod
     def of(cls, losses: Floats) -> "Losses":
-        """`losses` are (repeats, times)."""
+        """Average losses that are given as (repeats, times)."""
         return cls(losses.mean(axis=0), losses.mean(axis=1))
 
 
@@ -38,6 +38,7 @@ class DieboldMariano:
 
 
 def rows_needed(horizon: int) -> int:
+    """Return the fewest rows on which the test is run for this horizon."""
     return max(LEAST_ROWS, LEAST_HORIZONS * horizon)
 
 
@@ -92,7 +93,7 @@ def _critical(freedom: Floats, alpha: float) -> Floats:
 
 
 def _p_value(statistic: float, variances: Floats, freedom: Floats) -> float:
-    """Each source's variance is weighed by its own critical value, as Banerjee (1961) proposed.
+    """Return the p-value, with each variance weighed by its own critical value (Banerjee 1961).
 
     Unlike Welch's approximation, this holds its level with as few as two repeats.
     """
@@ -165,20 +166,20 @@ def skill_interval(
 
 @dataclass(frozen=True)
 class Timeline:
-    """Forecasts as one series over their distinct times.
+    """Groups forecasts by their target time, so that they form one series for a test.
 
-    Those of one time meet the same weather, so they are added up and count as one.
+    Forecasts for the same time err together, so their losses are added up and count as one.
     """
 
     starts: Indexes
     """Each time's first row."""
 
-    reach: int
-    """The most times between an origin and its target: errors that far apart share a cause."""
+    longest_lead: int
+    """The longest lead, counted in distinct times. Errors up to that far apart are correlated."""
 
     @classmethod
     def of(cls, times: Indexes, origins: Indexes) -> "Timeline":
-        """`times` must not fall."""
+        """Build the timeline from each row's target time, in rising order, and its origin."""
         starts = np.flatnonzero(np.diff(times, prepend=times[:1] - 1))
         if not len(starts):
             return cls(starts, 1)
@@ -196,6 +197,6 @@ class Timeline:
 def independent_rows(values: Floats, timeline: Timeline) -> int:
     """Return how many independent rows would tell the mean of `values` as well as these do."""
     totals = timeline.totals(values - values.mean())
-    deviations = _over_time(totals, correlated_lags(totals, timeline.reach))
+    deviations = _over_time(totals, correlated_lags(totals, timeline.longest_lead))
     variance = deviations @ deviations * (len(totals) / len(values)) ** 2
     return int(np.clip(values.var() / variance, 1, len(totals))) if variance else len(totals)

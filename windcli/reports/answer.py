@@ -9,8 +9,8 @@ from windcli.reports.tables.pairwise import tally
 from windcli.reports.tables.scores import beyond_persistence
 from windcli.reports.tables.significance import interval, p_phrase
 from windcli.results.averages import averages, overall_error, ranking
-from windcli.results.contests import ONE_REPEAT, TOO_SHORT
 from windcli.results.outline import PERSISTENCE, Outline
+from windcli.results.pair_tests import ONE_REPEAT, TOO_SHORT
 from windcli.results.tables import Results
 
 _NAMED = 4

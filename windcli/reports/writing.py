@@ -39,11 +39,11 @@ def write_report(
     folder: Path,
     figures: Figures = PNG,
     call_all: CallAll = call_each,
-    meanwhile: Callable[[Job], AbstractContextManager[None]] = _afterwards,
+    in_background: Callable[[Job], AbstractContextManager[None]] = _afterwards,
 ) -> None:
     """All that can be built again from the stored tables. No figure formats means no plots.
 
-    `call_all` and `meanwhile` may make their calls in other processes. The plots take longest,
+    `call_all` and `in_background` may make their calls in other processes. The plots take longest,
     so they start first, and this process need not load Matplotlib.
     """
     plots = gallery(results)
@@ -53,7 +53,7 @@ def write_report(
         # The first are the quickest, so with them last the workers finish together.
         call_all(plot_jobs(every[::-1], folder, figures))
 
-    with meanwhile(draw) if figures else nullcontext():
+    with in_background(draw) if figures else nullcontext():
         for name in (*_ALWAYS, *_WHERE_THEY_APPLY):
             if name in _ALWAYS or not getattr(results, name).empty:
                 write_csv(getattr(results, name), folder / f"{name}.csv")

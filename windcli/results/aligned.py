@@ -12,16 +12,18 @@ from windcli.results.facts import RunFacts
 from windcli.results.forecast_table import KEYS, origin_ticks, ticks
 from windcli.results.outline import Group
 
-LACKING = -1
+NO_ROW = -1
 
 
 @dataclass(frozen=True)
 class Aligned:
+    """The rows of one case and horizon that are scored, in the same order for every method."""
+
     forecasts: pd.DataFrame
     rows: dict[str, Indexes]
     """For each method, its positions in `forecasts` as (repeats, rows), by time and then origin.
 
-    Where a baseline has no forecast for a row, it is `LACKING`.
+    Where a baseline has no forecast for a row, it is `NO_ROW`.
     """
 
     heads: dict[str, list[int]]
@@ -31,44 +33,48 @@ class Aligned:
     """Whether a time is forecast from several origins."""
 
     left_out: int
-    """The rows that some method forecast, but that are not scored."""
+    """The number of rows that some method forecast, but that are not scored."""
 
     floored: bool
-    """Whether a band that ends at 0 covers a negative actual value, as under a schedule."""
+    """Whether an interval that starts at 0 covers a negative actual value, as under a schedule."""
 
     def values(self, column: str, method: str) -> Floats:
-        """NaN where a baseline lacks the row."""
+        """Return a method's column as (repeats, rows), with NaN where a baseline lacks the row."""
         rows = self.rows[method]
         values = self.forecasts[column].to_numpy()[rows]
-        return values if method in self.complete else np.where(rows == LACKING, np.nan, values)
+        return values if method in self.complete else np.where(rows == NO_ROW, np.nan, values)
 
     def errors(self, method: str) -> Floats:
+        """Return a method's `actual - forecast`, as (repeats, rows)."""
         return self.values("actual", method) - self.values("forecast", method)
 
     def shared(self, column: str) -> pd.Series:
-        """A column that all methods agree on, such as `time` or `actual`."""
+        """Return a column that all methods agree on, such as `time` or `actual`, as (rows,)."""
         return self.forecasts[column].take(self.rows[self.complete[0]][0])
 
     def has(self, *methods: str) -> Mask:
-        """The rows that all of these methods forecast."""
-        return np.logical_and.reduce([self.rows[method][0] != LACKING for method in methods])
+        """Mark the rows that all of these methods forecast."""
+        return np.logical_and.reduce([self.rows[method][0] != NO_ROW for method in methods])
 
     @cached_property
     def complete(self) -> list[str]:
         """The methods that have every row."""
-        return [method for method, rows in self.rows.items() if (rows[0] != LACKING).all()]
+        return [method for method, rows in self.rows.items() if (rows[0] != NO_ROW).all()]
 
     @cached_property
     def times(self) -> Indexes:
         return ticks(self.forecasts["time"])[self.rows[self.complete[0]][0]]
 
     def origins(self, method: str) -> Indexes:
-        """On the scale of `times`; they mean nothing where the method lacks the row."""
+        """Return a method's origins on the scale of `times`.
+
+        They are junk where it lacks the row.
+        """
         return origin_ticks(self.forecasts)[self.rows[method][0]]
 
 
 def align(forecasts: pd.DataFrame, info: RunFacts) -> dict[Group, Aligned]:
-    """Each group's rows that have an actual value, and a forecast from every method.
+    """Line up each group's rows that have an actual value and a forecast from every method.
 
     A baseline may lack a row without taking it from the others, unless `equal_rows` is set.
     """
@@ -79,7 +85,7 @@ def align(forecasts: pd.DataFrame, info: RunFacts) -> dict[Group, Aligned]:
     aligned = {}
     for group, series in _series(forecasts).items():
         grid, overlapping = _grid(list(series.values()), times, origins)
-        present = known[grid] & (grid != LACKING)
+        present = known[grid] & (grid != NO_ROW)
         needed = np.array([method not in excused for method, _ in series])
         scored = present[needed if needed.any() else ~needed].all(axis=0)
         places: dict[str, list[tuple[int, int]]] = {}
@@ -90,14 +96,17 @@ def align(forecasts: pd.DataFrame, info: RunFacts) -> dict[Group, Aligned]:
             own = [place for _, place in sorted(pairs)]
             heads[method] = [int(series[method, repeat][0]) for repeat, _ in sorted(pairs)]
             rows[method] = grid[own].compress(scored, axis=1)
-            rows[method][:, ~present[own].all(axis=0)[scored]] = LACKING
+            rows[method][:, ~present[own].all(axis=0)[scored]] = NO_ROW
         left_out, floored = int((~scored).sum()), group.horizon is None and not equal
         aligned[group] = Aligned(forecasts, rows, heads, overlapping, left_out, floored)
     return aligned
 
 
 def _series(forecasts: pd.DataFrame) -> dict[Group, dict[tuple[str, int], Indexes]]:
-    """The positions of each method's repeats. They come in long runs, so few keys are looked at."""
+    """Return the table positions of each method and repeat, by group.
+
+    The rows come in long runs with equal keys, so only the first of each run is looked at.
+    """
     changes = np.zeros(len(forecasts), dtype=bool)
     changes[:1] = True
     for name in KEYS:
@@ -116,9 +125,10 @@ def _series(forecasts: pd.DataFrame) -> dict[Group, dict[tuple[str, int], Indexe
 
 
 def _grid(series: list[Indexes], times: Indexes, origins: Indexes) -> tuple[Indexes, bool]:
-    """Positions as (series, forecasts), and whether the forecasts overlap.
+    """Return table positions as (series, forecasts), and whether a time is forecast twice.
 
-    Where no series forecasts a time twice the time will do, so that those with other origins meet.
+    If no series forecasts a time twice, rows are matched by time alone. Methods with different
+    origins can then be compared.
     """
     first = series[0]
     own_times, own_origins = times[first], origins[first]
@@ -135,13 +145,13 @@ def _grid(series: list[Indexes], times: Indexes, origins: Indexes) -> tuple[Inde
     if overlapping:
         issues, issued = pd.factorize(origins[every], sort=True)
         numbers, distinct = pd.factorize(numbers * len(issued) + issues, sort=True)
-    grid = np.full((len(series), len(distinct)), LACKING)
+    grid = np.full((len(series), len(distinct)), NO_ROW)
     grid[owners, numbers] = every
     return grid, overlapping
 
 
 def scored_rows(aligned: Collection[Aligned], count: int) -> Mask:
-    # LACKING marks the spare last place.
+    # NO_ROW is -1, so it lands on a spare element at the end.
     scored = np.zeros(count + 1, dtype=bool)
     for group in aligned:
         for rows in group.rows.values():

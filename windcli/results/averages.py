@@ -12,7 +12,7 @@ from windcli.results.outline import Group
 from windcli.results.scores import METRICS, coverage_rows, falls_short
 from windcli.results.tables import Results
 
-_KNOWN: WeakKeyDictionary[Results, dict[tuple[Group, ...], pd.DataFrame]] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Results, dict[tuple[Group, ...], pd.DataFrame]] = WeakKeyDictionary()
 
 
 def within(table: pd.DataFrame, groups: Sequence[Group]) -> pd.DataFrame:
@@ -22,7 +22,7 @@ def within(table: pd.DataFrame, groups: Sequence[Group]) -> pd.DataFrame:
 
 
 def by_repeat(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
-    """The means over `groups`, by method and repeat, of the repeats that finished in them all."""
+    """Return the means over `groups` by method and repeat, for repeats that finished them all."""
     metrics = within(results.metrics, groups)
     repeats = metrics.groupby(["method", "repeat"], sort=False)
     return _means(repeats, results)[repeats.size() == len(groups)]
@@ -40,11 +40,11 @@ def compares_quantiles(results: Results) -> bool:
 
 
 def averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
-    """A row for each method: its means over `groups`, their `_std` over repeats, and `short`.
+    """Return each method's means over `groups`, their `_std` over repeats, and `short`.
 
     A method that failed in one of the groups has no means, since they would be of other rows.
     """
-    known, key = _KNOWN.setdefault(results, {}), tuple(groups)
+    known, key = _CACHE.setdefault(results, {}), tuple(groups)
     if key not in known:
         known[key] = _averages(results, groups)
     return known[key]
@@ -64,12 +64,12 @@ def _averages(results: Results, groups: Sequence[Group]) -> pd.DataFrame:
 
 
 def ranking(results: Results, scores: pd.Series) -> list[list[str]]:
-    """The true forecasts and the methods that look ahead, each from the lowest score up."""
+    """Return the causal methods and those that look ahead, each sorted from the lowest score up."""
     return results.outline.apart(scores.sort_values(kind="stable").index)
 
 
 def overall_error(means: pd.DataFrame) -> pd.Series:
-    """What methods are ranked by: skill weighs every horizon alike, where it is defined."""
+    """Return what methods are ranked by: minus the skill, which weighs horizons alike, or NRMSE."""
     return -means["skill"] if means["skill"].notna().any() else means["nrmse"]
 
 

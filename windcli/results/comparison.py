@@ -17,7 +17,10 @@ _BY_METHOD = ("forecasts", "history", "fronts", "timings", "search")
 
 
 def combine(runs: Mapping[str, Results]) -> Results:
-    """`runs` are by the names that tell their methods apart, where two have the same label."""
+    """Join runs into one result on the rows that they share.
+
+    The keys of `runs` tell apart methods that have the same label.
+    """
     runs = _with_common_case(runs)
     keys = ["case", "horizon", *row_keys(*(run.forecasts for run in runs.values()))]
     rows = _shared_rows(runs, keys)
@@ -51,7 +54,7 @@ def combine(runs: Mapping[str, Results]) -> Results:
 
 
 def _with_common_case(runs: Mapping[str, Results]) -> Mapping[str, Results]:
-    """Cases are matched by label, but runs of one case each need not call it the same."""
+    """Give runs of one case each the same label for it, since cases are matched by label."""
     if any(len(run.info["cases"]) > 1 for run in runs.values()):
         return runs
     label = next(iter(runs.values())).info["cases"][0]["label"]
@@ -75,7 +78,7 @@ def _on_rows(run: Results, rows: pd.DataFrame, keys: list[str]) -> Results:
 
 
 def _labels(runs: Mapping[str, Results]) -> dict[str, dict[str, str]]:
-    """Each run's new labels. A method that an earlier run holds with equal forecasts gets none."""
+    """Return each run's new labels. A method is left out if an earlier run has equal forecasts."""
     kept: dict[str, list[tuple[str, pd.DataFrame]]] = {}
     for name, run in runs.items():
         for label, rows in run.forecasts.groupby("method", sort=False):
@@ -133,7 +136,7 @@ def _notes(runs: Mapping[str, Results], shared: int, keys: list[str]) -> list[st
 
 
 def _shared_rows(runs: Mapping[str, Results], keys: list[str]) -> pd.DataFrame:
-    """The rows that every run scored, with the first run's actual values and capacities."""
+    """Return the rows that every run scored, with the first run's actual values and capacities."""
     (first_name, first), *others = runs.items()
     shared = _distinct_rows(first, keys)
     for name, run in others:

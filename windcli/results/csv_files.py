@@ -18,7 +18,7 @@ _FEW_VALUES = 1000
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """What `to_csv(index=False)` holds, with every digit kept and no cell that is a formula."""
+    """Write a table as `to_csv(index=False)` does, with every digit and with no formulas."""
     with path.open("wb") as file:
         file.writelines(csv_pieces(table))
 
@@ -45,9 +45,10 @@ def read_csv(path: Path, texts: Collection[str] = ()) -> pd.DataFrame:
 
 
 def _lines(table: pd.DataFrame) -> Iterator[pa.Buffer]:
-    """Each distinct value is formatted once: times, labels and actual values repeat a lot.
+    """Yield the rows as bytes.
 
-    It is kept with the comma or line break after it, so picking the texts in order gives the file.
+    Times, labels and actual values repeat a lot, so each distinct value is formatted once, together
+    with the comma or line break after it. Picking those texts in order gives the file.
     """
     texts: list[pa.Array] = []
     places, count = np.empty(table.shape[::-1], np.int32), 0

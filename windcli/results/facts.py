@@ -79,7 +79,7 @@ class CaseFacts(TypedDict):
     weather_sources: NotRequired[list[str]]
 
 
-class Lack(TypedDict):
+class MissingForecasts(TypedDict):
     """The measured times that a scored method has no forecast for, by its period."""
 
     case: str
@@ -106,7 +106,7 @@ class RunFacts(TypedDict):
     """Whether a row that a baseline lacks is left out for every method, as in format 1."""
 
     left_out: NotRequired[list[dict[str, Any]]]
-    lacks: NotRequired[list[Lack]]
+    lacks: NotRequired[list[MissingForecasts]]
     shared_quantiles: NotRequired[list[str]]
     """If the methods' levels differ: the columns that all of them have."""
 

@@ -25,7 +25,7 @@ Part = tuple[Mapping[str, Any], State]
 
 
 def stack(parts: Sequence[Part]) -> pd.DataFrame:
-    """One table from many parts, with NaN or NaT where a part lacks a column."""
+    """Join parts into one table, with NaN or NaT where a part lacks a column."""
     if not parts:
         return pd.DataFrame()
     lengths = [len(next(iter(columns.values()))) for _, columns in parts]
@@ -92,7 +92,7 @@ def with_zone(table: pd.DataFrame, records: Iterable[Record]) -> pd.DataFrame:
 
 
 def order_forecast_columns(table: pd.DataFrame) -> pd.DataFrame:
-    """Later columns go at the end, so that a reader that counts columns finds the earlier ones."""
+    """Put the columns in order. Newer ones go last, so that the older ones keep their positions."""
     bounds = [name for name in ("lower", "upper") if name in table]
     quantiles = sorted(quantile_columns(table), key=lambda name: float(name[1:]))
     later = [name for name in ("lead", "weather_issued") if name in table]
@@ -117,7 +117,7 @@ def with_leads(table: pd.DataFrame, step_seconds: Mapping[str, float | None]) ->
 
 
 def ticks(times: pd.Series, like: pd.Series | None = None) -> Indexes:
-    """Times or row numbers as integers, in the unit of `like`."""
+    """Return times or row numbers as integers, in the unit of `like`."""
     if times.dtype.kind != "M":
         return times.to_numpy(np.int64)
     if like is not None and like.dt.unit != times.dt.unit:
@@ -139,9 +139,10 @@ def quantile_columns(forecasts: pd.DataFrame) -> list[str]:
 
 
 def row_keys(*tables: pd.DataFrame) -> list[str]:
-    """What identifies a forecast within a series: its time and its origin.
+    """Return the columns that identify a forecast within a series: its time and its origin.
 
-    Where no series forecasts a time twice the time will do, so that those with other origins meet.
+    If no series forecasts a time twice, the time is enough. Methods with different origins can then
+    be compared.
     """
     pooled = (table[table["horizon"].isna()] for table in tables)
     overlap = any(rows.duplicated([*KEYS, "time"]).any() for rows in pooled)

@@ -7,9 +7,10 @@ from windcli.results.tables import Results, build_results
 
 
 def with_gaps_filled(results: Results) -> Results | None:
-    """With persistence wherever a method lacks a time of another, within its own period.
+    """Return the results with each method's gaps filled by persistence, or None if there are none.
 
-    None if there is no such row. Where persistence lacks too, the mean power stands in.
+    A gap is a time that another method forecasts, between this method's first and last forecast.
+    Where persistence has no value either, the mean power is used.
     """
     if not any(group["rows"] for group in results.info["left_out"]):
         return None

@@ -14,7 +14,18 @@ PERSISTENCE = "persistence"
 POWER_CURVE = "power_curve"
 CLIMATOLOGY = "climatology"
 MARK = "†"
-_ONCE_RANDOM = ("elm", "rbf", "bp", "wnn", "auto", "lstm", "gru", "tcn", "transformer", "dlinear")
+_RANDOM_IN_OLD_FORMATS = (
+    "elm",
+    "rbf",
+    "bp",
+    "wnn",
+    "auto",
+    "lstm",
+    "gru",
+    "tcn",
+    "transformer",
+    "dlinear",
+)
 Entry = TypeVar("Entry", CaseFacts, MethodFacts)
 
 
@@ -34,6 +45,8 @@ class Group(NamedTuple):
 
 
 class Outline:
+    """A run's scored methods, cases and horizons, with the names that reports give them."""
+
     def __init__(self, summary: pd.DataFrame, info: RunFacts) -> None:
         scored = summary[summary["n"] > 0]
         self.groups = list(dict.fromkeys(map(Group.of, scored["case"], scored["horizon"])))
@@ -58,10 +71,10 @@ class Outline:
         self.labels = [method["label"] for method in info["methods"]]
         main = [label for label, method in self.methods.items() if method["role"] == "main"]
         self.reference = info.get("reference") or next(iter(main), None)
-        """It may be missing from `methods`, if its tasks failed."""
+        """The method that is tested against each rival. If it failed, it is not in `methods`."""
 
     def marked(self, method: str) -> str:
-        """The label wherever a person reads it."""
+        """Return the label to show to people, with a dagger if the method looks ahead."""
         return f"{method} {MARK}" if self.reasons[method] else method
 
     def is_random(self, method: str) -> bool:
@@ -71,7 +84,7 @@ class Outline:
         # Formats 1 and 2 do not say, and the settings tell it for the built-in components.
         settings = facts.get("settings") or {}
         tuned = settings.get("optimizer") or settings.get("search")
-        return bool(tuned or settings.get("model", {}).get("name") in _ONCE_RANDOM)
+        return bool(tuned or settings.get("model", {}).get("name") in _RANDOM_IN_OLD_FORMATS)
 
     def ahead(self, group: Group) -> float:
         """Return a horizon's length in seconds, or in steps if the case has no times."""
@@ -79,7 +92,10 @@ class Outline:
 
     @property
     def by_horizon(self) -> dict[str, list[Group]]:
-        """The groups of each horizon, from the nearest. Cases meet by duration, not by steps."""
+        """The groups of each horizon, from the nearest.
+
+        Cases are matched by duration, not by steps.
+        """
         found: dict[str, list[Group]] = {}
         for group in sorted(self.groups, key=self.ahead):
             if group.horizon:
@@ -87,14 +103,14 @@ class Outline:
         return found
 
     def is_other_band(self, method: str) -> bool:
-        """Whether it is another method's point forecast, with a band of another level."""
+        """Return whether it is another method's forecast with another level of interval."""
         baselines = f"{PERSISTENCE}|{POWER_CURVE}|{CLIMATOLOGY}"
         return "band_of" in self.methods[method] or bool(
             re.fullmatch(rf"({baselines}) [\d.]+%", method)
         )
 
     def apart(self, methods: Iterable[str]) -> list[list[str]]:
-        """The true forecasts, and the methods that look ahead."""
+        """Split the methods into the causal ones and those that look ahead."""
         labels = list(methods)
         return [[m for m in labels if bool(self.reasons[m]) == ahead] for ahead in (False, True)]
 
@@ -106,7 +122,7 @@ class Outline:
         return units.pop() if len(units) == 1 else ""
 
     def worded(self, text: str, case: str | None = None) -> str:
-        """Return a text of ours about the power and its capacity in the words of a `target`."""
+        """Reword a text about the power and its capacity for a run that has another `target`."""
         names = {
             info.get("quantity") for label, info in self.cases.items() if case in (None, label)
         }
@@ -128,7 +144,7 @@ class Outline:
         return len(self.cases) == 1 or (len(scales) == 1 and scales.pop()[1] is not None)
 
     def duration(self, horizon: int, case: str | None = None) -> str:
-        """`30min`, or `3 steps` if the steps have no one length."""
+        """Return a horizon as `30min`, or as `3 steps` if the steps have no one length."""
         steps = {info["step_seconds"] for key, info in self.cases.items() if case in (None, key)}
         if len(steps) == 1 and (seconds := steps.pop()):
             return format_duration(timedelta(seconds=seconds * horizon))
@@ -143,7 +159,7 @@ class Outline:
 
     @property
     def extent(self) -> str:
-        """As in `2 cases and 4 horizons`; empty if there is one of each."""
+        """A text such as `2 cases and 4 horizons`, which is empty if there is one of each."""
         counts = {"case": len(self.cases), "horizon": len(self.by_horizon)}
         return " and ".join(counted(count, noun) for noun, count in counts.items() if count > 1)
 

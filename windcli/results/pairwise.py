@@ -8,8 +8,8 @@ import pandas as pd
 
 from windcli.metrics.point import mae, percentage_errors, rmse, skill
 from windcli.results.aligned import Aligned
-from windcli.results.contests import Contests
 from windcli.results.outline import Group, Outline
+from windcli.results.pair_tests import PairTests
 
 _PAIRWISE = [
     "case", "horizon", "method", "rival", "n", "rmse_gain", "mae_gain", "mape_gain", "statistic",
@@ -19,8 +19,10 @@ _PAIRWISE = [
 _ABLATION = [*_PAIRWISE[:4], "without", *_PAIRWISE[4:]]
 
 
-def against_rivals(contests: dict[Group, Contests], outline: Outline, floor: float) -> pd.DataFrame:
-    """The reference against every other method. Its ablations have their own table."""
+def against_rivals(
+    pair_tests: dict[Group, PairTests], outline: Outline, floor: float
+) -> pd.DataFrame:
+    """Test the reference against every other method. Its ablations have their own table."""
     pairs = [
         (outline.reference, label)
         for label, method in outline.methods.items()
@@ -28,13 +30,13 @@ def against_rivals(contests: dict[Group, Contests], outline: Outline, floor: flo
         and method["role"] != "ablation"
         and not outline.is_other_band(label)
     ]
-    return _table(_records(contests, outline, pairs, floor), _PAIRWISE)
+    return _table(_records(pair_tests, outline, pairs, floor), _PAIRWISE)
 
 
 def against_ablations(
-    contests: dict[Group, Contests], outline: Outline, floor: float
+    pair_tests: dict[Group, PairTests], outline: Outline, floor: float
 ) -> pd.DataFrame:
-    """The main method against itself without one part: a gain is what that part adds."""
+    """Test the main method against itself without one part. A gain is what that part adds."""
     main = [method for method in outline.methods.values() if method["role"] == "main"]
     pairs = []
     for label, method in outline.methods.items():
@@ -44,7 +46,7 @@ def against_ablations(
             pairs.append((alike[0]["label"], label))
     records = [
         record | {"without": outline.methods[record["rival"]].get("without", "")}
-        for record in _records(contests, outline, pairs, floor)
+        for record in _records(pair_tests, outline, pairs, floor)
     ]
     return _table(records, _ABLATION)
 
@@ -54,18 +56,21 @@ def _table(records: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
 
 
 def _records(
-    contests: dict[Group, Contests],
+    pair_tests: dict[Group, PairTests],
     outline: Outline,
     pairs: Sequence[tuple[Any, str]],
     floor: float,
 ) -> list[dict[str, Any]]:
     records = []
-    for contest in contests.values():
-        rows = contest.rows
+    for tests in pair_tests.values():
+        rows = tests.rows
         present = [pair for pair in pairs if set(pair) <= rows.rows.keys() & outline.methods.keys()]
         for method, rival in present:
-            test = contest.record(method, rival)
-            own, other = _sizes(rows, method, rival, floor), _sizes(rows, rival, method, floor)
+            test = tests.record(method, rival)
+            own, other = (
+                _mean_errors(rows, method, rival, floor),
+                _mean_errors(rows, rival, method, floor),
+            )
             records.append(
                 test
                 | {f"{name}_gain": skill(own[name], other[name]) for name in own}
@@ -77,8 +82,8 @@ def _records(
     return records
 
 
-def _sizes(rows: Aligned, method: str, other: str, floor: float) -> dict[str, float]:
-    """A method's mean scores over its repeats, on the rows that the other has too."""
+def _mean_errors(rows: Aligned, method: str, other: str, floor: float) -> dict[str, float]:
+    """Return a method's mean scores over its repeats, on the rows that the other has too."""
     both = rows.has(method, other)
     actual, capacity = (rows.shared(name).to_numpy()[both] for name in ("actual", "capacity"))
     sizes = [

@@ -45,10 +45,13 @@ class Requirement:
         return cls(text, match[1], match[2], float(match[3]))
 
     def judge(self, results: Results) -> list[dict[str, Any]]:
-        """A verdict on the main method's mean in each case and horizon. No score is a failure.
+        """Return a verdict on the main method's mean in each case and horizon.
 
-        A gain is that of the reference, and has a verdict for each rival. In scored files, it
-        must also hold with persistence in the methods' gaps: then `gaps_filled` marks a failure.
+        A missing score fails.
+
+        A gain is that of the reference, and has a verdict for each rival. For scored files, the
+        condition must also hold once each method's gaps are filled with persistence. A verdict that
+        fails only then has `gaps_filled` set.
         """
         verdicts = self._verdicts(results)
         filled = with_gaps_filled(results) if results.info["kind"] == "score" else None

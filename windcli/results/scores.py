@@ -19,7 +19,7 @@ from windcli.metrics.money import MONEY_METRICS, money_scores
 from windcli.metrics.paths import PATH_METRICS, crps_of_quantiles
 from windcli.metrics.point import POINT_METRICS, point_scores, rmse, skill
 from windcli.metrics.significance import Timeline, independent_rows
-from windcli.results.aligned import LACKING, Aligned
+from windcli.results.aligned import NO_ROW, Aligned
 from windcli.results.facts import RunFacts
 from windcli.results.forecast_table import COST_COLUMNS, KEYS, origin_ticks, quantile_columns, ticks
 from windcli.results.money import megawatt_hours
@@ -30,7 +30,7 @@ _FIRST = (
     "n", *POINT_METRICS[:_AFTER_SKILL], "skill_best", *POINT_METRICS[_AFTER_SKILL:],
     *INTERVAL_METRICS,
 )  # fmt: skip
-_EXPLAINING = ["best_baseline", "picp_n"]
+_HELPER_COLUMNS = ["best_baseline", "picp_n"]
 _NEWEST = (*PATH_METRICS, *MONEY_METRICS)
 """These come last, so that a reader that counts columns finds the earlier ones."""
 
@@ -38,8 +38,8 @@ METRICS = (*_FIRST, *_NEWEST)
 
 
 def score(forecasts: pd.DataFrame, aligned: dict[Group, Aligned], info: RunFacts) -> pd.DataFrame:
-    """The table of `metrics.csv`."""
-    scorer = _Scorer(forecasts, info)
+    """Return the table of `metrics.csv`."""
+    scorer = _GroupScorer(forecasts, info)
     records = {
         head: record for group, rows in aligned.items() for head, record in scorer.of(group, rows)
     }
@@ -47,7 +47,7 @@ def score(forecasts: pd.DataFrame, aligned: dict[Group, Aligned], info: RunFacts
     keys = forecasts[[*KEYS, "look_ahead"]].take(heads).reset_index(drop=True)
     scores = pd.DataFrame([records[head] for head in heads])
     table = _with_swept(keys.join(scores[[name for name in _FIRST if name in scores]]), info)
-    return table.join(scores[[name for name in (*_EXPLAINING, *_NEWEST) if name in scores]])
+    return table.join(scores[[name for name in (*_HELPER_COLUMNS, *_NEWEST) if name in scores]])
 
 
 def with_shared_levels(
@@ -69,7 +69,7 @@ def with_shared_levels(
     return info | {"shared_quantiles": shared, "notes": [*dict.fromkeys([*info["notes"], note])]}
 
 
-class _Scorer:
+class _GroupScorer:
     def __init__(self, forecasts: pd.DataFrame, info: RunFacts) -> None:
         self._info = info
         self._methods = {method["label"]: method for method in info["methods"]}
@@ -88,12 +88,12 @@ class _Scorer:
         self._tick = pd.Timedelta(1, time.dt.unit).value / 1e9 if time.dtype.kind == "M" else 1
 
     def of(self, group: Group, rows: Aligned) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each series' first position in the table, and its scores."""
+        """Yield the first table position of each method and repeat, with its scores."""
         best = self._best_baseline(rows)
         best_errors = np.sqrt((rows.errors(best) ** 2).mean(axis=0)) if best else None
         for method, repeats in rows.rows.items():
             for head, every in zip(rows.heads[method], repeats, strict=True):
-                own = every[every != LACKING]
+                own = every[every != NO_ROW]
                 record = {"n": len(own)} | self._points(own, group.case, rows.overlapping)
                 record |= self._bands(own, method, group, rows.floored) if len(own) else {}
                 record |= self._money(own, group.case)
@@ -108,7 +108,10 @@ class _Scorer:
         return self._values[name][rows]
 
     def _best_baseline(self, rows: Aligned) -> str:
-        """Of those that do not look ahead. Each challenger meets the best so far on shared rows."""
+        """Return the causal baseline with the lowest RMSE.
+
+        Each is compared with the best so far on the rows that both have.
+        """
         best = ""
         for method, heads in rows.heads.items():
             if self._methods[method]["role"] != "baseline" and method not in (
@@ -143,7 +146,7 @@ class _Scorer:
         return point_scores(actual, forecast, origin_power, capacity, consecutive, floor)
 
     def _money(self, rows: Indexes, case: str) -> dict[str, float]:
-        """A forecast that comes without a bid is bid as it is."""
+        """Return the costs. A forecast that comes without a bid is bid as it is."""
         if COST_COLUMNS[0] not in self._values:
             return {}
         actual, forecast = (self._column(name, rows) for name in ("actual", "forecast"))
@@ -179,7 +182,7 @@ class _Scorer:
 
 
 def _with_swept(table: pd.DataFrame, info: RunFacts) -> pd.DataFrame:
-    """Add a column for each swept key, after the contract's columns."""
+    """Add a column for each swept key, after the fixed columns."""
     for column, entries in (("method", info["methods"]), ("case", info["cases"])):
         for key in dict.fromkeys(key for entry in entries for key in entry["swept"]):
             by_label = {entry["label"]: entry["swept"].get(key) for entry in entries}
@@ -188,7 +191,7 @@ def _with_swept(table: pd.DataFrame, info: RunFacts) -> pd.DataFrame:
 
 
 def summarize(metrics: pd.DataFrame, info: RunFacts) -> pd.DataFrame:
-    """Each metric's mean over the repeats, and its standard deviation as `<metric>_std`."""
+    """Return each metric's mean over the repeats, and its standard deviation as `<metric>_std`."""
     groups = metrics.groupby(KEYS[:3], sort=False, dropna=False)
     columns = {"look_ahead": groups["look_ahead"].first(), "repeats": groups.size()}
     for name in metrics.columns.drop([*KEYS, "look_ahead"]):
@@ -207,11 +210,17 @@ def summarize(metrics: pd.DataFrame, info: RunFacts) -> pd.DataFrame:
 
 
 def coverage_rows(summary: pd.DataFrame) -> pd.Series:
-    """The rows behind `picp`. Pooled forecasts miss together, and so count as fewer."""
+    """Return the effective rows behind `picp`.
+
+    Pooled forecasts miss together, so they count as fewer.
+    """
     return summary["picp_n"].fillna(summary["n"]) if "picp_n" in summary else summary["n"]
 
 
 def falls_short(picp: pd.Series, level: pd.Series, rows: pd.Series) -> pd.Series:
-    """Misses are a fifth more frequent than promised, and two standard errors too frequent."""
+    """Mark the intervals that cover too little.
+
+    Their misses must be both a fifth and two standard errors more frequent than the level allows.
+    """
     chance = 2 * np.sqrt(level * (1 - level) / rows.clip(lower=1))
     return level - picp > np.maximum(0.2 * (1 - level), chance)

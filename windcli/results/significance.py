@@ -3,8 +3,8 @@
 import pandas as pd
 
 from windcli.metrics.ranks import critical_difference, friedman
-from windcli.results.contests import ALPHA, Contests
 from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE, Group, Outline
+from windcli.results.pair_tests import ALPHA, PairTests
 
 __all__ = ["ALPHA", "against_baselines", "rank_over_cases"]
 _TESTED = (PERSISTENCE, POWER_CURVE, CLIMATOLOGY)
@@ -18,9 +18,10 @@ _RANKS = [
 ]  # fmt: skip
 
 
-def against_baselines(contests: dict[Group, Contests], outline: Outline) -> pd.DataFrame:
+def against_baselines(pair_tests: dict[Group, PairTests], outline: Outline) -> pd.DataFrame:
+    """Test each method against persistence, the power curve and climatology."""
     records = []
-    for own in contests.values():
+    for own in pair_tests.values():
         for baseline in (name for name in _TESTED if name in own.methods):
             rivals = [method for method in own.methods if _meets(method, baseline, outline)]
             records += [
@@ -42,9 +43,10 @@ def _meets(method: str, baseline: str, outline: Outline) -> bool:
 
 
 def rank_over_cases(summary: pd.DataFrame, outline: Outline) -> pd.DataFrame:
-    """Friedman's ranks by mean NRMSE. A case is one block, as its horizons share their weather.
+    """Rank the methods by mean NRMSE with Friedman's test.
 
-    A method that failed has the score of persistence there, so that no case is lost for the others.
+    Each case is one block, since its horizons share their weather. Where a method failed it gets
+    the score of persistence, so that the case still counts for the others.
     """
     errors = summary.pivot(index=["case", "horizon"], columns="method", values="nrmse")
     if PERSISTENCE in errors:

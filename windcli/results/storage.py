@@ -31,7 +31,7 @@ def store_results(results: Results, folder: Path) -> None:
 
 
 def read_info(folder: Path) -> RunFacts:
-    """The content of `run.json`, in a format that this version knows."""
+    """Return the content of `run.json`, or refuse a format that is newer than this version."""
     path = folder / "run.json"
     if not path.is_file():
         found = sorted(str(run.parent) for run in folder.glob("*/run.json"))
@@ -50,7 +50,7 @@ def read_info(folder: Path) -> RunFacts:
 
 
 def read_results(folder: Path) -> Results:
-    """The stored tables, with every score computed again from the forecasts."""
+    """Read the stored tables, and compute every score again from the forecasts."""
     info = read_info(folder)
     tables: dict[str, Any] = {}
     for name in ("forecasts", *DETAIL_TABLES):
@@ -72,6 +72,7 @@ def read_results(folder: Path) -> Results:
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
+    """Turn a failure to read `path` in the block into an `InputError`."""
     try:
         if not (path / "run.json").exists():
             check_stored_file(path)

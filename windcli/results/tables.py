@@ -12,11 +12,11 @@ from windcli.core.errors import InputError, suggest
 from windcli.core.text import listed
 from windcli.results.aligned import Aligned, align, scored_rows
 from windcli.results.breakdown import break_down
-from windcli.results.contests import Contests
 from windcli.results.facts import FORMAT_VERSION, RunFacts
 from windcli.results.forecast_table import with_leads
 from windcli.results.money import money_notes
 from windcli.results.outline import Group, Outline, counted
+from windcli.results.pair_tests import PairTests
 from windcli.results.pairwise import against_ablations, against_rivals
 from windcli.results.scores import score, summarize, with_shared_levels
 from windcli.results.significance import against_baselines, rank_over_cases
@@ -61,13 +61,13 @@ class Results:
         return Outline(self.summary, self.info)
 
     @cached_property
-    def _contests(self) -> dict[Group, Contests]:
+    def _pair_tests(self) -> dict[Group, PairTests]:
         outline = self.outline
-        return {group: Contests(group, self.aligned[group], outline) for group in outline.groups}
+        return {group: PairTests(group, self.aligned[group], outline) for group in outline.groups}
 
     @cached_property
     def significance(self) -> pd.DataFrame:
-        return against_baselines(self._contests, self.outline)
+        return against_baselines(self._pair_tests, self.outline)
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
@@ -101,11 +101,11 @@ class Results:
 
     @cached_property
     def pairwise(self) -> pd.DataFrame:
-        return against_rivals(self._contests, self.outline, self.info["mape_floor"])
+        return against_rivals(self._pair_tests, self.outline, self.info["mape_floor"])
 
     @cached_property
     def ablation(self) -> pd.DataFrame:
-        return against_ablations(self._contests, self.outline, self.info["mape_floor"])
+        return against_ablations(self._pair_tests, self.outline, self.info["mape_floor"])
 
     @cached_property
     def breakdown(self) -> pd.DataFrame:
@@ -134,7 +134,7 @@ def build_results(forecasts: pd.DataFrame, info: RunFacts, **tables: Any) -> Res
 
 
 def _with_rows(info: RunFacts, groups: dict[Group, Aligned]) -> RunFacts:
-    """What was left out, and the lowest format whose readers compute the same scores."""
+    """Record what was left out, and the lowest format whose readers compute the same scores."""
     lacking: Counter[str] = Counter()
     for rows in groups.values():
         lacking += {method: int((~rows.has(method)).sum()) for method in rows.rows}
@@ -167,7 +167,7 @@ def check_reference(label: str | None, labels: list[str], source: str = "referen
 
 
 def with_reference(results: Results, label: str | None) -> Results:
-    """The same results with `label` tested against each rival. None changes nothing."""
+    """Return the results with `label` tested against each rival. None changes nothing."""
     if label is None:
         return results
     check_reference(label, list(results.outline.methods), "--reference")

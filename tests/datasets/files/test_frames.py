@@ -4,13 +4,13 @@ import pyarrow as pa
 import pytest
 
 from windcli.core.errors import InputError
-from windcli.datasets.files.frames import lend
+from windcli.datasets.files.frames import frame_as_path
 from windcli.datasets.loading import load_records
 from windcli.datasets.settings import DatasetSettings, map_paths
 
 
 def load(data, **keys):
-    with lend(data) as path:
+    with frame_as_path(data) as path:
         return load_records(DatasetSettings(path=path, **keys))[""]
 
 
@@ -66,7 +66,7 @@ def test_weather_with_zones_and_leads_as_durations(table):
     power = table.set_index("time")["power"].tz_localize("Europe/Berlin")
     leads = pd.to_timedelta(range(1, 9), unit="h")
     runs = pd.DataFrame({"issued": power.index[0], "lead": leads, "ws": np.arange(1.0, 9)})
-    with lend(runs, "weather") as weather:
+    with frame_as_path(runs, "weather") as weather:
         record = load(power, weather=weather)
     assert record.label(0) == "2021-03-03 23:00 UTC"
     assert record.values("ws")[1:4].tolist() == [1, 2, 3]

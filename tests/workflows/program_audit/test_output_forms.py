@@ -6,7 +6,7 @@ import pytest
 
 import windcli
 from windcli.api.auditing import with_row_numbers
-from windcli.datasets.files.frames import lend
+from windcli.datasets.files.frames import frame_as_path
 from windcli.datasets.settings import DatasetSettings
 from windcli.workflows.program_audit.data import read_data
 from windcli.workflows.program_audit.experiment import Experiment
@@ -121,7 +121,7 @@ def gappy(farm):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_each_forecast_is_placed_at_its_origin(gappy, form):
-    with lend(gappy) as path:
+    with frame_as_path(gappy) as path:
         data = read_data(DatasetSettings(path=(path,)), ())
     call = lambda own: with_row_numbers(FORMS[form](own, 0), gappy.index)  # noqa: E731
     program = Function(call, lambda values: gappy)

@@ -20,7 +20,7 @@ _MISSING = (
 )
 _UNIT = r"\s*([kmg]?wh?|m/s|km/h|%|°[cf]?|deg|hpa|rpm)$"
 _EXPONENT = r"(e[-+]?\d+)?"
-_GRAMMARS = {
+_NUMBER_PATTERNS = {
     ".": rf"^[-+]?([1-9]\d{{0,2}}(,\d\d)*(,\d{{3}})+(\.\d*)?|(\d+(\.\d*)?|\.\d+){_EXPONENT})$",
     ",": rf"^[-+]?([1-9]\d{{0,2}}(\.\d{{3}})+(,\d*)?|(\d+(,\d*)?|,\d+){_EXPONENT})$",
 }
@@ -54,22 +54,26 @@ class _Spelling:
     codes: Indexes
 
     @property
-    def open(self) -> Mask:
-        """Texts such as 1,234, which both marks read, and differently."""
+    def ambiguous(self) -> Mask:
+        """Marks the texts, such as 1,234, that are a different number under each decimal mark."""
         return np.fmax(*self.readings.values()) > np.fmin(*self.readings.values())
 
     @property
     def marks(self) -> set[str]:
-        """The marks that alone can read some text."""
+        """The decimal marks for which there is a text that the other mark cannot read."""
         known = {mark: np.isfinite(values) for mark, values in self.readings.items()}
         return {mark for mark in known if (known[mark] & ~known[_OTHER[mark]]).any()}
 
     def whole_number_mark(self) -> str | None:
-        """Among plain hundreds, many cells such as 1,234 and none such as 1,23 are thousands."""
+        """Return the decimal mark that makes the ambiguous texts whole, if they seem so.
+
+        That is when the column has plain hundreds and many cells such as 1,234, but none such as
+        1,23.
+        """
         point, comma = self.readings.values()
-        if self.open.sum() < 30 or not ((point == comma) & (point >= 100)).any():
+        if self.ambiguous.sum() < 30 or not ((point == comma) & (point >= 100)).any():
             return None
-        return "." if (np.abs(point) > np.abs(comma))[self.open].all() else ","
+        return "." if (np.abs(point) > np.abs(comma))[self.ambiguous].all() else ","
 
 
 def read_numbers(
@@ -79,7 +83,7 @@ def read_numbers(
     missing: Sequence[str],
     findings: Findings,
 ) -> dict[str, Floats]:
-    """Those of the columns that hold mostly numbers, or nothing."""
+    """Return the named columns as numbers, leaving out those that hold mostly other text."""
     plain = {name: plain_numbers(cells.columns[name]) for name in names}
     spelled = {name: _spell(cells.columns[name], missing) for name in names if plain[name] is None}
     spelled = {name: spelling for name, spelling in spelled.items() if _is_numeric(spelling)}
@@ -92,7 +96,7 @@ def read_numbers(
     numbers = {}
     for name in names:
         if name in spelled:
-            numbers[name] = _settle(spelled[name], cells, name, decimal, findings)
+            numbers[name] = _resolve_decimals(spelled[name], cells, name, decimal, findings)
         elif read := plain[name]:
             numbers[name] = read[0]
             _count_marked(np.isnan(read[0]), cells.columns[name], findings)
@@ -110,8 +114,8 @@ def _spell(column: Column, missing: Sequence[str]) -> _Spelling:
     if as_mask(pc.match_substring_regex(texts, r"\d.*[^\d.,]|[^ -~]"))[~absent].any():
         texts = _respell(texts)
     readings = {}
-    for mark, grammar in _GRAMMARS.items():
-        fitting = pc.if_else(pc.match_substring_regex(texts, grammar), texts, None)
+    for mark, pattern in _NUMBER_PATTERNS.items():
+        fitting = pc.if_else(pc.match_substring_regex(texts, pattern), texts, None)
         plain = pc.replace_substring(pc.replace_substring(fitting, _OTHER[mark], ""), mark, ".")
         readings[mark] = np.where(absent, np.nan, np.asarray(plain.cast(pa.float64())))
     return _Spelling(readings, absent, codes)
@@ -134,12 +138,15 @@ def _is_numeric(spelling: _Spelling) -> bool:
     return bool(rows[known].sum() >= rows[~known & ~spelling.missing].sum())
 
 
-def _settle(
+def _resolve_decimals(
     spelling: _Spelling, cells: Cells, name: str, decimal: str | None, findings: Findings
 ) -> Floats:
-    """A column's own cells decide its decimal mark; `decimal` settles what they leave open."""
+    """Return the column's numbers.
+
+    Its own cells decide its decimal mark, and `decimal` is used where they fit either.
+    """
     mark = next(iter(spelling.marks)) if len(spelling.marks) == 1 else decimal
-    if mark is None and spelling.open.any():
+    if mark is None and spelling.ambiguous.any():
         mark = _choose_mark(spelling, cells, name, findings)
     first, second = spelling.readings[mark or "."], spelling.readings[_OTHER[mark or "."]]
     values = np.where(np.isnan(first), second, first)
@@ -159,7 +166,7 @@ def _count_marked(missing: Mask, column: Column, findings: Findings) -> None:
 
 
 def _choose_mark(spelling: _Spelling, cells: Cells, name: str, findings: Findings) -> str:
-    row = spelling.open[spelling.codes].argmax()
+    row = spelling.ambiguous[spelling.codes].argmax()
     text = cells.text(name, row)
     if not spelling.marks and (mark := spelling.whole_number_mark()):
         findings.note(f"'{_OTHER[mark]}' in {text} marks thousands. If not, set 'decimal'.")
@@ -183,7 +190,7 @@ _COMMA_TO_POINT = bytes.maketrans(b",.", b".x")
 
 
 def plain_numbers(column: Column) -> tuple[Floats, str | None] | None:
-    """The numbers with their decimal mark, or None if the column needs a closer look."""
+    """Return the numbers with their decimal mark, or None if the column needs the slow path."""
     if pa.types.is_timestamp(column.type):
         return None
     if not is_text(column):
@@ -224,14 +231,14 @@ _HIGH_SENTINELS = (*_NINES, 32767, 65535, 2**31 - 1, 2**32 - 1)
 
 
 def _among(values: Floats, sentinels: Sequence[float]) -> Mask:
-    """Also after a round trip through single precision."""
+    """Mark the values that equal a sentinel, also after rounding to single precision."""
     known = np.sort(np.array(sentinels, dtype=float))
     nearest = known[np.searchsorted((known[1:] + known[:-1]) / 2, values)]
     return np.asarray((values == nearest) | (values == nearest.astype(np.float32)))
 
 
 def without_sentinels(values: Floats, name: str, stated: list[float], findings: Findings) -> Floats:
-    """The values, with NaN for the usual sentinels and for those `stated`."""
+    """Return the values with NaN for the usual no-value codes, such as -999, and for `stated`."""
     weather = is_weather(name)
     small = weather or np.fmax.reduce(values, initial=0) < 1000
     suspects = np.flatnonzero((values <= -99) | (values >= (999 if small else 9999)))
@@ -241,7 +248,7 @@ def without_sentinels(values: Floats, name: str, stated: list[float], findings: 
     if (high := _among(odd, _HIGH_SENTINELS)).any():
         rest = np.fmax.reduce(np.delete(values, suspects[high | marked]), initial=np.nan)
         marked |= high & (odd > 2.5 * rest)
-    # So may -99 be what it draws in a calm, but then the values around it occur too.
+    # An idle farm may really draw -99 from the grid, but then nearby values occur too.
     for value in np.unique(odd[_among(odd, _LOW_SENTINELS) & ~marked]):
         own = odd == value
         around = np.count_nonzero((values < value / 2) & (values > 2 * value)) - own.sum()

@@ -22,7 +22,7 @@ FILE_COLUMN = "file"
 
 @dataclass(frozen=True)
 class Places:
-    """Where each row came from."""
+    """The file and the line that each row came from, for messages."""
 
     files: tuple[str, ...]
     file_numbers: Indexes
@@ -48,11 +48,14 @@ class Places:
         return replace(self, file_numbers=self.file_numbers[rows], lines=self.lines[rows])
 
     def of(self, row: Any) -> str:
+        """Return a row's file and line, as in `farm.csv, line 12`."""
         return f"{self.files[self.file_numbers[row]]}, {self.word} {self.lines[row]}"
 
 
 @dataclass(frozen=True)
 class Cells:
+    """A table as it was read: named columns of text, or of the types that the file stores."""
+
     columns: dict[str, Column]
     places: Places
     units: dict[str, str] = field(default_factory=dict)
@@ -78,7 +81,7 @@ class Cells:
         return self[np.arange(len(self)) < rows]
 
     def find(self, wanted: str, *key: str) -> str:
-        """The column with this name, whatever its case and spaces, or with this number from 1."""
+        """Return the column with this name, whatever its case and spaces, or this number from 1."""
         names = list(self.columns)
         if wanted in names:
             return wanted
@@ -93,7 +96,7 @@ class Cells:
         return bool({"*", "?"} & set(wanted)) and fold(wanted) not in map(fold, self.columns)
 
     def find_all(self, wanted: Sequence[str], key: str) -> list[str]:
-        """The columns for names, numbers and patterns such as `wp*`."""
+        """Return the columns for names, numbers and patterns such as `wp*`."""
         found: list[str] = []
         for each in wanted:
             fitting = [name for name in self.columns if fits(each, name)]
@@ -105,7 +108,7 @@ class Cells:
         return "" if value is None else str(value)[:80]
 
     def sample(self, name: str, size: int = 60) -> list[str]:
-        """Filled cells from all over a column."""
+        """Return up to `size` filled cells from all over a column."""
         column = self.columns[name].drop_null()
         rows = np.unique(np.linspace(0, len(column) - 1, min(size, len(column))).astype(int))
         # Indexing spares the copy of the whole column that `take` makes of a chunked array.
@@ -127,7 +130,7 @@ def text_column(texts: Any) -> Column:
 
 
 def distinct(column: Column) -> tuple[Any, Indexes]:
-    """A column's different texts, trimmed and in order of appearance, and which each row has."""
+    """Return a column's distinct texts, trimmed and in their order, and each row's index."""
     chunks = pc.dictionary_encode(column, null_encoding="encode").chunks
     if not chunks:
         return pa.array([], pa.string()), np.zeros(0, dtype=np.int64)
@@ -145,7 +148,7 @@ def as_mask(flags: Any) -> Mask:
 
 
 def unique_names(names: list[str]) -> list[str]:
-    """An empty name becomes `column_3`, and the second `x` becomes `x_2`."""
+    """Make the names unique: an empty one becomes `column_3`, and a second `x` becomes `x_2`."""
     taken: dict[str, str] = {}
     for number, name in enumerate(names, 1):
         base = candidate = unicodedata.normalize("NFC", name) or f"column_{number}"

@@ -75,7 +75,7 @@ class Parts(NamedTuple):
 
 
 def split_time(text: str) -> Parts:
-    """`text` is in lower case. Of a range, the start counts."""
+    """Split a lower-case text into date, time of day and offset. A range gives its start."""
     if "a:" in text or "b:" in text:
         text = _TWICE_HOUR.sub(r"\1", text)
     found = _CLOCK.search(text) or _CLOCK.search(text := _with_colons(text))
@@ -105,7 +105,7 @@ def _clock(text: str) -> int:
 
 @lru_cache(maxsize=1024)
 def _zone(tail: str) -> tuple[int | None, str]:
-    """The offset in what follows a clock, and the rest of it, which belongs to the date."""
+    """Return the offset in the text after a time of day, and the rest, which is of the date."""
     offset = None
     if found := _OFFSET.match(tail):
         size = int(found[2] or found[4]) * HOUR + int(found[3] or 0) * MINUTE
@@ -121,13 +121,13 @@ def _zone(tail: str) -> tuple[int | None, str]:
 
 
 def zone_rule(text: str) -> str | None:
-    """The zone that a label such as `(CET/CEST)` stands for."""
+    """Return the zone that a label such as `(CET/CEST)` stands for."""
     return next((zone for label, zone in _RULES.items() if label in text.lower()), None)
 
 
 @lru_cache(maxsize=100_000)
 def date_readings(text: str) -> tuple[date | None, ...]:
-    """The date under each of `ORDERS`. All are the same if the spelling leaves no doubt."""
+    """Return the date under each of `ORDERS`. All are the same if the spelling leaves no doubt."""
     tokens = words(text).split()
     numbers = [token for token in tokens if token.isdecimal()]
     months = [_MONTH[token] for token in tokens if token in _MONTH]
@@ -158,13 +158,13 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def lacks_year(text: str) -> bool:
-    """Whether a date is just a day and a month's name, as in a typical year."""
+    """Return whether a date is just a day and a month's name, as in a typical year."""
     tokens = words(text).split()
     return len(tokens) == 2 and any(date_readings(f"{text} 2000")) and bool(_MONTH.keys() & tokens)
 
 
 def looks_like_time(text: str) -> bool:
-    """Whether a cell is a date, a time of day or both. A bare number is not."""
+    """Return whether a cell is a date, a time of day or both. A bare number is not."""
     if len(text) > 100 or re.fullmatch(r"[-+]?\d*[.,]?\d*|\d+,\d+,\d+|\D*", text):
         return False
     parts = split_time(text.lower())

@@ -9,13 +9,13 @@ from windcli.datasets.names import says_utc, words
 
 _OFFSET = re.compile(r"(?:utc|gmt)?\s*([-+]?)(\d\d?)(?::?([0-5]\d)|\.0+|(\.5))?")
 _ONE_OFFSET = {"jst": 9, "kst": 9, "hkt": 8, "sgt": 8, "sast": 2}
-"""Others, such as EST and CET, are also written for a clock that keeps summer time."""
+"""Abbreviations with a fixed offset. People also write EST or CET for a clock with summer time."""
 
 _STANDARD = {"eastern": -5, "central": -6, "mountain": -7, "pacific": -8}
 
 
 def zone_in_name(name: str) -> str | None:
-    """As in `time (UTC+8)`, `Time [Europe/Berlin]` or `time_utc`."""
+    """Return the zone in a name such as `time (UTC+8)`, `Time [Europe/Berlin]` or `time_utc`."""
     name = name[:200].replace("\N{MINUS SIGN}", "-")
     offsets = re.findall(r"(?i)(?:utc|gmt|[(\[]) ?([-+] ?\d[\d:.]*)", name)
     spelled = [text.replace(" ", "") for text in offsets]
@@ -25,14 +25,17 @@ def zone_in_name(name: str) -> str | None:
 
 
 def fixed_zone_of_cells(texts: Sequence[str]) -> str | None:
-    """The one offset of a column of zones. A place's name there may only say where the site is."""
+    """Return the offset that a column of zones states, if it states exactly one.
+
+    A name such as Europe/Berlin does not count, since it may only say where the site is.
+    """
     if len(texts) == 1 and re.search("[A-Za-z]", texts[0]) and "/" not in texts[0]:
         return zone_of(texts[0])
     return None
 
 
 def standard_time(sentence: str) -> str | None:
-    """As in `All hours are Eastern Standard Time`. `sentence` is in lower case."""
+    """Return the zone in a lower-case sentence such as `all hours are eastern standard time`."""
     found = re.search(r"\b(?:in|are) (\w+) standard time", sentence)
     return fixed_zone(60 * _STANDARD[found[1]]) if found and found[1] in _STANDARD else None
 

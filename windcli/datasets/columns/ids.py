@@ -14,21 +14,21 @@ from windcli.datasets.cells.numbers import looks_like_number
 from windcli.datasets.cells.table import FILE_COLUMN, Cells, distinct
 from windcli.datasets.cells.time_spelling import looks_like_time
 
-JOINT = "/"
+ID_SEPARATOR = "/"
 """Between the parts of an id that several columns make."""
 
 _SAMPLE_ROWS = 20_000
 
 
 def early_rows(keys: Indexes) -> Mask:
-    """A sample that has all the rows of each of its keys."""
+    """Mark a sample of the earliest rows that holds all the rows of each key in it."""
     stride = 1 + len(keys) // (10 * _SAMPLE_ROWS)
     spread = np.sort(keys[::stride])
     return np.asarray(keys <= spread[min(len(spread) - 1, _SAMPLE_ROWS // stride)])
 
 
 def _splitting_columns(cells: Cells, candidates: list[str], keys: Indexes) -> list[str]:
-    """The columns that tell apart most rows with equal keys, the best first."""
+    """Return the columns that tell apart most rows with equal keys, the best first."""
     early = early_rows(keys)
     keys = keys[early]
     repeats = len(keys) - len(np.unique(keys))
@@ -47,7 +47,7 @@ def _splitting_columns(cells: Cells, candidates: list[str], keys: Indexes) -> li
 def find_id(
     cells: Cells, candidates: list[str], keys: Indexes | None, needed: bool
 ) -> tuple[str | None, str]:
-    """The id column and the reason. `needed` says that a series was asked for by name."""
+    """Return the id column and the reason. `needed` says that a series was asked for by name."""
     named = [name for name in candidates if names.is_id(name)]
     for name in [] if keys is None else _splitting_columns(cells, candidates, keys):
         if name in named or _is_numbered(cells.sample(name)):
@@ -66,13 +66,16 @@ def find_id(
 
 
 def _is_numbered(labels: list[str]) -> bool:
-    """Like `T1` and `T2`. `wind` and `solar` may be different things, which must not be summed."""
+    """Return whether the labels differ only in a number or a letter, like `T1` and `T2`.
+
+    Labels like `wind` and `solar` may be different things, which must not be summed.
+    """
     stems = {re.sub(r"\d+|\b[A-Z]$", "", text) for text in labels}
     return len(stems) == 1 and not any(looks_like_number(x) or looks_like_time(x) for x in labels)
 
 
 def read_ids(cells: Cells, columns: list[str]) -> tuple[list[str], Indexes]:
-    """The ids in natural order, and the position of each row's among them."""
+    """Return the ids in natural order, and the position of each row's among them."""
     if not columns:
         return [""], np.zeros(len(cells), dtype=np.int16)
     texts, codes = _labels(cells, columns[0])
@@ -89,10 +92,10 @@ def read_ids(cells: Cells, columns: list[str]) -> tuple[list[str], Indexes]:
 def joined_ids(
     first: list[str], first_codes: Indexes, second: list[str], second_codes: Indexes
 ) -> tuple[list[str], Indexes]:
-    """The pairs that occur, as in `South/Wind`, and each row's."""
+    """Return the pairs of ids that occur, as in `South/Wind`, and each row's index among them."""
     codes, pairs = pd.factorize(first_codes.astype(np.int64) * len(second) + second_codes, True)
     parts = ((first[pair // len(second)], second[pair % len(second)]) for pair in pairs)
-    return [JOINT.join(filter(None, part)) for part in parts], codes
+    return [ID_SEPARATOR.join(filter(None, part)) for part in parts], codes
 
 
 def _labels(cells: Cells, column: str) -> tuple[list[str], Indexes]:
@@ -115,7 +118,7 @@ def _file_ids(files: tuple[str, ...]) -> list[str]:
 
 
 def matched_ids(own: list[str], wanted: list[str]) -> list[str]:
-    """`own` ids, spelled as in `wanted` where they differ in case, or share only a number."""
+    """Respell the `own` ids as in `wanted`, where they match but for case or by their number."""
     for key in (names.fold, lambda text: tuple(map(int, re.findall(r"\d{1,18}", text)))):
         spellings: dict[object, str] = {key(text): text for text in wanted}
         keys = list(map(key, own))

@@ -8,7 +8,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells
-from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted
+from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted_list
 
 _SPARSE = 0.1
 """A column with less than this share of another's values is nearly empty."""
@@ -17,6 +17,7 @@ _SPARSE = 0.1
 def find_power(
     cells: Cells, used: list[str], numbers: dict[str, Floats], findings: Findings
 ) -> str:
+    """Return the column that holds the power, or raise an error that offers the candidates."""
     # A power column that cannot be read must not let another column take its place.
     best = max(used, key=lambda name: (names.power_rank(name), name in numbers), default="")
     if best not in numbers and names.power_rank(best) > 1:
@@ -27,14 +28,15 @@ def find_power(
 
 
 def _holds_labels(cells: Cells, column: str) -> bool:
-    """Whether the cells are words, such as names of plants, and no numbers in an unknown form."""
+    """Return whether the cells are words, such as names of plants, rather than odd numbers."""
     return all(re.match(r"[^\W\d]", text) for text in cells.sample(column))
 
 
 def no_numbers(cells: Cells, column: str, key: str) -> InputError:
     return UnsettledError(
         f"{cells.places.name}: '{column}' is no column of numbers: it holds "
-        f"{quoted(cells.sample(column, 3))}. Name another, or list such texts under 'missing'.",
+        f"{quoted_list(cells.sample(column, 3))}. Name another, or list such texts under "
+        "'missing'.",
         key,
     )
 
@@ -54,7 +56,8 @@ def _choose(numbers: dict[str, Floats], name: str, findings: Findings) -> str:
     rivals = likely if best == 0 else [column for column in filled if ranks[column] > 0]
     full = [c for c in rivals if counts[c] >= _SPARSE * max(map(counts.__getitem__, rivals))]
     if not (set(likely) <= set(full) or any(map(names.is_plain_power, likely))):
-        # A name that says nothing loses to a column that is filled. One that says more is asked.
+        # Some candidates are nearly empty. If no name suggests power, take the filled columns.
+        # Otherwise offer both to the user.
         likely = full if best == 0 else list(dict.fromkeys([*full, *likely]))
     if best <= 1 and (doubtful := list(filter(names.may_be_power_or_speed, filled))):
         likely = [*doubtful, *likely]
@@ -63,7 +66,7 @@ def _choose(numbers: dict[str, Floats], name: str, findings: Findings) -> str:
             findings.note(f"'{likely[0]}' is taken as the power, since no other column can be.")
         reason = "its name" if best else "no other column of numbers can be"
         if rivals := [column for column in filled if 0 < ranks[column] < best]:
-            findings.note(f"the power is '{likely[0]}', not {quoted(rivals, 2)}.")
+            findings.note(f"the power is '{likely[0]}', not {quoted_list(rivals, 2)}.")
         findings.decide("power", likely[0], reason)
         return likely[0]
     if not filled:
@@ -78,7 +81,7 @@ def _choose(numbers: dict[str, Floats], name: str, findings: Findings) -> str:
     offered = [column for column in likely if not _is_plainly_other(column)]
     offered = [c for c in offered if np.nanmax(numbers[c]) > np.nanmin(numbers[c])] or offered
     raise UnsettledError(
-        f"{name}: {problem}: {quoted(likely)}. Set 'power' to one"
+        f"{name}: {problem}: {quoted_list(likely)}. Set 'power' to one"
         f"{', or to several for one series each' if several else ''}.{hint}",
         "power",
         [*several, *offered],
@@ -91,7 +94,7 @@ def _is_plainly_other(column: str) -> bool:
 
 
 def _as_series(likely: list[str], columns: list[str]) -> list[Choice]:
-    """Names that differ only in a number, as `wp1` and `wp2`, are one column for each farm."""
+    """Offer to read numbered columns, such as `wp1` and `wp2`, as one series each."""
     patterns = {re.sub(r"\d+", "*", column) for column in likely}
     if len(likely) < 2 or len(patterns) > 1 or likely[0].startswith("column_"):
         return []
@@ -101,7 +104,7 @@ def _as_series(likely: list[str], columns: list[str]) -> list[Choice]:
 
 
 def _is_label(column: str, values: Floats) -> bool:
-    """Whether a column numbers the rows, the series or the time."""
+    """Return whether a column numbers the rows, the series or the time."""
     changes = np.diff(values[~np.isnan(values)])
     if (len(changes) > 1 and (changes == 1).all()) or names.is_id(column):
         return True

@@ -12,7 +12,10 @@ from windcli.datasets.times.arrays import to_numbers
 
 
 def select_rows(cells: Cells, where: Mapping[str, tuple[str, ...]], findings: Findings) -> Cells:
-    """A cell fits whatever its case and spaces. `1` also fits `1.0`, if no cell is `1`."""
+    """Keep the rows that match `where`, ignoring case and spaces.
+
+    `1` also matches `1.0` if no cell is exactly `1`.
+    """
     total = len(cells)
     for wanted, values in where.items():
         column = cells.find(wanted, "where", wanted)

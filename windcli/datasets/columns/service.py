@@ -41,7 +41,7 @@ def check_available(
 
 
 def read_excluded(cells: Cells, column: str, findings: Findings) -> Floats:
-    """1 for a number other than 0 or a word such as `yes`, else 0."""
+    """Return 1 for each row with a number other than 0 or a word such as `yes`, and else 0."""
     texts, codes = distinct(cells.columns[column])
     flags = np.nan_to_num(to_numbers(texts), nan=np.inf)
     for at in np.flatnonzero(np.isinf(flags)):

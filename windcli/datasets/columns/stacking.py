@@ -10,7 +10,7 @@ from windcli.datasets import names
 from windcli.datasets.cells.numbers import looks_like_number
 from windcli.datasets.cells.table import Cells, distinct
 from windcli.datasets.cells.time_spelling import looks_like_time
-from windcli.datasets.columns.ids import JOINT, early_rows
+from windcli.datasets.columns.ids import ID_SEPARATOR, early_rows
 from windcli.datasets.findings import Choice
 
 _MOST_COLUMNS = 3
@@ -19,7 +19,10 @@ _MOST_FARMS = 100
 
 
 def key_columns(cells: Cells, candidates: list[str], keys: Indexes) -> list[str]:
-    """The fewest columns that tell apart the rows with equal keys. Words come before numbers."""
+    """Return the fewest columns that tell apart the rows with equal keys.
+
+    Columns of words are preferred to columns of numbers.
+    """
     early = early_rows(keys)
     sample, groups = cells[early], pd.factorize(keys[early])[0]
     codes, ranks = {}, {}
@@ -31,7 +34,7 @@ def key_columns(cells: Cells, candidates: list[str], keys: Indexes) -> list[str]
         # A label comes again at other times, which a counter or a measurement need not.
         if 0 < found.max() < len(found) / 2:
             codes[name] = found
-            ranks[name] = numbers, not (names.is_id(name) or names.is_kind(name))
+            ranks[name] = numbers, not (names.is_id(name) or names.is_category_column(name))
     chosen: list[str] = []
     for _ in range(_MOST_COLUMNS):
         count = groups.max() + 1
@@ -50,7 +53,10 @@ def key_columns(cells: Cells, candidates: list[str], keys: Indexes) -> list[str]
 
 
 def stacking_choices(cells: Cells, columns: list[str], ids: Sequence[str]) -> list[Choice]:
-    """Settings that keep the wind's rows, or make series of them. `ids` are keys already."""
+    """Return settings that keep the wind's rows, or that make a series of each label.
+
+    `ids` are the id columns that are already in use.
+    """
     for column in columns:
         labels = distinct(cells.columns[column])[0][:1000].to_pylist()
         if is_mixed([column], labels) and (wind := wind_labels(labels)):
@@ -75,8 +81,8 @@ def fuel_choices(cells: Cells, columns: list[str], series: Indexes) -> list[Choi
 
 
 def is_mixed(columns: Sequence[str], labels: Sequence[str]) -> bool:
-    """Whether series are different things, such as fuels or signals, and not different sites."""
-    parts = [label.split(JOINT, len(columns) - 1) for label in labels]
+    """Return whether the series are different fuels or signals, and not different sites."""
+    parts = [label.split(ID_SEPARATOR, len(columns) - 1) for label in labels]
     for at, column in enumerate(columns):
         own = {part[at] for part in parts if at < len(part)}
         others = sum(
@@ -88,20 +94,20 @@ def is_mixed(columns: Sequence[str], labels: Sequence[str]) -> bool:
             return True
         if names.is_market_unit(column) and len(own) > _MOST_FARMS:
             return True
-        if names.is_kind(column) and 1 < len(own) > len(wind_labels(list(own))):
+        if names.is_category_column(column) and 1 < len(own) > len(wind_labels(list(own))):
             return True
     return False
 
 
 def wind_labels(labels: Sequence[str]) -> list[str]:
-    """Those that may be the measured wind power, the likeliest first."""
+    """Return the labels that may name the measured wind power, the likeliest first."""
     ranks = {}
     for text in labels:
-        bare = any(map(names.may_be_power_or_speed, text.split(JOINT)))
+        bare = any(map(names.may_be_power_or_speed, text.split(ID_SEPARATOR)))
         ranks[text] = 1 if bare else names.power_rank(text) + names.says_wind(text)
     return sorted((text for text in labels if ranks[text] > 0), key=lambda text: -ranks[text])
 
 
 def joined_keys(keys: Indexes, series: Indexes) -> Indexes:
-    """Keys that keep their order in time, and differ between series."""
+    """Return keys that keep their order in time, and differ between series."""
     return np.asarray(np.unique(keys, return_inverse=True)[1] * (int(series.max()) + 1) + series)

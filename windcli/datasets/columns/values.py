@@ -11,7 +11,7 @@ from windcli.datasets.cells.numbers import read_numbers
 from windcli.datasets.cells.table import Cells, unique_names
 from windcli.datasets.columns.power import find_power, no_numbers
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED, check_available, read_excluded
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.datasets.settings import DatasetSettings, FileSettings, as_tuple
 from windcli.datasets.target import POWER_AS_INPUT, stated_unit
 
@@ -27,7 +27,7 @@ class Values:
 
 
 def stated_columns(cells: Cells, settings: FileSettings) -> dict[str, list[str]]:
-    """The columns that `power`, `available` and `exclude` name."""
+    """Return the columns that `power`, `available` and `exclude` name."""
     keys = ("power", "available", "exclude")
     if getattr(settings, "target", None):
         excludes = cells.find_all(as_tuple(getattr(settings, "exclude", None)), "exclude")
@@ -39,6 +39,7 @@ def stated_columns(cells: Cells, settings: FileSettings) -> dict[str, list[str]]
 def read_values(
     cells: Cells, others: list[str], settings: FileSettings, findings: Findings
 ) -> Values:
+    """Read the columns of numbers, with the power first and the others under their new names."""
     renamed = {new: cells.find(old, "columns", new) for new, old in settings.columns.items()}
     powers, availables, excludes = stated_columns(cells, settings).values()
     stated: str | tuple[str, ...] = getattr(settings, "power", None) or ""
@@ -67,7 +68,7 @@ def read_values(
             if name not in numbers:
                 raise no_numbers(cells, name, key)
     if text := [name for name in used if name not in numbers]:
-        findings.count("columns of text", len(text), f"not used: {quoted(text, 4)}")
+        findings.count("columns of text", len(text), f"not used: {quoted_list(text, 4)}")
     rest = [name for name in numbers if name not in wanted and name not in powers]
     shown = [POWER_AS_INPUT if target and names.fold(name) == "power" else name for name in rest]
     labels = unique_names(["time", "power", *renamed, *shown])[2:]
@@ -95,7 +96,7 @@ def read_values(
 
 
 def _without_keys(powers: list[str], free: list[str]) -> list[str]:
-    """A pattern such as `*` also fits the time."""
+    """Drop the time and id columns, which a pattern such as `*` also matches."""
     return [name for name in powers if name in free] or powers
 
 
@@ -105,7 +106,7 @@ def _describe_power(
     units = {names.unit_in(f"{name} {cells.units.get(name, '')}"): name for name in powers}
     if len(stated := [unit for unit in units if unit]) > 1:
         raise InputError(
-            f"{cells.places.name}: {quoted([units[unit] for unit in stated])} have different "
+            f"{cells.places.name}: {quoted_list([units[unit] for unit in stated])} have different "
             "units. Name columns of one unit.",
             ("power",),
         )
@@ -124,12 +125,15 @@ def _service(
     numbers: dict[str, Floats],
     findings: Findings,
 ) -> dict[str, list[Floats]]:
-    """Each power column has its own capacity. One column of marks may serve them all."""
+    """Return the available capacity and the exclusion marks for each power column.
+
+    Each needs its own capacity column, but one column of marks may serve them all.
+    """
     for key, own, shared in (("available", availables, 0), ("exclude", excludes, 1)):
         if len(own) not in (0, shared, len(powers)):
             raise InputError(
-                f"'{key}' names {quoted(own)} for the power in {quoted(powers)}. Name one "
-                "column for each power column, in the same order.",
+                f"'{key}' names {quoted_list(own)} for the power in {quoted_list(powers)}. Name "
+                "one column for each power column, in the same order.",
                 (key,),
             )
         if both := [name for name in own if name in powers]:

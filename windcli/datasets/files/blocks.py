@@ -19,7 +19,7 @@ _FEWEST_ROWS = 3
 
 
 def side_by_side(table: Cells, findings: Findings) -> list[Cells]:
-    """The blocks of a table that goes on to the right, with the same header and other days."""
+    """Split a table that continues to the right, with the same header and later days."""
     labels = [name for name in table.columns if not name.startswith("column_")]
     if not labels or f"{labels[0]}_2" not in labels:
         return [table]
@@ -32,7 +32,8 @@ def side_by_side(table: Cells, findings: Findings) -> list[Cells]:
         for ending in endings
     ]
     blocks = [block[as_mask(block.columns[own[0]].is_valid())] for block in blocks]
-    # One may end on the day on which the next begins. Any more, and they are different series.
+    # A block may end on the day on which the next begins. If they share more days, they are
+    # different series.
     days = [_days(block, own[0]) for block in blocks]
     if len(days[0]) < 2 or any(len(one & other) > 1 for one, other in pairwise(days)):
         return [table]
@@ -47,7 +48,10 @@ def _days(table: Cells, name: str) -> set[str]:
 
 
 def first_of_single_column(cells: Cells, missing: Sequence[object], findings: Findings) -> Cells:
-    """A single column has no times to show where it ends, so a second header must."""
+    """Cut a single column off where a second table begins.
+
+    With no times to go by, only a second header can show that place.
+    """
     (name, column), *others = cells.columns.items()
     if others or not is_text(column):
         return cells
@@ -63,7 +67,7 @@ def first_of_single_column(cells: Cells, missing: Sequence[object], findings: Fi
         text, above = cells.text(name, row), filled[: np.searchsorted(filled, row)]
         if kind_of(text) != "text" or names.fold(text) in codes or len(above) < _FEWEST_ROWS:
             continue
-        # A text that comes again is a state, as in `offline`.
+        # A text that repeats is a status, such as `offline`, and no header.
         if len(filled) - len(above) <= _FEWEST_ROWS or comes_again(text):
             continue
         other = names.is_weather(text) or names.is_other_source(text) or names.is_forecast(text)

@@ -19,7 +19,7 @@ _QUERY_COLUMNS = ("column_1", "result", "table", "_start", "_stop")
 def assemble(
     columns: list[Column], lines: Indexes, layout: Layout, name: str, findings: Findings
 ) -> Cells:
-    """The rows from the first row of data on, without blank, comment, header and footer rows."""
+    """Build the table from the first row of data on, without blank, comment and footer rows."""
     header = (layout.header + [""] * len(columns))[: len(columns)]
     if header.count("") > max(_MOST_UNNAMED, 10 * len(lines)):
         raise InputError(

@@ -45,7 +45,7 @@ def _arrow(content: bytes) -> Any:
 
 
 def _plain(column: Column, name: str) -> Column:
-    """Numbers and timestamps as they are, durations as hours or minutes, and the rest as text."""
+    """Keep numbers and timestamps. Durations become hours or minutes, and the rest text."""
     kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_timestamp)
     if any(is_kind(column.type) for is_kind in kinds):
         return column

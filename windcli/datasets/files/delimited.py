@@ -26,10 +26,10 @@ from windcli.datasets.files.layout import (
 )
 from windcli.datasets.files.sections import (
     MOST_DIVISIONS,
-    dated,
     read_sections,
     table_above,
     tables_below,
+    with_title_dates,
 )
 from windcli.datasets.files.separators import (
     SEPARATORS,
@@ -46,7 +46,7 @@ from windcli.datasets.limits import MAX_COLUMNS, check_limit
 def read_delimited(
     content: bytes, name: str, separator: str | None, findings: Findings
 ) -> list[Cells]:
-    """`content` is in UTF-8."""
+    """Return the tables in a text file whose `content` is in UTF-8."""
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     content = content.rstrip(b"\x00\x1a")
@@ -64,11 +64,13 @@ def read_delimited(
     elif separator == "\t" and (spaced := aligns_with_tabs(lines)):
         content = re.sub(rb"(?m)^\t+|\t+(?=\t|$)", b"", content)
         lines = first_lines(content)
-    return dated(_Text(name, separator, spaced, findings).tables(content, lines), findings)
+    return with_title_dates(
+        _TextReader(name, separator, spaced, findings).tables(content, lines), findings
+    )
 
 
 @dataclass(frozen=True)
-class _Text:
+class _TextReader:
     name: str
     separator: str
     spaced: bool
@@ -77,13 +79,16 @@ class _Text:
     def tables(
         self, content: bytes, lines: list[str], above: int = 0, depth: int = 0
     ) -> list[Cells]:
-        """`lines` are the first of `content`, which begins `above` lines into its file."""
+        """Return the tables in `content`, which begins `above` lines into its file.
+
+        `lines` are its first lines.
+        """
         name, separator = self.name, self.separator
         rows, starts = split_lines(lines, separator)
         layout = find_layout(rows, name)
         divisible = depth < MOST_DIVISIONS
         if divisible and (end := table_above(rows, layout)):
-            # What is no readable table up there is a block of facts.
+            # If the rows above are no readable table, they are metadata.
             with suppress(InputError):
                 return self._parts(content, [starts[end]], layout, above, depth)
         skipped = starts[layout.first]
@@ -126,7 +131,7 @@ class _Text:
 
 
 def _line_breaks(columns: list[Column]) -> Any:
-    """How many each row has inside its cells."""
+    """Count the line breaks inside the cells of each row."""
     return sum(np.asarray(pc.count_substring(column, "\n").fill_null(0)) for column in columns)
 
 
@@ -144,7 +149,7 @@ def _check_text(lines: list[str], name: str) -> None:
 
 
 def _has_row_names(rows: list[Row], layout: Layout) -> bool:
-    """R's `write.table` puts each row's number first, and no name above it."""
+    """Return whether rows start with a number that has no header, as from R's `write.table`."""
     body = [row for row in rows[layout.first :] if row]
     return bool(layout.header) and all(
         len(row) == len(layout.header) + 1 and row[0] == str(number)
@@ -155,7 +160,7 @@ def _has_row_names(rows: list[Row], layout: Layout) -> bool:
 def _read_columns(
     body: Any, separator: str, width: int, quotes: bool, name: str
 ) -> tuple[list[Column], dict[int, Row]]:
-    """Every cell as text, and by their index the rows that have another number of cells."""
+    """Return the columns as text, and the rows with another number of cells by their index."""
     uneven: dict[int, str] = {}
 
     def set_aside(row: Any) -> str:

@@ -17,7 +17,7 @@ GUESSED = "a guess from the bytes"
 
 
 def unicode_encoding(content: bytes) -> tuple[str, str] | None:
-    """The encoding and the evidence, if the content marks itself as Unicode."""
+    """Return the encoding and the evidence, if the content marks itself as Unicode."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding, "byte-order mark"
@@ -29,7 +29,10 @@ def unicode_encoding(content: bytes) -> tuple[str, str] | None:
 
 
 def to_utf8(content: bytes, name: str, stated: str | None) -> tuple[bytes, str, str]:
-    """The content in UTF-8, its encoding, and how that is known. A mark beats `stated`."""
+    """Return the content in UTF-8, its encoding, and how that is known.
+
+    A byte-order mark overrides the `stated` encoding.
+    """
     known = unicode_encoding(content)
     if known is None and content.isascii():
         return content, stated or "utf-8", "plain ASCII"
@@ -49,7 +52,10 @@ def to_utf8(content: bytes, name: str, stated: str | None) -> tuple[bytes, str, 
 
 
 def _mostly_utf8(content: bytes) -> bool:
-    """One stray byte in UTF-8 is an error to point at, and no reason to garble the rest."""
+    """Return whether the content is UTF-8 but for a few bytes.
+
+    A stray byte should give an error that points at it, and not garble the rest.
+    """
     text = content.decode(errors="replace")
     faults = text.count("\ufffd")
     return not faults or 20 * faults < len(text) - len(text.encode("ascii", errors="ignore"))
@@ -64,7 +70,10 @@ def _fits(content: bytes, encoding: str) -> bool:
 
 
 def _guess(content: bytes) -> str:
-    """A table has too few words for statistics, so the commonest cases are told by rule."""
+    """Guess the encoding.
+
+    A table has too few words for statistics, so rules cover the commonest cases.
+    """
     lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
     sample = b"\n".join(list(dict.fromkeys(lines))[:200])
     runs = re.findall(rb"[\x80-\xff]+", sample)

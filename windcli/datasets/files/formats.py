@@ -11,12 +11,12 @@ from windcli.datasets.files import columnar
 from windcli.datasets.files.blocks import side_by_side
 from windcli.datasets.files.delimited import read_delimited
 from windcli.datasets.files.encodings import GUESSED, to_utf8
-from windcli.datasets.files.frames import Snapshot, lent
+from windcli.datasets.files.frames import Snapshot, snapshot_at
 from windcli.datasets.files.layout import NoTableError
 from windcli.datasets.files.records import is_json, read_json
 from windcli.datasets.files.several_tables import join_tables
 from windcli.datasets.files.unpacking import find_files, unpack
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.datasets.settings import FileSettings, as_tuple, is_frame
 
 Versions = tuple[tuple[Path | Snapshot, Any], ...]
@@ -24,16 +24,17 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def file_versions(settings: FileSettings) -> Versions:
-    """The files, each with something that changes when it does."""
+    """Return each file with a value that changes when the file does."""
     files = find_files([path for path in settings.path if not is_frame(path)])
     states = {path: path.stat() for path in files}
     return (
         *((p, (s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns)) for p, s in states.items()),
-        *((lent(path), None) for path in filter(is_frame, settings.path)),
+        *((snapshot_at(path), None) for path in filter(is_frame, settings.path)),
     )
 
 
 def read_cells(settings: FileSettings) -> tuple[Cells, Findings]:
+    """Read all files of the settings into one table, and return it with what was detected."""
     versions = file_versions(settings)
     tables, findings = _read(
         versions, settings.encoding, settings.separator, as_tuple(settings.sheet)
@@ -60,7 +61,9 @@ def _read(
                 empty[name] = error
         if not own:
             raise next(iter(empty.values()))
-        findings.count("files without a table", len(empty), f"skipped: {quoted(list(empty), 3)}")
+        findings.count(
+            "files without a table", len(empty), f"skipped: {quoted_list(list(empty), 3)}"
+        )
         tables += [block for table in own for block in side_by_side(table, findings)]
     return tables, findings
 

@@ -24,25 +24,27 @@ class Snapshot:
     content: bytes = field(compare=False, repr=False)
 
 
-_LENT: ContextVar[tuple[Snapshot, ...]] = ContextVar("lent", default=())
+_SNAPSHOTS: ContextVar[tuple[Snapshot, ...]] = ContextVar("snapshots", default=())
 
 
 @contextmanager
-def lend(data: Any, name: str = "data") -> Iterator[str]:
-    """The path `<name>`, under which a frame can be read like a file until the block ends."""
+def frame_as_path(data: Any, name: str = "data") -> Iterator[str]:
+    """Yield the path `<name>`, under which a frame can be read like a file until the block ends."""
     table, sink = _to_arrow(data, name), pa.BufferOutputStream()
     with pa.ipc.new_file(sink, table.schema) as writer:
         writer.write_table(table)
     content = sink.getvalue().to_pybytes()
-    token = _LENT.set((Snapshot(f"<{name}>", sha256(content).digest(), content), *_LENT.get()))
+    token = _SNAPSHOTS.set(
+        (Snapshot(f"<{name}>", sha256(content).digest(), content), *_SNAPSHOTS.get())
+    )
     try:
         yield f"<{name}>"
     finally:
-        _LENT.reset(token)
+        _SNAPSHOTS.reset(token)
 
 
-def lent(path: str) -> Snapshot:
-    for snapshot in _LENT.get():
+def snapshot_at(path: str) -> Snapshot:
+    for snapshot in _SNAPSHOTS.get():
         if snapshot.name == path:
             return snapshot
     raise InputError(f"{path} stood for a data frame. Pass it again, or name a file.", ("path",))

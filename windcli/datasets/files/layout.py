@@ -58,7 +58,7 @@ class Layout:
 
 
 def body_of(rows: list[Row]) -> list[Row]:
-    """Some rows that are most likely data: late ones, of the commonest width."""
+    """Return some rows that are most likely data: late ones, of the commonest width."""
     filled = [row for row in rows if any(cell.strip() for cell in row)]
     valued = [row for row in filled if any(kind_of(x) in ("number", "time") for x in row[19::-1])]
     late = valued[len(valued) // 2 :][-30:]
@@ -68,7 +68,7 @@ def body_of(rows: list[Row]) -> list[Row]:
 
 
 def find_layout(rows: list[Row], name: str) -> Layout:
-    """`rows` are the first ones of a file."""
+    """Find the header, the units and the first row of data among the first `rows` of a file."""
     check_limit(name, max(map(len, rows), default=0), MAX_COLUMNS, "columns")
     kinds: dict[int, Kind] = {}
     for place, cells in enumerate(zip(*body_of(rows), strict=True)):
@@ -94,7 +94,7 @@ def find_layout(rows: list[Row], name: str) -> Layout:
     skipped = sum(map(any, above)) - bool(header)
     labels = [re.sub(r"^[#%]\s+|^#(?=\w)", "", cell) for cell in header]
     if any(names.is_time(top) and not own for top, own in zip(upper, header, strict=False)):
-        labels = _under(upper, labels)
+        labels = _joined_header(upper, labels)
     title = [row for row in above if any(row) and row is not header]
     return Layout(labels, units, first, kinds, skipped, title)
 
@@ -117,8 +117,8 @@ def _check_days_are_rows(rows: list[Row], kinds: dict[int, Kind], name: str) -> 
             )
 
 
-def _under(upper: Row, lower: Row) -> Row:
-    """The names of a header in two rows. A group's name stands above its first column."""
+def _joined_header(upper: Row, lower: Row) -> Row:
+    """Join a header of two rows into one. A group's name stands above its first column."""
     labels, group = [], ""
     for top, own in zip_longest(upper, lower, fillvalue=""):
         group = top or group

@@ -12,7 +12,7 @@ from windcli.core.errors import InputError
 from windcli.datasets import limits
 from windcli.datasets.cells.table import Cells, Column, Places, cell_text, text_column, unique_names
 from windcli.datasets.files.titles import stated_zones
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 
 Table = dict[str, list[Any]]
 
@@ -26,7 +26,7 @@ def is_json(content: bytes) -> bool:
 
 
 def _without_call(content: bytes) -> bytes:
-    """Web pages get their JSON as the argument of a function, as in `callback({...});`."""
+    """Strip the function call around JSONP, as in `callback({...});`."""
     call = _CALL.match(content)
     return content[call.end() :].rstrip(b"; \r\n").removesuffix(b")") if call else content
 
@@ -39,7 +39,7 @@ def read_json(content: bytes, name: str, findings: Findings) -> Cells:
         raise InputError(f"{name} holds no list of records. Check the reply.", ("path",))
     path = max(tables, key=lambda path: sum(map(len, tables[path].values())))
     if others := [other for other in tables if other != path]:
-        treatment = f"passed over: {quoted(others, 3)}; '{path}' is read"
+        treatment = f"passed over: {quoted_list(others, 3)}; '{path}' is read"
         findings.count("other lists", len(others), treatment)
     findings.reasons["records"] = f"JSON, under '{path}'" if path else "JSON"
     table = tables[path]
@@ -71,7 +71,7 @@ def _is_scalar(value: Any) -> bool:
 
 
 def _scalars(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """An object's plain values. Those of an object inside it are named as in `wind.speed`."""
+    """Return an object's plain values. Those of a nested object are named as in `wind.speed`."""
     found: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict) and prefix.count(".") < _DEEPEST:
@@ -82,7 +82,7 @@ def _scalars(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _tables(node: Any, path: str, name: str, depth: int) -> Iterator[tuple[str, Table]]:
-    """Each table with the keys that lead to it."""
+    """Yield each table with the keys that lead to it."""
     if depth > _DEEPEST or _is_scalar(node) or not node:
         return
     if isinstance(node, list):
@@ -128,7 +128,7 @@ def _from_rows(rows: list[list[Any]], header: list[Any], name: str) -> Table:
 
 
 def _from_columns(node: dict[str, Any], name: str) -> Table:
-    """Lists of one length, and the forms that pandas writes."""
+    """Read a table from lists of one length, or from the forms that pandas writes."""
     header, rows = node.get("columns"), node.get("data", node.get("values"))
     if isinstance(header, list) and isinstance(rows, list) and set(map(type, rows)) == {list}:
         index = node.get("index")
@@ -154,7 +154,7 @@ def _from_columns(node: dict[str, Any], name: str) -> Table:
 
 
 def _named_lists(items: list[Any]) -> Table:
-    """Columns that are written as in `{"name": "Wind", "data": [...]}`."""
+    """Read columns that are written as in `{"name": "Wind", "data": [...]}`."""
     return {
         item["name"]: own
         for item in items
@@ -184,5 +184,5 @@ def _column(values: list[Any]) -> Column:
 
 
 def _encodable(text: str) -> str:
-    """JSON can spell half of a surrogate pair."""
+    """Replace half a surrogate pair, which JSON can spell but UTF-8 cannot."""
     return text if text.isascii() else text.encode(errors="replace").decode()

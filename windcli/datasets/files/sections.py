@@ -21,7 +21,7 @@ _MOST_TEXT_ROWS = 20_000
 
 
 def table_above(rows: list[Row], layout: Layout) -> int | None:
-    """The row after a table that stands among what the layout takes for titles."""
+    """Return the row at which an earlier table ends, if the supposed title rows hold one."""
     run = 0
     for at, row in enumerate(rows[: layout.first]):
         if _values(row) >= 2:
@@ -38,7 +38,7 @@ def _values(row: Sequence[str]) -> int:
 
 
 def tables_below(columns: list[Column], layout: Layout, row_at: Callable[[int], Row]) -> list[int]:
-    """The rows of the body at which further tables begin, each with its titles."""
+    """Return the rows of the body at which further tables begin, each with its titles."""
     if not layout.header or len(columns) < 2:
         return []
     starts, headers, differs, size = [], {-1}, False, len(columns[0])
@@ -61,7 +61,7 @@ def tables_below(columns: list[Column], layout: Layout, row_at: Callable[[int], 
 
 
 def _text_rows(columns: list[Column], layout: Layout) -> Indexes:
-    """The rows that have a word, and no digit at the start of any column of values."""
+    """Return the rows that have a word, and no digit at the start of any column of values."""
     first, *others = (columns[at] for at, kind in layout.kinds.items() if kind != "text")
     rows = np.flatnonzero(~_starts_with_digit(first))
     for column in others:
@@ -106,7 +106,7 @@ def _is_data(row: Row, layout: Layout) -> bool:
 def _stands_apart(
     header: Row, first: Row, titled: bool, columns: list[Column], layout: Layout
 ) -> bool:
-    """A remark with a word in every cell is no header: the table goes on below it."""
+    """Return whether `header` starts a new table, and is no remark that fills every cell."""
     if titled or set(_names(header)) & set(_names(layout.header)):
         return True
     if is_units(header):
@@ -120,7 +120,10 @@ def _stands_apart(
 def read_sections(
     starts: Sequence[int], read: Callable[[int, int | None], list[Cells]], title: Sequence[Row]
 ) -> list[Cells]:
-    """`read` gives the tables from one row up to another. The first title speaks for them all."""
+    """Read the tables that begin at `starts`, by calling `read(start, stop)` for each.
+
+    A table that states no zone gets that of the first title.
+    """
     tables: list[Cells] = []
     for start, stop in pairwise([0, *starts, None]):
         try:
@@ -135,8 +138,8 @@ def read_sections(
     ]
 
 
-def dated(tables: list[Cells], findings: Findings) -> list[Cells]:
-    """The tables of one file, each with the date in its title or in the last one above it."""
+def with_title_dates(tables: list[Cells], findings: Findings) -> list[Cells]:
+    """Give each table of a file the date in its title, or else in the last title above it."""
     day, result = None, []
     for table in tables:
         day = stated_date(table.title) or day

@@ -17,11 +17,11 @@ _SPACES = (
     re.compile(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm])?)?'),
     re.compile(r"\S+(?: \S+)*"),
 )
-"""A cell among spaces: a word; a word or a date with its time; words one space apart."""
+"""A cell among spaces is a word, a date with its time, or words that are one space apart."""
 
 
 def split_lines(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
-    """The rows, and the line on which each starts."""
+    """Return the rows, and the line on which each starts."""
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator)
     rows, starts = [], [0]
     with suppress(csv.Error):
@@ -61,7 +61,7 @@ def find_separator(lines: list[str]) -> str:
 
 
 def _fit(rows: list[Row], mark: str) -> tuple[bool, int]:
-    """Whether the mark divides a header too, and how many cells are values and nothing else."""
+    """Return whether the mark also divides a header, and how many cells hold just a value."""
     body, others = body_of(rows), set(SEPARATORS[:-1]) - {mark}
     used = max(at for row in body for at, cell in enumerate(row) if cell.strip()) + 1
     headed = any(
@@ -78,7 +78,7 @@ def _fit(rows: list[Row], mark: str) -> tuple[bool, int]:
 
 
 def space_pattern(lines: list[str]) -> re.Pattern[str]:
-    """The way of splitting that gives the most lines, the header among them, the same width."""
+    """Return the pattern for a cell that gives the most lines, header included, the same width."""
 
     def agreeing(pattern: re.Pattern[str]) -> int:
         rows = [pattern.findall(line.lstrip("#")) for line in lines]
@@ -89,7 +89,7 @@ def space_pattern(lines: list[str]) -> re.Pattern[str]:
 
 
 def aligns_with_tabs(lines: list[str]) -> bool:
-    """Whether runs of tabs line the columns up for the eye, so that one tab is no cell."""
+    """Return whether runs of tabs line the columns up for the eye, so that one tab is no cell."""
     rows = [[at for at, cell in enumerate(line.split("\t")) if cell.strip()] for line in lines]
     for at, (names, values) in enumerate(pairwise(rows)):
         if len(names) == len(values) > 2 and set(values[1:]) - set(names):

@@ -15,14 +15,14 @@ from windcli.datasets.files.body import assemble
 from windcli.datasets.files.layout import SAMPLE_ROWS, NoTableError, Row, body_of, find_layout
 from windcli.datasets.files.sections import (
     MOST_DIVISIONS,
-    dated,
     read_sections,
     table_above,
     tables_below,
+    with_title_dates,
 )
 from windcli.datasets.files.several_tables import alike
 from windcli.datasets.files.unpacking import DAMAGE
-from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted
+from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted_list
 from windcli.datasets.limits import MAX_SHEET_CELLS, check_limit
 from windcli.datasets.names import fold
 
@@ -47,7 +47,7 @@ def read_sheets(
     if not titles:
         titles = _with_tables(sheets) if every else [_choose(sheets, name)]
         others = len(sheets) - len(titles)
-        findings.count("other sheets", others, f"skipped; {quoted(titles)} is read")
+        findings.count("other sheets", others, f"skipped; {quoted_list(titles)} is read")
     if wanted:
         findings.decide("sheet", tuple(titles) if titles[1:] else titles[0], "given")
     elif len(sheets) > 1:
@@ -57,7 +57,7 @@ def read_sheets(
     for title in dict.fromkeys(titles):
         label = f"{name}/{title}" if several else name
         try:
-            tables += dated(_tables(_rows(sheets[title]), label, findings), findings)
+            tables += with_title_dates(_tables(_rows(sheets[title]), label, findings), findings)
         except NoTableError:
             if not every or (not tables and title == titles[-1]):
                 raise
@@ -84,7 +84,10 @@ def _tables(
 
 
 def _check_extent(content: bytes, name: str) -> None:
-    """A sheet is held as a full rectangle, so one stray cell far out would fill the memory."""
+    """Refuse a huge sheet.
+
+    It is loaded as a full rectangle, so one stray cell far out would fill the memory.
+    """
     if not content.startswith(b"PK"):
         return
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -125,8 +128,8 @@ def _choose(sheets: dict[str, Any], name: str) -> str:
     if len(tables) > 1:
         several: list[Choice] = [{"sheet": ALL}] if any(own[1:] for own in kin.values()) else []
         raise UnsettledError(
-            f"{name} has tables on the sheets {quoted(tables)}. Set 'sheet' to one, to a list, "
-            f"or to {ALL}.",
+            f"{name} has tables on the sheets {quoted_list(tables)}. Set 'sheet' to one, to a "
+            f"list, or to {ALL}.",
             "sheet",
             [*several, *sorted(tables, key=lambda title: -len(kin[title]))],
         )

@@ -23,13 +23,13 @@ _DATE = re.compile(
     r"(?<![\d./-])(?:\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4}|\d\d? [a-z]{3,9} \d{4}|[a-z]{3,9} \d\d?, \d{4}"
     r"|\d{4}年\d\d?月\d\d?日)(?![\d/-])"
 )
-_MADE = re.compile(
+_EXPORT_DATE_WORDS = re.compile(
     r"export|creat|generated|publish|print|download|updat|erstell|version|commission"
 )
 
 
 def _pairs(title: Title) -> Iterator[tuple[str, str]]:
-    """Names with their values: as `name: value`, side by side, or one row above the other."""
+    """Yield names with their values: as `name: value`, side by side, or one row above the other."""
     rows = [[cell[:200].strip() for cell in row[:60]] for row in title]
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         filled = list(filter(None, row))
@@ -43,7 +43,7 @@ def _pairs(title: Title) -> Iterator[tuple[str, str]]:
 
 
 def stated_zones(title: Title) -> tuple[str, ...]:
-    """A fixed offset comes before a zone's name."""
+    """Return the zones that the title states, with a fixed offset before a zone's name."""
     zones: list[str | None] = []
     for key, value in _pairs(title):
         if key == "utc offset seconds" and re.fullmatch(r"-?\d{1,5}", value):
@@ -57,20 +57,22 @@ def stated_zones(title: Title) -> tuple[str, ...]:
 
 
 def unknown_zone(title: Title) -> str | None:
-    """A stated zone such as `EST`, which may or may not keep summer time."""
+    """Return a stated zone such as `EST`, which does not say whether it keeps summer time."""
     stated = (value for key, value in _pairs(title) if re.fullmatch(_ZONE_KEY, key))
     return None if stated_zones(title) else next(filter(None, stated), None)
 
 
 def stated_date(title: Title) -> str | None:
     texts = (" ".join(filter(None, row))[:500].lower() for row in title)
-    found = {day for text in texts if not _MADE.search(text) for day in _DATE.findall(text)}
+    found = {
+        day for text in texts if not _EXPORT_DATE_WORDS.search(text) for day in _DATE.findall(text)
+    }
     dates = [day for day in found if any(date_readings(day))]
     return dates[0] if len(dates) == 1 else None
 
 
 def lacks_date(header: Sequence[str], row: Sequence[str]) -> bool:
-    """Whether a table with this first row has hours, but nothing that could be their date."""
+    """Return whether a table with this first row has hours, but no date for them."""
     parts = set(map(names.time_part, header))
     clocks = [cell for cell in row if re.fullmatch(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?", cell)]
     return (
@@ -82,7 +84,7 @@ def lacks_date(header: Sequence[str], row: Sequence[str]) -> bool:
 
 
 def with_date(table: Cells, day: str | None, findings: Findings) -> Cells:
-    """A daily report has its date in the title, and one row for each time of day."""
+    """Add a date column to a daily report, which has its date only in the title."""
     header = list(table.columns)
     if not (day and len(table)) or not lacks_date(header, [table.text(n, 0) for n in header]):
         return table
@@ -95,7 +97,7 @@ def with_date(table: Cells, day: str | None, findings: Findings) -> Cells:
 
 
 def with_series(tables: list[Cells]) -> list[Cells]:
-    """Tables whose titles name different series get a column that tells them apart."""
+    """Add a column of ids to tables whose titles name different series."""
     if len(tables) < 2 or any(map(names.is_id, tables[0].columns)):
         return tables
     stated = [dict(reversed(list(_pairs(table.title)))) for table in tables]
@@ -107,7 +109,7 @@ def with_series(tables: list[Cells]) -> list[Cells]:
 
 
 def _with_titles(tables: list[Cells]) -> list[Cells]:
-    """Tables of one file that begin at the same time are told apart by their titles."""
+    """Add their titles as a column to tables of one file that begin at the same time."""
     titles = [
         " ".join(filter(None, t.title[-1]))[:80] if t.title and len(t) else "" for t in tables
     ]

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from windcli.core.errors import InputError
 from windcli.datasets import limits
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 
 PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
 _TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".feather"}
@@ -33,7 +33,7 @@ def find_files(patterns: Sequence[str]) -> list[Path]:
 
 
 def _is_lock(name: str) -> bool:
-    """Excel and LibreOffice keep such a file beside one that is open."""
+    """Return whether this is the lock file that Excel or LibreOffice keeps beside an open file."""
     return name.startswith(("~$", ".~lock."))
 
 
@@ -45,7 +45,7 @@ def _matches(pattern: Path) -> list[Path]:
 
 
 def unpack(path: Path, findings: Findings) -> Iterator[tuple[str, bytes]]:
-    """The name and content of each table in a file. The first bytes tell how it is packed."""
+    """Yield the name and content of each table in a file. The first bytes tell how it is packed."""
     try:
         limits.check_limit(path.name, path.stat().st_size, limits.MAX_BYTES, "bytes")
         with path.open("rb") as file:
@@ -100,7 +100,9 @@ def _members(
     if not tables:
         raise InputError(f"{name} holds no table. Check the archive.", ("path",))
     if skipped := [member for member in files if member not in tables]:
-        findings.count("other files in the archive", len(skipped), f"skipped: {quoted(skipped)}")
+        findings.count(
+            "other files in the archive", len(skipped), f"skipped: {quoted_list(skipped)}"
+        )
     for member in tables:
         with archive.open(member) as file:
             yield f"{name}/{member}", _read_within(file, name, room)  # type: ignore[arg-type]

@@ -30,7 +30,10 @@ def unwrap(content: bytes, lines: list[str], findings: Findings) -> tuple[bytes,
 
 
 def _has_wrapped_lines(lines: list[str]) -> bool:
-    """As after a spreadsheet has opened a file in one column, and saved it again."""
+    """Return whether each line is one quoted cell.
+
+    That happens when a spreadsheet opens a file as one column and saves it again.
+    """
     filled = [line for line in lines[:-1] if line.strip()]
     insides = [re.fullmatch(_WHOLE_LINE, line) for line in filled[len(filled) // 2 :]]
     # One column of decimal commas is quoted too, and must stay one column.

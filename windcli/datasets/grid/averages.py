@@ -50,7 +50,10 @@ def mean_by(
 
 
 def mean_of_rows(rows: list[Floats], circular: bool) -> Floats:
-    """Row by row, so that a large farm needs no copies of its whole table."""
+    """Return the mean over several series at each time.
+
+    They are added one by one, so that a large farm's table is never copied.
+    """
     totals, counts = np.zeros((1 + circular, len(rows[0]))), np.zeros(len(rows[0]))
     for row in rows:
         known: Any = ~np.isnan(row)

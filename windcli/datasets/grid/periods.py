@@ -12,7 +12,7 @@ from windcli.datasets.grid.repeats import same_run
 from windcli.datasets.observations import Observations
 
 
-def lasting(rows: Observations, edge: Edge, step: int | None, longest: int) -> Indexes:
+def period_spans(rows: Observations, edge: Edge, step: int | None, longest: int) -> Indexes:
     """Return when each row's period starts and ends, as (2, rows).
 
     Without a `step`, a row lasts to its neighbour in time, and for `longest` at most.
@@ -99,5 +99,5 @@ def _averaged(
         for name, own in values.items()
     }
     kept = pieces[np.flatnonzero(new)]
-    origins = rows.origins[kept.sources.astype(np.int64)]
-    return replace(kept, columns=means, sources=np.arange(size), origins=origins, stamped=edge)
+    places = rows.places[kept.file_rows.astype(np.int64)]
+    return replace(kept, columns=means, file_rows=np.arange(size), places=places, stamped=edge)

@@ -14,7 +14,7 @@ from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
 from windcli.datasets.findings import Findings, UnsettledError
 from windcli.datasets.grid import steps
 from windcli.datasets.grid.averages import mean_by, mean_of_rows
-from windcli.datasets.grid.periods import lasting, means_of_periods
+from windcli.datasets.grid.periods import means_of_periods, period_spans
 from windcli.datasets.grid.repeats import in_order, without_repeats
 from windcli.datasets.observations import Observations
 from windcli.datasets.settings import NONE, DatasetSettings
@@ -22,6 +22,8 @@ from windcli.datasets.settings import NONE, DatasetSettings
 
 @dataclass(frozen=True)
 class Grid:
+    """Evenly spaced times, or row numbers if the data has no times."""
+
     start: int
     step: int
     """Microseconds, or 1 unless `timed`."""
@@ -42,6 +44,8 @@ class Grid:
 
 @dataclass(frozen=True)
 class Gridded:
+    """The values of all series of a file on one grid."""
+
     grid: Grid
     ids: list[str]
     values: dict[str, Floats]
@@ -51,7 +55,10 @@ class Gridded:
     strides: dict[str, int] = field(default_factory=dict)
 
     def combined(self, ids: list[str]) -> dict[str, Floats]:
-        """The sum of power and capacity, missing if any part is, and the mean of the rest."""
+        """Return the columns of several series as one.
+
+        Power and capacity are summed, and missing if any part is. The other columns are averaged.
+        """
         rows = [self.ids.index(name) for name in ids]
         if len(rows) == 1:
             return {name: values[rows[0]] for name, values in self.values.items()}
@@ -93,8 +100,8 @@ def _place(rows: Observations, step: int) -> Gridded:
     places += np.multiply(rows.series, grid.length, dtype=np.int32)
     # Each column is read once, in the order of the file. Dropped rows go to a spare last cell.
     size = len(rows.ids) * grid.length
-    targets = np.full(len(rows.origins.lines), size)
-    targets[rows.sources] = places
+    targets = np.full(len(rows.places.lines), size)
+    targets[rows.file_rows] = places
     values = {}
     for name, column in rows.columns.items():
         cells = np.empty(size + 1) if len(rows) == size else np.full(size + 1, np.nan)
@@ -104,7 +111,7 @@ def _place(rows: Observations, step: int) -> Gridded:
 
 
 def average_onto(rows: Observations, grid: Grid) -> Gridded:
-    """Each row of the grid gets the mean of the rows after the one before it, up to itself."""
+    """Average the rows onto the grid. Each grid time gets the rows since the one before it."""
     places = -((grid.start - rows.times) // grid.step)
     inside = (places >= 0) & (places < grid.length)
     places = (rows.series.astype(np.int64) * grid.length + places)[inside]
@@ -129,7 +136,7 @@ def _resample(rows: Observations, settings: DatasetSettings, findings: Findings)
             rows, step = steps.snap(rows, settings.step, findings)
     if step and step > period:
         raise InputError(
-            f"the data's step, {steps.spell(step)}, is longer than {settings.resample}. "
+            f"the data's step, {steps.format_step(step)}, is longer than {settings.resample}. "
             "Resampling only averages; choose a longer period.",
             ("resample",),
         )
@@ -138,7 +145,7 @@ def _resample(rows: Observations, settings: DatasetSettings, findings: Findings)
         return _place(rows, period)
     edge = rows.stamped or "end"
     _note_assumptions(rows, step, settings, findings)
-    spans = lasting(rows, edge, step or (None if rows.stamped else 1), period)
+    spans = period_spans(rows, edge, step or (None if rows.stamped else 1), period)
     # From here on a row's time is its end, so that both kinds of stamp take the same path.
     rows = replace(rows, times=spans[1])
     first = int(spans[0].min()) // period * period + period
@@ -172,12 +179,15 @@ def _note_assumptions(
     unit = settings.unit or findings.settings.get("unit") or ""
     if step and unit.endswith("Wh") and step != steps.microseconds(str(settings.resample)):
         findings.note(
-            f"resampling takes means, so a value is still in {unit} per {steps.spell(step)}."
+            f"resampling takes means, so a value is still in {unit} per {steps.format_step(step)}."
         )
 
 
 def _clear_unfinished(gridded: Gridded, rows: Observations, findings: Findings) -> None:
-    """Rows with weather or plans may go on after the power, and then do not finish its period."""
+    """Blank a series' last period if its power stops part-way through it.
+
+    Later rows that hold only weather or plans would make that period look finished.
+    """
 
     def newest(name: str) -> Indexes:
         known = ~np.isnan(rows.values[name])
@@ -199,7 +209,7 @@ def _clear_unfinished(gridded: Gridded, rows: Observations, findings: Findings) 
 
 
 def _strides(values: dict[str, Floats]) -> dict[str, int]:
-    """The columns that have a value only every so many rows."""
+    """Return the rows from one value to the next, for each column that is coarser than the grid."""
     strides = {}
     for name, column in values.items():
         known = np.asarray(~np.isnan(column).all(axis=0))

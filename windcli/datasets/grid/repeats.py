@@ -14,13 +14,13 @@ from windcli.datasets.times.changes import zones_changing_on
 
 
 def same_run(rows: Observations) -> Mask:
-    """For each row but the first, whether it has the series and issue of the row before."""
+    """Mark each row but the first that has the series and time of issue of the row before."""
     same = rows.series[1:] == rows.series[:-1]
     return same if rows.issued is None else same & (rows.issued[1:] == rows.issued[:-1])
 
 
 def in_order(rows: Observations, findings: Findings) -> Observations:
-    """By series, issue and time. Equal rows keep the order of the file."""
+    """Sort the rows by series, issue and time. Equal rows keep the order of the file."""
     if rows.issued is not None:
         rows = rows[np.lexsort((rows.issued, rows.series))]
     elif (rows.series[1:] < rows.series[:-1]).any():
@@ -33,32 +33,32 @@ def in_order(rows: Observations, findings: Findings) -> Observations:
 
 
 def without_repeats(rows: Observations, findings: Findings) -> Observations:
-    """The first row of each stamp that has power. `rows` are in order."""
+    """Keep one of the sorted rows for each stamp: the first that has power."""
     repeated = np.append(False, (rows.times[1:] == rows.times[:-1]) & same_run(rows))
     if not repeated.any():
         return rows
     later = np.flatnonzero(repeated)
     first = np.maximum.accumulate(np.where(repeated, 0, np.arange(len(rows))))[later]
-    if "power" in rows.columns and np.isnan(rows.columns["power"][rows.sources[first]]).any():
-        empty = np.isnan(rows.columns["power"][rows.sources])
+    if "power" in rows.columns and np.isnan(rows.columns["power"][rows.file_rows[first]]).any():
+        empty = np.isnan(rows.columns["power"][rows.file_rows])
         rows = rows[np.lexsort((empty, np.cumsum(~repeated)))]
     judged = [rows.columns["power"]] if "power" in rows.columns else rows.columns.values()
-    kept, dropped = rows.sources[first], rows.sources[later]
+    kept, dropped = rows.file_rows[first], rows.file_rows[later]
     differing = np.any([_differ(values[kept], values[dropped]) for values in judged], axis=0)
-    disputed = np.unique(first[differing])
+    conflicting = np.unique(first[differing])
     _check_cut_short(rows, first[differing])
-    if len(disputed) > MAX_ODD_SHARE * (len(rows) - len(later)):
-        raise _dispute(rows, disputed, later[differing][0])
+    if len(conflicting) > MAX_ODD_SHARE * (len(rows) - len(later)):
+        raise _conflict_error(rows, conflicting, later[differing][0])
     treatment = f"the first is kept; {differing.sum():,} had another value"
     findings.count("repeated stamps", len(later), treatment)
-    if zones := _zones_that_repeat(rows, disputed):
+    if zones := _zones_that_repeat(rows, conflicting):
         findings.note(
             "an hour comes twice, as when the clocks go back. To keep both, set 'timezone' to "
             f"the file's zone, as in --timezone {zones[0]}."
         )
-    elif len(disputed):
+    elif len(conflicting):
         findings.doubts.append(
-            f"{len(disputed):,} stamps come with different values, first at "
+            f"{len(conflicting):,} stamps come with different values, first at "
             f"{rows.place(later[differing][0])}, and only the first of each is kept. If they are "
             "different series, set 'id' or 'where'."
         )
@@ -69,9 +69,9 @@ def _differ(kept: Floats, dropped: Floats) -> Mask:
     return ~np.isnan(dropped) & ~np.isclose(kept, dropped, rtol=1e-6, atol=0)
 
 
-def _zones_that_repeat(rows: Observations, disputed: Indexes) -> list[str]:
-    """The zones whose clocks went back on the nights of these rows."""
-    times = rows.times[disputed]
+def _zones_that_repeat(rows: Observations, conflicting: Indexes) -> list[str]:
+    """Return the zones whose clocks went back on the nights of these rows."""
+    times = rows.times[conflicting]
     if rows.zone or not rows.timed or not len(times) or (times % DAY > 4 * HOUR).any():
         return []
     # Central Europe repeats the hour from 02:00, and Britain the hour from 01:00.
@@ -80,7 +80,10 @@ def _zones_that_repeat(rows: Observations, disputed: Indexes) -> list[str]:
 
 
 def _check_cut_short(rows: Observations, firsts: Indexes) -> None:
-    """Some stamps lost their hour or minutes. `firsts` has a stamp's row for each other value."""
+    """Refuse a file in which some stamps have lost their hour or minutes.
+
+    `firsts` lists the first row of a stamp once for each other value that the stamp has.
+    """
     crowded, counts = np.unique(firsts, return_counts=True)
     if not len(firsts) or counts[counts >= 2].sum() < 0.8 * len(firsts) or counts.max() < 3:
         return
@@ -91,7 +94,7 @@ def _check_cut_short(rows: Observations, firsts: Indexes) -> None:
     for unit, part in ((DAY, "hour"), (HOUR, "minutes")):
         whole = clocks.asi8 % unit == 0
         if whole[crowded].all() and not whole.all():
-            file, _, line = rows.place(crowded[rows.sources[crowded].argmin()]).rpartition(", ")
+            file, _, line = rows.place(crowded[rows.file_rows[crowded].argmin()]).rpartition(", ")
             raise InputError(
                 f"{file}: the stamps have no {part} from {line} on, so {counts.max() + 1:,} "
                 "values share one. Export those rows again with their full time.",
@@ -99,15 +102,15 @@ def _check_cut_short(rows: Observations, firsts: Indexes) -> None:
             )
 
 
-def _dispute(rows: Observations, disputed: Indexes, example: int) -> InputError:
+def _conflict_error(rows: Observations, conflicting: Indexes, example: int) -> InputError:
     stamp = pd.Timestamp(rows.times[example], unit="us")
     problem = (
         f"{rows.place(example)}: {stamp} comes again with another value, as do "
-        f"{len(disputed):,} stamps in all."
+        f"{len(conflicting):,} stamps in all."
     )
     hours = rows.times % DAY // HOUR
-    files = rows.origins.file_numbers[rows.sources]
-    if zones := _zones_that_repeat(rows, disputed):
+    files = rows.places.file_numbers[rows.file_rows]
+    if zones := _zones_that_repeat(rows, conflicting):
         return UnsettledError(
             f"{problem} The clocks went back that night. Set 'timezone' to the file's zone.",
             "timezone",
@@ -127,7 +130,7 @@ def _dispute(rows: Observations, disputed: Indexes, example: int) -> InputError:
             "Export the file again with a 24-hour clock, or set 'time' to none to go by row order.",
             ("time",),
         )
-    if rows.origins.files[files[example]] != rows.origins.files[files[disputed[0]]]:
+    if rows.places.files[files[example]] != rows.places.files[files[conflicting[0]]]:
         return UnsettledError(
             f"{problem} If each file holds one series, set 'id' to {FILE_COLUMN}.",
             "id",

@@ -24,7 +24,7 @@ def microseconds(duration: str) -> int:
     return max(1, parse_duration(duration) // timedelta(microseconds=1))
 
 
-def spell(step: int) -> str:
+def format_step(step: int) -> str:
     return format_duration(timedelta(microseconds=int(step)))
 
 
@@ -33,7 +33,7 @@ def jitter_limit(step: int) -> int:
 
 
 def _commonest(values: Indexes) -> tuple[int, float]:
-    """The commonest value, the least of them in a tie, and its share."""
+    """Return the commonest value, or the least of them in a tie, and its share."""
     if values.min() == values.max():
         return int(values[0]), 1.0
     counts = pd.Series(values).value_counts()
@@ -45,7 +45,7 @@ def _nearest(values: Indexes, unit: int) -> Indexes:
 
 
 def intervals(rows: Observations) -> Indexes:
-    """The times from one row to the next within a series. `rows` are in order."""
+    """Return the times from each of the sorted rows to the next within a series."""
     spans = np.diff(rows.times)
     return spans[same_run(rows) & (spans > 0)]
 
@@ -64,7 +64,10 @@ def usual_step(spans: Indexes) -> int:
 
 
 def snap(rows: Observations, stated: str | None, findings: Findings) -> tuple[Observations, int]:
-    """The rows with their times on a grid, and its step. The grid starts where the data does."""
+    """Return the rows with their times moved onto a grid, and its step.
+
+    The grid starts where the data does.
+    """
     step = _step(rows, stated)
     offsets = rows.times % step
     phase, share = _commonest(offsets)
@@ -79,44 +82,49 @@ def snap(rows: Observations, stated: str | None, findings: Findings) -> tuple[Ob
         many = astray.sum() > max(1, limits.MAX_ODD_SHARE * len(rows))
         if many and not _are_extra(rows, times, astray, step):
             raise UnsettledError(
-                f"{first}: this time is off the grid of {spell(step)} steps, as are "
+                f"{first}: this time is off the grid of {format_step(step)} steps, as are "
                 f"{astray.sum():,} of {len(rows):,}. Set 'resample' to average them onto one.",
                 "resample",
-                [spell(next((s for s in (10 * MINUTE, HOUR, DAY) if s >= step), step))],
+                [format_step(next((s for s in (10 * MINUTE, HOUR, DAY) if s >= step), step))],
             )
-        beaten = _beaten(rows, times, shifts) & ~astray
-        findings.count("extra readings beside a step", beaten.sum(), "dropped for the nearer one")
-        moved = shifts[~astray & ~beaten]
+        displaced = _displaced(rows, times, shifts) & ~astray
+        findings.count(
+            "extra readings beside a step", displaced.sum(), "dropped for the nearer one"
+        )
+        moved = shifts[~astray & ~displaced]
         treatment = f"moved onto it, by up to {moved.max(initial=0) / SECOND:g}s"
         findings.count("stamps just off the grid", np.count_nonzero(moved), treatment)
         findings.count("rows between the steps", astray.sum(), f"dropped; first at {first}")
-        rows = replace(rows, times=times)[~astray & ~beaten]
-    findings.decide("step", spell(step), "given" if stated else "the usual time between rows")
+        rows = replace(rows, times=times)[~astray & ~displaced]
+    findings.decide("step", format_step(step), "given" if stated else "the usual time between rows")
     return rows, step
 
 
 def _are_extra(rows: Observations, times: Indexes, astray: Mask, step: int) -> bool:
-    """Readings at odd moments, among regular ones that fill the grid without them."""
+    """Return whether the stray rows are extra readings, without which the grid is still full."""
     regular = np.diff(times[~astray])
     filled = (regular[regular > 0] == step).mean() if (regular > 0).any() else 0
     scattered = _commonest(rows.times[astray] % step)[1] <= 0.4
     return bool(astray.mean() <= _MOST_EXTRA and filled >= 0.95 and scattered)
 
 
-def _beaten(rows: Observations, times: Indexes, shifts: Indexes) -> Mask:
-    """The rows whose step has a nearer one. If they are many, they are another series."""
+def _displaced(rows: Observations, times: Indexes, shifts: Indexes) -> Mask:
+    """Mark the rows whose grid time has a nearer row.
+
+    If there are many, they belong to another series, and none is marked.
+    """
     new = np.append(True, (times[1:] != times[:-1]) | ~same_run(rows))
     nearest = np.minimum.reduceat(shifts, np.flatnonzero(new))[np.cumsum(new) - 1]
-    beaten = shifts > nearest
-    return np.asarray(beaten & (beaten.mean() <= _MOST_EXTRA))
+    displaced = shifts > nearest
+    return np.asarray(displaced & (displaced.mean() <= _MOST_EXTRA))
 
 
 def on_the_powers_step(rows: Observations, stated: str | None, findings: Findings) -> Observations:
-    """Without the rows that lie between the steps at which there is power."""
+    """Drop the rows between the power's values, if it is coarser than the other columns."""
     known = ~np.isnan(rows.columns["power"])
     if not (2 if stated else _FEWEST_VALUES) <= known.sum() <= 0.7 * len(known):
         return rows
-    known = known[rows.sources]
+    known = known[rows.file_rows]
     if not len(spans := intervals(rows[known])):
         return rows
     step, share = _commonest(spans)
@@ -125,7 +133,7 @@ def on_the_powers_step(rows: Observations, stated: str | None, findings: Finding
         return rows
     if stated and microseconds(stated) != step:
         return rows
-    treatment = f"dropped; there is power only every {spell(step)}"
+    treatment = f"dropped; there is power only every {format_step(step)}"
     findings.count("rows between the power's steps", (~on_step).sum(), treatment)
     return rows[on_step]
 
@@ -151,8 +159,8 @@ def _step(rows: Observations, stated: str | None) -> int:
     fitting = np.abs(spans - step) <= 2 * jitter_limit(step)
     if abs(found - step) > jitter_limit(step) and not (found > step and fitting.mean() >= 0.2):
         raise InputError(
-            f"{name} has a step of {spell(found)}, but {spell(step)} is expected. Use data with "
-            "that step, or change 'step'; 'resample' averages to a longer one.",
+            f"{name} has a step of {format_step(found)}, but {format_step(step)} is expected. "
+            "Use data with that step, or change 'step'; 'resample' averages to a longer one.",
             ("step",),
         )
     return step

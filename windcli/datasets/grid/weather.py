@@ -14,13 +14,13 @@ from windcli.datasets import limits, names
 from windcli.datasets.cells.time_spelling import DAY, HOUR
 from windcli.datasets.clock import Edge
 from windcli.datasets.columns.ids import matched_ids
-from windcli.datasets.findings import OUTER, Findings, UnsettledError, quoted
+from windcli.datasets.findings import POWER_FILE_KEY, Findings, UnsettledError, quoted_list
 from windcli.datasets.grid import steps
 from windcli.datasets.grid.averages import mean_by
-from windcli.datasets.grid.periods import lasting, means_of_instants, means_of_periods
+from windcli.datasets.grid.periods import means_of_instants, means_of_periods, period_spans
 from windcli.datasets.grid.placing import Grid, Gridded, average_onto
 from windcli.datasets.grid.repeats import in_order, without_repeats
-from windcli.datasets.observations import Observations, observe, observe_in_stated_zone
+from windcli.datasets.observations import Observations, read_in_stated_zone, read_observations
 from windcli.datasets.settings import NONE, WeatherSettings
 from windcli.datasets.times.zones import LOCAL_CLOCK
 from windcli.datasets.weather_runs import WeatherRuns
@@ -34,7 +34,9 @@ UNUSED_WEATHER = "rows outside the period of the power"
 
 
 @dataclass(frozen=True)
-class Weather:
+class WeatherSource:
+    """One source of weather forecasts, on the grid of the power."""
+
     rows: Observations
     grid: Grid
     gridded: Gridded | None
@@ -47,7 +49,7 @@ class Weather:
     source: str | None = None
     """Its name, if it has one."""
 
-    def lengthened(self, grid: Grid) -> "Weather":
+    def lengthened(self, grid: Grid) -> "WeatherSource":
         return replace(self, grid=grid, gridded=self.gridded and self.gridded.lengthened(grid))
 
     @property
@@ -63,7 +65,7 @@ class Weather:
                 )
 
     def of(self, ids: list[str]) -> tuple[dict[str, Floats], dict[str, WeatherRuns]]:
-        """The mean over some series: the columns as known at each row, and their runs."""
+        """Return the mean over some series: the columns as known at each row, and their runs."""
         ids = ids if self.by_site else [""]
         if self.gridded:
             return self.gridded.combined(ids), {}
@@ -81,23 +83,24 @@ def read_weather(
     stamped: Edge | None,
     ahead: int,
     only: list[str],
-) -> Weather:
-    """`zone` is the dataset's own setting, which the weather file shares unless it has one.
+) -> WeatherSource:
+    """Read one source of weather, and put it on the grid of the power.
 
-    `stamped` is what the power file says of its periods. If `only` names columns, the others are
-    not weather.
+    `zone` is the dataset's time zone, which the weather shares unless it has its own. `stamped` is
+    the edge of its period that a time of the power names. The grid may reach `ahead` microseconds
+    past the power. If `only` names columns, the others are left out.
     """
     zoned = settings.model_copy(update={"timezone": settings.timezone or zone})
-    rows, findings = observe(zoned, whole_days=not power.grid.zone)
+    rows, findings = read_observations(zoned, whole_days=not power.grid.zone)
     if rows.stated_zone and not rows.zone:
         if power.grid.zone:
-            rows, findings = observe_in_stated_zone(settings, rows)
+            rows, findings = read_in_stated_zone(settings, rows)
         else:
             findings.note(
                 f"its times are in {rows.stated_zone}, and the power's are taken to be so too. "
                 "If they are not, set 'timezone' to their zone."
             )
-    # Where a file was made for is no weather, and may stand in both files.
+    # A site's coordinates are no weather, and may stand in both files.
     place = [name for name in rows.columns if name in power.values and names.is_place(name)]
     kept = [name for name in rows.columns if name not in place and (name in only or not only)]
     rows = replace(rows, columns={name: rows.columns[name] for name in kept})
@@ -125,7 +128,7 @@ def read_weather(
     size = grid.length * len(rows.ids) * len(rows.values)
     limits.check_limit(rows.name, size, limits.MAX_VALUES, "values on the regular grid")
     if rows.issued is not None:
-        return Weather(rows, grid, None, findings, known_sites, settings.name)
+        return WeatherSource(rows, grid, None, findings, known_sites, settings.name)
     between = np.count_nonzero((rows.times - grid.start) % grid.step)
     findings.count("rows between the steps", between, "averaged into the next step")
     gridded = average_onto(rows, grid)
@@ -133,7 +136,7 @@ def read_weather(
     stride = -(-steps.usual_step(spans) // grid.step) if len(spans) else 1
     strides = dict.fromkeys(rows.values, stride) if stride > 1 else {}
     gridded = replace(gridded, strides=strides | gridded.strides)
-    return Weather(rows, grid, gridded, findings, known_sites, settings.name)
+    return WeatherSource(rows, grid, gridded, findings, known_sites, settings.name)
 
 
 def _named(rows: Observations, source: str | None) -> Observations:
@@ -173,7 +176,7 @@ def _on_periods(
             findings.note(f"its times are taken as the {own}s of periods, like the power's.")
     if own is None:
         return means_of_instants(rows, max(_LONGEST_INTERPOLATION, step), origin, grid.step, edge)
-    spanned = lasting(rows, own, None, step + HOUR * daily)
+    spanned = period_spans(rows, own, None, step + HOUR * daily)
     return means_of_periods(rows, spanned, origin, grid.step, edge)
 
 
@@ -184,11 +187,11 @@ def _is_power(column: str) -> bool:
 
 
 def _check_one_provider(rows: Observations) -> None:
-    """Files that forecast the same times from the same stretch of issues are rival sources."""
-    if len(rows.origins.files) < 2:
+    """Refuse files of one source that give different forecasts for the same times and issues."""
+    if len(rows.places.files) < 2:
         return
     table = pd.DataFrame(
-        {"file": rows.origins.file_numbers[rows.sources], "series": rows.series}
+        {"file": rows.places.file_numbers[rows.file_rows], "series": rows.series}
         | {"at": rows.times if rows.issued is None else rows.issued}
     )
     for name, values in rows.values.items():
@@ -200,7 +203,7 @@ def _check_one_provider(rows: Observations) -> None:
                 own = table.assign(time=rows.times, value=values).dropna()
                 own = own[own["file"].isin([one.file, other.file])]
                 if own.duplicated(["series", "at", "time", "value"]).mean() < 0.25:
-                    first, second = (rows.origins.files[each.file] for each in (one, other))
+                    first, second = (rows.places.files[each.file] for each in (one, other))
                     raise InputError(
                         f"{first} and {second} both forecast '{name}' for the same times, so "
                         "they would be mixed. Make each a source with a name, as in weather: "
@@ -229,19 +232,19 @@ def _check_fit(rows: Observations, power: Gridded, findings: Findings) -> None:
             f"only one of {name} and the power file says which zone its times are in. "
             f"Set {lacking} for the other.",
             "timezone",
-            [{OUTER: {"timezone": "UTC"}}] if rows.zone else ["UTC"],
+            [{POWER_FILE_KEY: {"timezone": "UTC"}}] if rows.zone else ["UTC"],
         )
     if shared := [column for column in rows.values if column in power.values]:
         raise UnsettledError(
-            f"{name} and the power file both have {quoted(shared)}. Rename one under 'columns', "
-            f"as in {{forecast_{shared[0]}: {shared[0]}}}.",
+            f"{name} and the power file both have {quoted_list(shared)}. Rename one under "
+            f"'columns', as in {{forecast_{shared[0]}: {shared[0]}}}.",
             "columns",
             [{"columns": {f"forecast_{column}": column for column in shared}}],
         )
     if rows.ids != [""] and power.ids == [""]:
         column = findings.settings["id"]
         raise UnsettledError(
-            f"{name} has the series {quoted(rows.ids)}, but the power file has no ids. "
+            f"{name} has the series {quoted_list(rows.ids)}, but the power file has no ids. "
             "Keep the rows of one series with 'where', or set dataset.id.",
             "where",
             [
@@ -259,11 +262,11 @@ def _mean_over_sites(rows: Observations) -> Observations:
         name: mean_by(groups.ravel(), len(first), column, name in rows.directions)
         for name, column in rows.values.items()
     }
-    return replace(rows[first], columns=values, sources=np.arange(len(first)))
+    return replace(rows[first], columns=values, file_rows=np.arange(len(first)))
 
 
 def _runs_on_grid(rows: Observations, grid: Grid) -> dict[str, WeatherRuns]:
-    """Each issue on the grid, joined by straight lines. No line joins two issues."""
+    """Interpolate each run linearly onto the grid, never between two runs."""
     issued, spans = np.asarray(rows.issued), np.diff(rows.times)
     same = issued[1:] == issued[:-1]
     longest = max(_LONGEST_INTERPOLATION, np.median(spans[same]) if same.any() else 0)

@@ -18,14 +18,14 @@ _MOST_OFFSETS = 4
 
 
 @dataclass(frozen=True)
-class Count:
-    """Hours or periods that are numbered through each day."""
+class NumberedPeriods:
+    """The times of rows that are numbered through each day, such as hours 1 to 24."""
 
     elapsed: Indexes
     """The time since midnight that each row's number stands for."""
 
     rest: int
-    """From a row's time to the end of its period."""
+    """The time from a row's stamp to the end of its period."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Stamps:
     second: Mask | None = None
     """Rows with a mark that tells the two passes of a repeated hour apart."""
 
-    count: Count | None = None
+    count: NumberedPeriods | None = None
 
     closes_days: bool = False
     """Whether midnight is written as the last time of its day."""

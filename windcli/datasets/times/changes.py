@@ -11,7 +11,7 @@ from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct
 from windcli.datasets.cells.time_spelling import DAY, HOUR
 from windcli.datasets.findings import UnsettledError
-from windcli.datasets.times.arrays import NO_TIME, Count
+from windcli.datasets.times.arrays import NO_TIME, NumberedPeriods
 
 _MARK = re.compile(r"(?<=\d)\s*(\*+|[abdrsx]|\(?dst\)?|bis)$|(?<=\d)[ab](?=:\d\d)", re.IGNORECASE)
 _WINTER = re.compile(r"[a-z]{1,2}st|[cew]et|mez|gmt")
@@ -30,7 +30,7 @@ _COMMON_ZONES = (
 
 
 def without_marks(texts: list[str]) -> tuple[list[str], Mask | None]:
-    """The texts without the marks of a repeated hour, as in `2X`, and those of its second pass."""
+    """Strip the marks of a repeated hour, as in `2X`, and flag the texts of its second pass."""
     marks = {at: found for at, text in enumerate(texts) if (found := _MARK.search(text[:100]))}
     if not marks:
         return texts, None
@@ -43,7 +43,7 @@ def without_marks(texts: list[str]) -> tuple[list[str], Mask | None]:
 
 
 def flagged_second(cells: Cells) -> Mask | None:
-    """The rows that a column such as `DSTFlag` or `Time Zone` would put in the second pass."""
+    """Mark the rows that a column such as `DSTFlag` puts in the second pass of a repeated hour."""
     for name in filter(names.is_summer_time_flag, cells.columns):
         found, codes = distinct(cells.columns[name])
         if len(texts := [names.fold(text) for text in found[:3].to_pylist()]) != 2:
@@ -58,14 +58,14 @@ def flagged_second(cells: Cells) -> Mask | None:
 
 
 def midnights(days: Indexes, zone: str) -> Indexes:
-    """The moment in UTC at which each local day begins."""
+    """Return the moment in UTC at which each local day begins."""
     index = pd.DatetimeIndex(days.view("datetime64[us]"))
     first = np.ones(len(days), dtype=bool)
     return np.asarray(index.tz_localize(zone, ambiguous=first, nonexistent="shift_forward").asi8)
 
 
 def zones_changing_on(days: Sequence[int] | Indexes, length: int = DAY + HOUR) -> list[str]:
-    """The common zones in which all of these days have this length."""
+    """Return the common zones in which all of these days have this length."""
     own = np.unique(np.asarray(days) // DAY * DAY)
     if not len(own) or np.abs(own).max() > 100_000 * DAY:
         return []
@@ -77,11 +77,11 @@ def zones_changing_on(days: Sequence[int] | Indexes, length: int = DAY + HOUR) -
 
 
 def place_counted(
-    times: Indexes, count: Count, filled: Mask, groups: Indexes | None, zone: str
+    times: Indexes, count: NumberedPeriods, filled: Mask, groups: Indexes | None, zone: str
 ) -> tuple[Mask, Indexes]:
-    """The rows whose numbers count on through a change of clock, and their times in UTC.
+    """Return the rows whose numbers count on through a change of clock, and their times in UTC.
 
-    Others number the hours by the clock, and so skip or repeat a number on such a day.
+    Other files number the hours by the clock, and so skip or repeat a number on such a day.
     """
     codes, days = pd.factorize(times - count.elapsed)
     starts = midnights(days, zone)
@@ -110,8 +110,8 @@ def _slots(rows: pd.DataFrame) -> int:
     return int(np.ptp(ends) // np.diff(ends).min()) + 1 if len(ends) > 1 else 1
 
 
-def require_whole_days(times: Indexes, count: Count, filled: Mask, name: str) -> None:
-    """Without a zone, the numbers of a day of 23 or 25 hours have no time."""
+def require_whole_days(times: Indexes, count: NumberedPeriods, filled: Mask, name: str) -> None:
+    """Ask for a zone if a day has 23 or 25 numbered hours, since only a zone can place them."""
     days = (times - count.elapsed)[filled]
     tops = pd.Series((count.elapsed + count.rest)[filled]).groupby(days).max()
     for day, top in tops[(tops > DAY) | ((tops == DAY - HOUR) & (tops.index < days.max()))].items():

@@ -22,7 +22,7 @@ _SERIALS = {"excel": (20_000, 80_000), "matlab": (720_000, 750_000)}
 
 
 def number_form(sample: list[str], day: bool = False) -> str | None:
-    """How a column of bare numbers counts time, if it does."""
+    """Return how a column of bare numbers counts time, if it does."""
     try:
         numbers = sorted(float(text.replace(",", ".")) for text in sample)
     except ValueError:

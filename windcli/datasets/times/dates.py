@@ -12,7 +12,7 @@ Dates = list[date | None]
 
 
 def read_dates(texts: list[str], stated: str | None, name: str, findings: Findings) -> Dates:
-    """`texts` are the different dates of a column, in order of appearance."""
+    """Parse the distinct dates of a column, given in order of appearance."""
     if all(map(lacks_year, filter(None, texts))) and any(texts):
         texts = _with_years(texts, findings)
     columns = zip(*map(date_readings, texts), strict=True)
@@ -69,7 +69,10 @@ def _choose(
 
 
 def _check_not_swapped(dates: list[date], name: str) -> None:
-    """A spreadsheet of another locale swaps day and month wherever it can, and leaves the rest."""
+    """Refuse dates that a spreadsheet of another locale has damaged.
+
+    It swaps day and month wherever it can, and leaves the rest.
+    """
     swapped = [date(day.year, day.day, day.month) if day.day <= 12 else day for day in dates]
 
     def jumps(days: list[date]) -> int:

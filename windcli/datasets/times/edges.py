@@ -18,7 +18,10 @@ _HOURS = re.compile(r"\d\d? ?[-–] ?\d\d?")  # noqa: RUF001
 def find_edge(
     cells: Cells, columns: list[str], stamps: Stamps, given: str | None, findings: Findings
 ) -> Edge | None:
-    """`columns` hold the time, and `given` is the setting. None means that nothing says."""
+    """Return whether the times start or end their periods, or None if nothing says.
+
+    `columns` hold the time, and `given` is the `stamps` setting.
+    """
     if given == NONE:
         findings.decide("stamps", NONE, "given")
         return None
@@ -35,7 +38,7 @@ def find_edge(
 
 
 def are_ranges(texts: list[str]) -> bool:
-    """Whether the texts are like `00:00 - 00:15`, and not like a time with the offset -05:00."""
+    """Return whether the texts are like `00:00 - 00:15`, and not times with an offset."""
     if texts and all(map(_HOURS.fullmatch, texts)):
         return True
     clocks = [[60 * int(hour) + int(minute) for hour, minute in _CLOCK.findall(t)] for t in texts]

@@ -12,7 +12,7 @@ from windcli.datasets.times.counts import number_form
 
 
 def time_kinds(cells: Cells) -> dict[str, str]:
-    """The columns that hold a `moment`, a `date` or a `clock`."""
+    """Return the kind of each column of times: `moment` (date and time), `date` or `clock`."""
     kinds = {name: kind for name in cells.columns if (kind := _kind(cells, name))}
     counted = {name for name in kinds if number_form(cells.sample(name)) not in (None, "digits")}
     # Beside written dates, a large number under a name like `Uptime` is a counter.
@@ -51,7 +51,7 @@ def _numbered_kind(sample: list[str], form: str, named: bool, width: int) -> str
 def find_time(
     cells: Cells, kinds: dict[str, str], findings: Findings, pattern: bool = False
 ) -> list[str]:
-    """The columns that together give the time; none if the table has no time."""
+    """Return the columns that together give the time, or none if the table has no time."""
     chosen, reason = _choose(cells, kinds)
     if not chosen and pattern:
         chosen, reason = list(filter(names.is_time, cells.columns)), "its name"
@@ -106,14 +106,17 @@ def _choose(cells: Cells, kinds: dict[str, str]) -> tuple[list[str], str]:
 
 
 def _periods_come_first(cells: Cells, moment: str, clock: list[str]) -> bool:
-    """Settlement periods are surer than a time of publication, or an end on an unstated clock."""
+    """Return whether to prefer the settlement periods to the column `moment`.
+
+    They are surer than a time of publication, or than an end time with no zone.
+    """
     ending = names.is_period_end(moment) and not _has_offset(cells, moment)
     settled = any("settlement" in name.lower() for name in clock)
     return settled and (ending or names.is_issue_time(moment))
 
 
 def _unbroken_first(cells: Cells, moments: list[str]) -> list[str]:
-    """A column in UTC comes before a local one that repeats an hour."""
+    """Move a column in UTC before a local one that repeats an hour."""
     utc = next(filter(names.says_utc, moments), moments[0])
     if utc == moments[0] or names.is_issue_time(utc):
         return moments
@@ -131,7 +134,7 @@ def _has_offset(cells: Cells, name: str) -> bool:
 
 
 def _check_timeless(cells: Cells, kinds: dict[str, str]) -> None:
-    """Times that cannot be read must not pass for no times."""
+    """Refuse a table whose times cannot be read, so that it does not pass for one without times."""
     for name in cells.columns:
         sample = [text for text in cells.sample(name, 9) if not is_missing(text)]
         spelled = [text for text in sample if not looks_like_number(text) or ":" in text]

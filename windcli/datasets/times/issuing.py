@@ -8,7 +8,7 @@ from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct
 from windcli.datasets.cells.time_spelling import DAY, HOUR, MINUTE
-from windcli.datasets.findings import Findings, UnsettledError, quoted
+from windcli.datasets.findings import Findings, UnsettledError, quoted_list
 from windcli.datasets.settings import NONE, WeatherSettings
 from windcli.datasets.times.arrays import NO_TIME, column_numbers
 from windcli.datasets.times.finding import time_kinds
@@ -22,9 +22,9 @@ _MOST_RIVALS = 6
 def find_issue_columns(
     cells: Cells, settings: WeatherSettings, time: list[str] | None, findings: Findings
 ) -> tuple[list[str] | None, str | None, str | None]:
-    """The columns with the time, the time of issue and the lead.
+    """Return the columns with the time, the time of issue and the lead.
 
-    With a lead, the time is the one that it counts from, or back from if there is no issue.
+    With a lead, the time is the time of issue if there is one, and else the valid time.
     """
     kinds = time_kinds(cells)
     spare = [name for name in kinds if kinds[name] != "clock" and name not in (time or ())]
@@ -70,7 +70,11 @@ def _leads_per_time(cells: Cells, time: list[str], lead: str) -> float:
 
 
 def _is_time_of_issue(cells: Cells, stamp: str, lead: str) -> bool:
-    """Runs are rarer than their steps, so a valid time's leads lie further apart than the times."""
+    """Return whether `stamp` is the time of issue, and not the valid time.
+
+    Runs are rarer than their steps. So if it is the valid time, the leads of one stamp lie further
+    apart than the stamps do.
+    """
     head = cells.head(_SAMPLE_ROWS)
     times = read_stamps(head, [stamp], None, Findings()).times
     pairs = pd.DataFrame({"time": times, "lead": _lengths(head, lead)})[times != NO_TIME]
@@ -98,8 +102,8 @@ def _issue_column(
     rivals = [name for name in spare if not names.is_period_end(name)]
     if len(rivals) > (0 if time else 1) and len(named) != 1:
         raise UnsettledError(
-            f"{cells.places.name} has more than one time: {quoted([*(time or ()), *rivals])}. Set "
-            "'time' to the valid time, and 'issued' to the time of issue or to none.",
+            f"{cells.places.name} has more than one time: {quoted_list([*(time or ()), *rivals])}. "
+            "Set 'time' to the valid time, and 'issued' to the time of issue or to none.",
             "issued",
             [
                 {"time": time or valid, "issued": issued}
@@ -113,7 +117,7 @@ def _issue_column(
 def _plausible_pairs(
     cells: Cells, rivals: list[str], time: list[str] | None
 ) -> list[tuple[str, str]]:
-    """Times of issue, each with a valid time. A forecast is issued before its time."""
+    """Return the pairs of columns that may be a time of issue and a later valid time."""
     head = cells.head(_SAMPLE_ROWS)
     columns = {name: [name] for name in rivals} | ({time[0]: time} if time else {})
     times = {name: read_stamps(head, own, None, Findings()).times for name, own in columns.items()}
@@ -127,7 +131,7 @@ def _lengths(cells: Cells, name: str) -> Floats:
 
 
 def read_leads(cells: Cells, name: str, from_issue: bool, findings: Findings) -> Indexes:
-    """In microseconds."""
+    """Return the leads in microseconds."""
     unit, leads = "minutes" if names.says_minutes(name) else "hours", _lengths(cells, name)
     if (wrong := ~((leads >= 0) & (leads <= _LONGEST_LEAD))).any():
         row = wrong.argmax()

@@ -12,7 +12,7 @@ from windcli.datasets.findings import Findings
 from windcli.datasets.names import time_part
 from windcli.datasets.times.arrays import (
     NO_TIME,
-    Count,
+    NumberedPeriods,
     Stamps,
     column_numbers,
     from_microseconds,
@@ -34,7 +34,7 @@ def in_calendar_order(names: list[str]) -> list[str]:
 
 
 def ends_with_year(cells: Cells, names: list[str]) -> bool:
-    """Whether the first three columns are a day and a month, in either order, and a year."""
+    """Return whether the first three columns are a day and a month, in either order, and a year."""
     if len(names) < 3:
         return False
     *days, years = (cells.sample(name, 9) for name in names[:3])
@@ -43,7 +43,7 @@ def ends_with_year(cells: Cells, names: list[str]) -> bool:
 
 
 def calendar_columns(cells: Cells, names: list[str]) -> int:
-    """3 if the first columns are year, month and day; 2 for year and day of the year; else 0."""
+    """Return 3 if the first columns are year, month and day, 2 for year and day of year, else 0."""
     years = cells.sample(names[0], 9) if len(names) > 1 else []
     if not years or not (time_part(names[0]) == "year" or all(map(_YEAR.fullmatch, years))):
         return 0
@@ -64,7 +64,7 @@ def from_calendar(year: Floats, *rest: Floats) -> Stamps:
 
 
 def fill_dates(days: Stamps, column: Column, findings: Findings) -> Stamps:
-    """A report often writes each date once, beside the first of its times."""
+    """Fill empty dates from above, since a report often writes each date only once."""
     if 2 * column.null_count < len(column):
         return days
     rows = np.arange(len(column))
@@ -99,12 +99,12 @@ def with_clock(days: Stamps, cells: Cells, names: list[str]) -> Stamps:
         np.where(known, days.times // DAY * DAY + added, NO_TIME),
         stated[codes],
         second=again,
-        count=None if rest is None else Count(added, rest),
+        count=None if rest is None else NumberedPeriods(added, rest),
     )
 
 
 def _with_25_in_place(clocks: Floats) -> tuple[Floats, Mask | None]:
-    """Some markets call the repeated hour 25, and list it right after its first pass."""
+    """Move an hour numbered 25 to the repeated hour, for markets that list it right after that."""
     extra = clocks == DAY + HOUR
     if not extra.any():
         return clocks, None
@@ -125,7 +125,7 @@ def _within_hour(cells: Cells, name: str, unit: int) -> Floats:
 
 
 def _period_length(numbers: Floats, days: Stamps, column: str, name: str) -> int | None:
-    """None if the numbers are no periods, or are hours."""
+    """Return the length of the numbered periods, or None if the numbers are hours or no periods."""
     top = np.nanmax(numbers)
     # Read as HHMM, the numbers 1 to 48 would be the first minutes of each day.
     counting = 45 < top <= 300 and len(np.unique(numbers[numbers > 0])) == top
@@ -145,7 +145,10 @@ def _period_length(numbers: Floats, days: Stamps, column: str, name: str) -> int
 
 
 def _hours_rest(numbers: Floats) -> int | None:
-    """Hours from 0 are stamped at their start, and hours from 1 at their end."""
+    """Return the time from a numbered hour's stamp to its end, if that can be told.
+
+    Hours from 0 are stamped at their start, and hours from 1 at their end.
+    """
     low, top = np.nanmin(numbers), np.nanmax(numbers)
     if not 22 <= top <= 25:
         return None

@@ -13,7 +13,7 @@ from windcli.core.errors import InputError
 from windcli.datasets.cells.table import Cells, Column, distinct, is_text, joined_columns
 from windcli.datasets.cells.time_spelling import DAY, HOUR, split_time, zone_rule
 from windcli.datasets.cells.zone_spelling import fixed_zone_of_cells, zone_in_name
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.datasets.limits import MAX_ODD_SHARE
 from windcli.datasets.names import is_zone
 from windcli.datasets.times.arrays import (
@@ -40,7 +40,10 @@ from windcli.datasets.times.zones import WHOLE_DAYS
 
 
 def read_stamps(cells: Cells, names: list[str], form: str | None, findings: Findings) -> Stamps:
-    """`names` are one column, or a date and the time of day, or year, month, day and so on."""
+    """Read a time for each row.
+
+    `names` are one column, or a date and the time of day, or year, month, day and so on.
+    """
     if form and "%" in form:
         findings.decide("time_format", form, "given")
         return _with_hints(_by_pattern([cells.columns[name] for name in names], form), cells, names)
@@ -78,7 +81,10 @@ def _with_hints(stamps: Stamps, cells: Cells, names: list[str]) -> Stamps:
 
 
 def _zones_beside(cells: Cells, time: str) -> list[str]:
-    """A column of zones in any other place may describe another time, or only the site."""
+    """Return the zones in the column right after the time.
+
+    A column of zones elsewhere may describe another time, or only the site.
+    """
     following = dict(pairwise(cells.columns)).get(time)
     if following is None or not is_zone(following):
         return []
@@ -86,7 +92,7 @@ def _zones_beside(cells: Cells, time: str) -> list[str]:
 
 
 def _whole(cells: Cells, name: str, form: str | None, day: bool, findings: Findings) -> Stamps:
-    """`day` says that another column has the time of day."""
+    """Read the times in one column. `day` says that another column has the time of day."""
     column = cells.columns[name]
     if pa.types.is_timestamp(column.type):
         return from_arrow(column.cast(pa.timestamp("us"), safe=False) if day else column)
@@ -110,7 +116,10 @@ def _whole(cells: Cells, name: str, form: str | None, day: bool, findings: Findi
 
 
 def without_offsets_of_days(cells: Cells, names: list[str], findings: Findings) -> Cells:
-    """Days that begin at one local time are not evenly spaced in UTC over a change of clock."""
+    """Strip the offsets from daily rows.
+
+    Days that begin at one local time are not evenly spaced in UTC over a change of clock.
+    """
     pattern = r"^(?P<day>.*[ T](?P<clock>\d\d:\d\d)[\d:.]*) ?(?P<offset>[+-]\d\d:?\d\d)$"
     if len(names) != 1 or not is_text(column := cells.columns[names[0]]):
         return cells
@@ -141,7 +150,7 @@ def _spelled(texts: list[str], form: str | None, name: str, findings: Findings) 
 
 
 def _late_midnights(stamps: Stamps, findings: Findings) -> Stamps:
-    """Where each day ends in 23:00, 00:00, that midnight belongs to the next day."""
+    """Move midnight to the next day in a file whose days end with 23:00 and then 00:00."""
     head = stamps.times[:50_000]
     if not ((np.diff(head) <= -18 * HOUR) & (head[1:] % DAY == 0)).any():
         return stamps
@@ -174,17 +183,18 @@ def require_times(
     findings: Findings,
     treatment: str,
 ) -> Mask:
-    """The rows that have a time. A few without one are counted, and more are an error."""
+    """Mark the rows that have a time. A few rows without one are counted, and more are an error."""
     known = stamps.times != NO_TIME
     if (unread := ~known).any():
         row = unread.argmax()
         text = " ".join(cells.text(name, row) for name in names)
         if unread.sum() > max(1, MAX_ODD_SHARE * len(cells)) or not known.any():
             raise InputError(
-                f"{cells.places.of(row)}: {text!r} in {quoted(names)} is no time; {unread.sum():,} "
-                f"of {len(cells):,} rows have none. Correct them, or set 'time' and 'time_format'.",
+                f"{cells.places.of(row)}: {text!r} in {quoted_list(names)} is no time; "
+                f"{unread.sum():,} of {len(cells):,} rows have none. Correct them, or set 'time' "
+                "and 'time_format'.",
                 ("time_format",),
             )
         example = f"{treatment}; first {text!r} at {cells.places.of(row)}"
-        findings.count(f"rows without a time in {quoted(names)}", unread.sum(), example)
+        findings.count(f"rows without a time in {quoted_list(names)}", unread.sum(), example)
     return known

@@ -10,7 +10,7 @@ from windcli.core.arrays import Mask
 from windcli.datasets.cells.numbers import is_missing, looks_like_number
 from windcli.datasets.cells.table import Cells, Column, distinct, text_column, unique_names
 from windcli.datasets.cells.time_spelling import CALENDAR_START, DAY, MINUTE, split_time
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.datasets.names import is_id, time_part
 from windcli.datasets.times.changes import without_marks
 from windcli.datasets.times.edges import are_ranges
@@ -22,7 +22,7 @@ _FEWEST_COLUMNS = 4
 
 
 def split_first_column(cells: Cells) -> Cells:
-    """A column `Date-Fuel` with cells like `11/02/13_Wind` as two columns."""
+    """Split a column `Date-Fuel` with cells like `11/02/13_Wind` into two columns."""
     first, *others = cells.columns
     heads = re.fullmatch(r"(date) ?[-_] ?(\w+)", first, re.IGNORECASE)
     if not heads or not _clock_columns(others):
@@ -37,8 +37,11 @@ def split_first_column(cells: Cells) -> Cells:
     return replace(cells, columns=dict(zip(labels, columns, strict=True)))
 
 
-def lengthen(cells: Cells, findings: Findings) -> Cells:
-    """Such a table with a row for each cell, under `clock` and `power`; any other as it is."""
+def wide_to_long(cells: Cells, findings: Findings) -> Cells:
+    """Turn a table with a column for each time of day into one with `clock` and `power` columns.
+
+    Any other table is returned as it is.
+    """
     clocks = _clock_columns(list(cells.columns))
     if not clocks or "moment" in (kinds := time_kinds(cells)).values():
         return cells
@@ -54,7 +57,9 @@ def lengthen(cells: Cells, findings: Findings) -> Cells:
     ]
     kept = kept or others[:1]
     if daily := [name for name in others if name not in kept and cells.sample(name)]:
-        findings.count("columns that are no time of day", len(daily), f"left out: {quoted(daily)}")
+        findings.count(
+            "columns that are no time of day", len(daily), f"left out: {quoted_list(daily)}"
+        )
     days, times = np.divmod(np.arange(len(cells) * len(clocks)), len(clocks))
     chunks = [chunk for name in clocks for chunk in cells.columns[name].cast(pa.string()).chunks]
     labels = list(clocks.values())
@@ -84,14 +89,14 @@ def _unused(column: Column, spare: Mask) -> Mask:
 
 
 def _repeated_hour(names: list[str], minutes: list[int]) -> dict[str, int]:
-    """`DST1` to `DST4` are the periods that end after 01:00, which America has twice."""
+    """Return the end minutes of the columns `DST1` to `DST4`, the hour that America has twice."""
     extra = [name for name in names if re.fullmatch(r"dst ?\d+", name.lower())]
     ends = [minute for minute in minutes if 60 < minute <= 120]
     return dict(zip(extra, ends, strict=True)) if len(extra) == len(ends) else {}
 
 
 def _clock_columns(names: list[str]) -> dict[str, str]:
-    """Each column's time of day, as `1:15`; or as hours since midnight if they are numbered."""
+    """Return each column's time of day, as `1:15`, or in hours if the columns are numbered."""
     plain = without_marks([re.sub(r"_\d$", "", name.lower()) for name in names])[0]
     parts = {name: split_time(text) for name, text in zip(names, plain, strict=True) if ":" in name}
     clocks = {

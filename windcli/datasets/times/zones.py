@@ -16,7 +16,7 @@ from windcli.datasets.times.changes import place_counted, require_whole_days
 _FIRST, _LAST = np.array(["0001-01-05", "9999-12-27"], "datetime64[us]").view(np.int64)
 
 LOCAL_CLOCK = "clock"
-"""Among the findings' reasons, if a zone was applied."""
+"""The key in `Findings.reasons` that is set if a zone was applied."""
 
 WHOLE_DAYS = "the rows are whole days, so their dates stay as written."
 
@@ -30,7 +30,7 @@ def to_utc(
     filled: Mask | None = None,
     whole_days: bool = True,
 ) -> tuple[Indexes, str | None]:
-    """The times, and their zone: None if they stay as written.
+    """Return the times, and their zone: None if they stay as written.
 
     Within each group, the order of the rows tells which pass of a repeated hour a row is in.
     Without groups, it is the later one. A time that the zone skips becomes NO_TIME.
@@ -81,7 +81,7 @@ def _local_days(times: Indexes, zone: str | None) -> Indexes | None:
 
 
 def _check_years(times: Indexes, places: Places) -> None:
-    """The rules of a zone end with the calendar."""
+    """Refuse times at the very ends of the calendar, where no zone has rules."""
     if (beyond := (times != NO_TIME) & ((times < _FIRST) | (times > _LAST))).any():
         raise InputError(
             f"{places.of(beyond.argmax())}: this time is at the very end of the calendar, where "
@@ -91,7 +91,7 @@ def _check_years(times: Indexes, places: Places) -> None:
 
 
 def stated_zones(stamps: Stamps, places: Places) -> list[tuple[str, ...]]:
-    """For each file, the zone that its time column or its title states; or two that it may be."""
+    """Return for each file the zone that its time column or title states, or two that it may be."""
     if stamps.in_utc.all():
         return []
     if stamps.named_zone:
@@ -102,7 +102,7 @@ def stated_zones(stamps: Stamps, places: Places) -> list[tuple[str, ...]]:
 def _with_stated_zones(
     stamps: Stamps, groups: Indexes | None, given: str, places: Places, findings: Findings
 ) -> Stamps:
-    """A zone that a file states counts like an offset in each of its stamps."""
+    """Apply a zone that a file states as if each of its stamps had that offset."""
     stated = stated_zones(stamps, places)
     if not stated or (not (stamps.times % DAY).any() and np.ptp(stamps.times)):
         return stamps
@@ -190,14 +190,14 @@ def _localize(
 
 
 def _marks_summer(local: Indexes, marked: Mask, unsure: Mask) -> bool:
-    """A flag may be set for the repeated hour alone, or for all of summer time."""
+    """Return whether the flag marks all of summer time, and not just the repeated hour."""
     begin = local[unsure].min()
     before = (local < begin - HOUR) & (local > begin - 30 * DAY)
     return bool(marked[before].any())
 
 
 def _by_marks(table: pd.DataFrame, marked: Mask, by_order: Mask) -> Mask:
-    """Marks count on the nights on which they tell all rows apart."""
+    """Mark the second pass by the file's flags where they tell all rows apart, else by order."""
     table = table.assign(marked=marked)
     nights = [table["group"], table["day"]]
     useful = table["marked"].groupby(nights).transform("any")

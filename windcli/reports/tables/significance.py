@@ -6,8 +6,8 @@ import pandas as pd
 
 from windcli.reports.render.table import Cell, Row, Table, number, p_value
 from windcli.reports.tables.scores import LOOKS_AHEAD
-from windcli.results.contests import ALPHA, ONE_REPEAT, TOO_SHORT
 from windcli.results.outline import PERSISTENCE, Group, Outline
+from windcli.results.pair_tests import ALPHA, ONE_REPEAT, TOO_SHORT
 from windcli.results.tables import Results
 
 METHOD = (

@@ -16,7 +16,7 @@ from windcli.datasets.cells.table import Cells, Places
 from windcli.datasets.columns.ids import read_ids
 from windcli.datasets.files.formats import read_cells
 from windcli.datasets.findings import Findings
-from windcli.datasets.observations import Observations, observe
+from windcli.datasets.observations import Observations, read_observations
 from windcli.datasets.settings import NONE, DatasetSettings, as_tuple
 
 Values = Mapping[str, Floats]
@@ -101,7 +101,7 @@ def read_data(settings: DatasetSettings, future: Sequence[str]) -> Data:
         raise InputError(
             f"the program gets the file as it is, so '{key}' has no meaning here. Drop it.", (key,)
         )
-    rows, findings = observe(settings)
+    rows, findings = read_observations(settings)
     cells = read_cells(settings)[0]
     times = _times_of_rows(cells, rows)
     distinct = np.unique(rows.times)
@@ -138,7 +138,7 @@ def _times_of_rows(cells: Cells, rows: Observations) -> Floats:
     def keys(places: Places) -> Indexes:
         return (places.file_numbers.astype(np.int64) << 32) + places.lines
 
-    times = pd.Series(rows.times).groupby(keys(rows.origins[rows.sources.astype(np.int64)]))
+    times = pd.Series(rows.times).groupby(keys(rows.places[rows.file_rows.astype(np.int64)]))
     if (times.min() != times.max()).any():
         raise InputError(
             f"{rows.name} has several times in one row, and windcli cannot change such a file. "

@@ -13,7 +13,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError, suggest
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct, is_text
-from windcli.datasets.findings import Findings, UnsettledError, quoted
+from windcli.datasets.findings import Findings, UnsettledError, quoted_list
 from windcli.datasets.settings import NONE, FileSettings
 from windcli.datasets.times.finding import time_kinds
 from windcli.workflows.program_audit.data import Data
@@ -152,11 +152,11 @@ def forecast_columns(
     chosen = [name for name in rest if name not in unused or name in spared] or list(rest)[-1:]
     if not chosen:
         raise ProgramError(
-            f"the program's output has no forecasts beside {quoted(list(numbers)) or 'its times'}. "
-            "Make it write a column 'forecast'."
+            "the program's output has no forecasts beside "
+            f"{quoted_list(list(numbers)) or 'its times'}. Make it write a column 'forecast'."
         )
     if passed := [name for name in rest if name not in chosen]:
-        notes.note(f"Not taken as forecasts: {quoted(passed)}. --methods names the columns.")
+        notes.note(f"Not taken as forecasts: {quoted_list(passed)}. --methods names the columns.")
     return chosen
 
 

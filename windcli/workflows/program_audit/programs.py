@@ -18,7 +18,7 @@ from windcli.core.files import is_link
 from windcli.core.text import listed
 from windcli.datasets.cells.table import Cells
 from windcli.datasets.files.formats import read_cells
-from windcli.datasets.files.frames import lend
+from windcli.datasets.files.frames import frame_as_path
 from windcli.datasets.settings import FileSettings
 from windcli.workflows.program_audit.data import Values
 
@@ -224,5 +224,5 @@ class Function:
             raise ProgramError(f"the function failed: {type(error).__name__}: {error}") from error
         if table is None:
             raise ProgramError("the function returned nothing. Return a table of its forecasts.")
-        with lend(table, "forecasts") as path:
+        with frame_as_path(table, "forecasts") as path:
             return _cells(path)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from windcli.core.errors import InputError
-from windcli.execution.calls import call_all, meanwhile
+from windcli.execution.calls import call_all, in_background
 from windcli.execution.folder import ResultsFolder
 from windcli.reports.figure_formats import Figures
 from windcli.reports.writing import MAIN_FILES, REPORT_FILES, write_report, write_stored
@@ -51,6 +51,6 @@ def publish(
     """`in_place` says that the folder already holds the stored tables."""
     with folder.publishing(keep=["*"] if in_place else ()) as staging:
         store = partial(write_stored, results, staging)
-        spread, aside = partial(call_all, jobs=jobs), partial(meanwhile, jobs=jobs)
+        spread, aside = partial(call_all, jobs=jobs), partial(in_background, jobs=jobs)
         with nullcontext() if in_place else aside(store):
             write_report(results, staging, figures, spread, aside)

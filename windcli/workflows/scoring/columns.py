@@ -14,7 +14,7 @@ from windcli.datasets.cells.numbers import is_missing, looks_like_number, read_n
 from windcli.datasets.cells.table import Cells, as_mask, distinct, is_text
 from windcli.datasets.cells.time_spelling import split_time
 from windcli.datasets.clock import Edge
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.datasets.names import fold, is_issue_time, is_row_label
 from windcli.datasets.settings import NONE, as_tuple
 from windcli.datasets.times.edges import find_edge
@@ -116,7 +116,7 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
             keys["origin"] = origins["time"]
     keys = keys.assign(**_own_moments(cells))
     if text := [name for name in rest if name not in numbers]:
-        findings.count("columns of text", len(text), f"not used: {quoted(text, 4)}")
+        findings.count("columns of text", len(text), f"not used: {quoted_list(text, 4)}")
     others = {
         from_spreadsheet_text(name): _with_failures(cells, name, numbers[name], file.missing)
         for name in rest
@@ -180,7 +180,7 @@ def _check_numbers(cells: Cells, unread: list[str]) -> None:
     for name in unread:
         raise InputError(
             f"{cells.places.name}: '{name}' is no column of numbers: it holds "
-            f"{quoted(cells.sample(name, 3))}. Correct or rename it."
+            f"{quoted_list(cells.sample(name, 3))}. Correct or rename it."
         )
 
 
@@ -218,7 +218,8 @@ def _sources(cells: Cells, request: Request, joined: bool) -> dict[str, str]:
     if "actual" not in sources and not joined:
         raise InputError(
             f"{cells.places.name} has no column 'actual'. Give the file with the measured power "
-            f"as --actuals, or name its column with --actual: one of {quoted(list(cells.columns))}."
+            "as --actuals, or name its column with --actual: one of "
+            f"{quoted_list(list(cells.columns))}."
         )
     return sources
 

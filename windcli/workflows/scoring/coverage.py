@@ -3,7 +3,7 @@
 import pandas as pd
 
 from windcli.core.text import listed
-from windcli.results.facts import Lack
+from windcli.results.facts import MissingForecasts
 from windcli.results.forecast_table import target_ends
 from windcli.results.gaps import with_gaps_filled
 from windcli.results.outline import counted
@@ -11,9 +11,9 @@ from windcli.results.tables import Results
 from windcli.workflows.scoring.joining import Joined
 
 
-def find_lacks(joined: Joined, labels: list[str]) -> list[Lack]:
+def find_lacks(joined: Joined, labels: list[str]) -> list[MissingForecasts]:
     """Of the times that some file lists and that have a measured power."""
-    lacks: list[Lack] = []
+    lacks: list[MissingForecasts] = []
     for case, rows in joined.table.groupby("case", sort=False):
         measured, rows = joined.measured[str(case)], rows.assign(time=target_ends(rows))
         files = [file for file in joined.files if file.steps.get(str(case)) == measured.step]
@@ -26,7 +26,11 @@ def find_lacks(joined: Joined, labels: list[str]) -> list[Lack]:
             # A file that reaches beyond all that is scored makes no method's period short.
             within, beyond = int(inside.sum()), int(lacking[~inside].isin(rows["time"]).sum())
             if within or beyond:
-                lacks.append(Lack(case=str(case), method=str(label), within=within, beyond=beyond))
+                lacks.append(
+                    MissingForecasts(
+                        case=str(case), method=str(label), within=within, beyond=beyond
+                    )
+                )
     return lacks
 
 
@@ -53,7 +57,7 @@ def lack_notes(results: Results) -> list[str]:
     return notes
 
 
-def _totals(lacks: list[Lack], key: str) -> dict[str, int]:
+def _totals(lacks: list[MissingForecasts], key: str) -> dict[str, int]:
     totals = pd.DataFrame(lacks, columns=["method", key]).groupby("method", sort=False)[key].sum()
     return {str(label): int(count) for label, count in totals.items() if count}
 

@@ -8,7 +8,7 @@ from itertools import permutations
 
 import pandas as pd
 
-from windcli.datasets.findings import Findings, quoted
+from windcli.datasets.findings import Findings, quoted_list
 from windcli.workflows.scoring.other_columns import no_forecasts
 
 _OWNER = r"(?:(?P<owner>.+?)[-_. ])??"
@@ -50,7 +50,9 @@ def find_methods(
     if not wanted:
         unused = no_forecasts(others[names], actual)
         if unused:
-            findings.note(f"not taken as forecasts: {quoted(unused)}. --methods names the columns.")
+            findings.note(
+                f"not taken as forecasts: {quoted_list(unused)}. --methods names the columns."
+            )
     methods = {name: Method(name) for name in wanted or [n for n in names if n not in unused]}
     for owner, band in bands.items():
         name = _owner(owner, names)
@@ -65,8 +67,8 @@ def find_methods(
             methods[name].quantiles |= band.quantiles
         elif not wanted:
             findings.note(
-                f"no one method owns the band {quoted(_names(band))}, so it is not scored. Name "
-                "its columns NAME_lower and NAME_upper, or choose a method with --methods."
+                f"no one method owns the band {quoted_list(_names(band))}, so it is not scored. "
+                "Name its columns NAME_lower and NAME_upper, or choose a method with --methods."
             )
     return list(methods.values())
 

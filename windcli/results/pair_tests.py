@@ -22,10 +22,10 @@ from windcli.results.outline import PERSISTENCE, Group, Outline
 ALPHA = 0.05
 TOO_SHORT, ONE_REPEAT = "too few rows", "one repeat"
 _LARGEST_FAMILY = 40
-"""Beyond it, Bonferroni's bound stands in for Holm's, which needs a test of every pair."""
+"""Larger families get Bonferroni's correction, since Holm's would need a test of every pair."""
 
 
-class Contests:
+class PairTests:
     """The tests within one case and horizon."""
 
     def __init__(self, group: Group, rows: Aligned, outline: Outline) -> None:
@@ -54,7 +54,7 @@ class Contests:
             gap = gain - skill(*(float(np.sqrt(each.by_time.mean())) for each in (own, other)))
             low = low + min(gap, 0) if low <= 0 or low + gap > 0 else low
             high = min(high + max(gap, 0), 100) if high >= 0 or high + gap < 0 else high
-        short = len(timeline.starts) < rows_needed(timeline.reach)
+        short = len(timeline.starts) < rows_needed(timeline.longest_lead)
         return {
             **self._group._asdict(),
             **vars(test),
@@ -67,7 +67,7 @@ class Contests:
             "p_holm": p_holm,
             "confidence": 1 - alpha,
             "untested": TOO_SHORT if short else ONE_REPEAT * bool(np.isnan(test.p_value)),
-            "times_needed": rows_needed(timeline.reach),
+            "times_needed": rows_needed(timeline.longest_lead),
         }
 
     def _corrected(self, method: str, rival: str) -> tuple[float, float]:
@@ -89,12 +89,12 @@ class Contests:
         return max(p_holm for p_holm, _ in found), min(alpha for _, alpha in found)
 
     def _family(self, anchor: str, other: str) -> list[str]:
+        """Return the methods whose tests against `anchor` are corrected with that of `other`."""
         outline = self._outline
 
         def kind(label: str) -> tuple[bool, bool]:
-            return bool(
-                outline.reasons[label]
-            ), anchor != PERSISTENCE and label in outline.baselines
+            is_baseline = anchor != PERSISTENCE and label in outline.baselines
+            return bool(outline.reasons[label]), is_baseline
 
         return [label for label in self.methods if label != anchor and kind(label) == kind(other)]
 
@@ -110,7 +110,7 @@ class Contests:
             return DieboldMariano(np.nan, np.nan, 0)
         timeline = self._timeline(both, method, rival)
         own, other = (self._losses(label, both, timeline) for label in (method, rival))
-        return diebold_mariano(own, other, timeline.reach)
+        return diebold_mariano(own, other, timeline.longest_lead)
 
     def _losses(self, method: str, both: Mask, timeline: Timeline) -> Losses:
         if not both.all():

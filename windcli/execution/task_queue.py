@@ -9,19 +9,22 @@ _SORT_SECONDS = 0.2
 
 
 @dataclass
-class _Kind:
+class _TaskKind:
     waiting: deque[int] = field(default_factory=deque)
     unfinished: int = 0
     timed: int = 0
     seconds: float = 0
-    """The mean of the timed tasks."""
+    """The mean duration of the tasks that have been timed."""
 
 
-class Agenda:
-    """Hands out one task of each kind to time it, and then the slowest kinds first."""
+class TaskQueue:
+    """A queue of tasks.
+
+    It hands out one task of each kind to time it, and then the slowest kinds first.
+    """
 
     def __init__(self, kinds: Mapping[int, str]) -> None:
-        by_name = {name: _Kind() for name in kinds.values()}
+        by_name = {name: _TaskKind() for name in kinds.values()}
         self._kinds = list(by_name.values())
         self._kind_of = {index: by_name[name] for index, name in kinds.items()}
         for index, kind in self._kind_of.items():
@@ -35,10 +38,11 @@ class Agenda:
         self.workers = 1
 
     def __len__(self) -> int:
-        """The tasks not handed out yet."""
+        """Return the number of tasks that have not been handed out yet."""
         return self._waiting
 
     def take(self) -> int:
+        """Return the index of the next task, and note that it has started."""
         now = time.monotonic()
         if self._first:
             index = self._first.popleft()
@@ -55,12 +59,13 @@ class Agenda:
         return index
 
     def put_back(self, index: int) -> None:
+        """Return a task that never started to the front of the queue."""
         del self._started[index]
         self._first.appendleft(index)
         self._waiting += 1
 
     def finish(self, index: int, seconds: float | None) -> None:
-        """`seconds` is None for a task that failed."""
+        """Record how long a task took. `seconds` is None for a task that failed."""
         kind = self._kind_of[index]
         del self._started[index]
         kind.unfinished -= 1
@@ -79,12 +84,13 @@ class Agenda:
         return kind.timed > 0 and kind.seconds < seconds
 
     def seconds_left(self) -> float | None:
+        """Estimate the time until all tasks are done, or return None while none has been timed."""
         known = [kind.seconds for kind in self._kinds if kind.timed]
         if not known:
             return None
         usual, now = sum(known) / len(known), time.monotonic()
 
-        def expected(kind: _Kind) -> float:
+        def expected(kind: _TaskKind) -> float:
             return kind.seconds if kind.timed else usual
 
         total = sum(kind.unfinished * expected(kind) for kind in self._kinds)
