@@ -8,6 +8,7 @@ from typing import Any, get_args
 from typer.main import get_command
 
 from windcli.cli.app import app
+from windcli.cli.help import EXAMPLES, grouped_flags
 from windcli.config.catalogue import catalogue, settings_of
 from windcli.config.settings import Config
 from windcli.core.settings import Component, Settings
@@ -67,18 +68,25 @@ def _components(kind: str, entries: list[dict[str, Any]]) -> str:
     return f"### {kind.capitalize()}\n\n{names}{settings}"
 
 
+def _flag(flag: Any) -> tuple[str, str]:
+    value = "" if flag.is_flag else f" {flag.metavar or 'VALUE'}"
+    default = f" Default: {flag.default}." if flag.default not in (None, False, (), []) else ""
+    return f"`{', '.join(flag.opts)}{value}`", f"{flag.help or ''}{default}"
+
+
 def _command(name: str, command: Any) -> str:
     arguments = [item for item in command.params if item.param_type_name == "argument"]
-    usage = " ".join([name, *(item.metavar or item.name.upper() for item in arguments)])
-    rows = [(f"`{item.metavar or item.name.upper()}`", item.help or "") for item in arguments]
-    for item in command.params:
-        if item not in arguments and item.name != "debug":
-            value = "" if item.is_flag else f" {item.metavar or 'VALUE'}"
-            shown = item.default not in (None, False, (), [])
-            default = f" Default: {item.default}." if shown else ""
-            rows.append((f"`{', '.join(item.opts)}{value}`", f"{item.help or ''}{default}"))
-    text = " ".join(command.help.split())
-    return f"### `{usage}`\n\n{text}\n\n{table(('Argument', 'Meaning'), rows)}"
+    flags = [item for item in command.params if item not in arguments and item.name != "debug"]
+    rows = {"Arguments": [(f"`{item.metavar}`", item.help) for item in arguments]}
+    rows |= {title: list(map(_flag, own)) for title, own in grouped_flags(name, flags).items()}
+    return "\n\n".join(
+        [
+            f"### `{' '.join([name, *(item.metavar for item in arguments)])}`",
+            *(" ".join(paragraph.split()) for paragraph in command.help.split("\n\n")),
+            "\n".join(["```text", *EXAMPLES[name], "```"]),
+            *(table((title, "Meaning"), own) for title, own in rows.items() if own),
+        ]
+    )
 
 
 def _suites() -> str:

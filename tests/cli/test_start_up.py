@@ -31,7 +31,7 @@ def test_predicting_with_auto_loads_nothing_that_fits_or_draws():
 
 def test_the_help_lists_every_command_and_loads_no_numpy(cli):
     text, packages = started("--help")
-    quick, whole = (own.partition("Commands:")[2].split() for own in (text, cli("--help").stdout))
+    quick, whole = (own.partition("Options:")[2].split() for own in (text, cli("--help").stdout))
     assert quick == whole
     assert "predict" in quick
     assert "numpy" not in packages

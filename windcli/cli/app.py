@@ -5,20 +5,19 @@ import gc
 import sys
 from copy import copy
 from importlib import import_module
+from itertools import chain
 from typing import Annotated
 
 import typer
 
 from windcli.cli.guard import guarded
+from windcli.cli.help import JOBS, CommandsByJob, CommandWithExamples
 from windcli.cli.output import allow_narrow_encodings
 from windcli.core.version import __version__
 
-_COMMANDS = (
-    "run", "init", "inspect", "weather", "audit", "fit", "predict", "score", "report",
-    "leaderboard", "benchmark-optimizers", "list",
-)  # fmt: skip
-
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    cls=CommandsByJob, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -34,15 +33,16 @@ def _options(
     ] = False,
     debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks.")] = False,
 ) -> None:
-    """Wind power forecasting experiments, with a baseline beside every score.
+    """Test and issue wind power forecasts, with a baseline beside every score.
 
     Start with 'windcli run quickstart', or with 'windcli init FILE' for your own data.
+    'windcli COMMAND --help' shows a command's examples and flags.
     """
 
 
-for _name in _COMMANDS:
+for _name in chain(*JOBS.values()):
     _module = import_module(f"windcli.cli.commands.{_name.replace('-', '_')}")
-    app.command(_name)(guarded(_module.command))
+    app.command(_name, cls=CommandWithExamples)(guarded(_module.command))
 
 
 def _trimmed(words: list[str]) -> typer.Typer:

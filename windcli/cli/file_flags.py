@@ -15,33 +15,55 @@ from windcli.core.shell import command_line
 
 _WEATHER = "weather_"
 _FILE_FLAGS = {
-    "time": ("COLUMN", "Repeat it to join columns. 'none' goes by row number."),
+    "time": (
+        "COLUMN",
+        "The time column. Repeat it if the date and the time have a column each. "
+        "'none' goes by row number.",
+    ),
     "stamps": ("start|end", "Whether a row's time is the start or the end of its period."),
-    "id": ("COLUMN", "The column that tells stacked series apart. Repeatable."),
-    "where": ("COLUMN=VALUE", "Keep only these rows. Repeatable."),
+    "id": ("COLUMN", "The column that names each row's turbine or farm. Repeatable."),
+    "where": ("COLUMN=VALUE", "Keep only the rows that have this value. Repeatable."),
     "sheet": ("SHEET", "A workbook's sheet. Repeat it, or give 'all', to join sheets."),
-    "timezone": ("ZONE", "The zone of times without an offset."),
-    "time_format": ("FORMAT", "day_first, month_first, or like '%d.%m.%Y'."),
+    "timezone": ("ZONE", "The time zone of times that have no offset, as in Europe/Paris."),
+    "time_format": (
+        "FORMAT",
+        "How dates are written: day_first, month_first, or a pattern such as '%d.%m.%Y'.",
+    ),
     "decimal": ("MARK", "The decimal mark: '.' or ','."),
-    "encoding": ("NAME", "Such as utf-8, gbk or cp1252."),
-    "separator": ("MARK", "A character, 'tab' or 'space'."),
-    "missing": ("TEXT", "A text or number for no value. Repeatable."),
+    "encoding": ("NAME", "The text encoding, such as utf-8, gbk or cp1252."),
+    "separator": ("MARK", "What separates the columns: a character, 'tab' or 'space'."),
+    "missing": ("TEXT", "A text or number that stands for a missing value. Repeatable."),
     "columns": ("NEW=OLD", "A new name for a column. Repeatable."),
 }
 _FLAGS = {
-    "power": ("COLUMN", "A name, or a number from 1. Several, or 'wp*', are one series each."),
-    "series": ("ID", "One id, several to sum, 'total' or 'each'."),
-    "available": ("COLUMN", "The capacity in service, in the power's unit."),
-    "exclude": ("COLUMN", "Rows where it is not 0 are neither learned from nor scored."),
-    "capacity": ("POWER", "Rated power of one series."),
+    "power": (
+        "COLUMN",
+        "The power column, by its name or its number from 1. Several columns, or a "
+        "pattern such as 'wp*', give one series each.",
+    ),
+    "series": (
+        "ID",
+        "Which series to use: one id, several ids to add up, 'total' for the sum of "
+        "all, or 'each'.",
+    ),
+    "available": ("COLUMN", "The column with the capacity in service, in the unit of the power."),
+    "exclude": (
+        "COLUMN",
+        "A column that marks rows to leave out. Where it is not 0, a row is neither "
+        "learned from nor scored.",
+    ),
+    "capacity": ("POWER", "The rated power of one series, in the unit of the power."),
     **_FILE_FLAGS,
-    "step": ("DURATION", "The step that the file must have."),
-    "resample": ("DURATION", "Average to this step."),
-    "weather": ("FILE", "A file with weather forecasts, or NAME=FILE for each source. Repeatable."),
-    "weather_issued": ("COLUMN", "Its column with the time of issue, or 'none'."),
-    "weather_lead": ("COLUMN", "Its column with the hours ahead."),
+    "step": ("DURATION", "The time between rows. A file with another step is refused."),
+    "resample": ("DURATION", "Average the rows to a longer step, such as 1h."),
+    "weather": (
+        "FILE",
+        "A file with weather forecasts. For several sources, give NAME=FILE once for each.",
+    ),
+    "weather_issued": ("COLUMN", "The weather file's column with the time of issue, or 'none'."),
+    "weather_lead": ("COLUMN", "The weather file's column with the hours ahead."),
     **{
-        _WEATHER + key: (metavar, f"As --{key.replace('_', '-')}, for the weather file.")
+        _WEATHER + key: (metavar, f"Like --{key.replace('_', '-')}, for the weather file.")
         for key, (metavar, _) in _FILE_FLAGS.items()
     },
 }
@@ -89,7 +111,9 @@ def _flag(key: str) -> str:
 Time = Annotated[list[str] | None, _option("time")]
 Id = Annotated[
     str | None,
-    typer.Option("--id", metavar="COLUMN", help="The column that tells stacked series apart."),
+    typer.Option(
+        "--id", metavar="COLUMN", help="The column that names each row's turbine or farm."
+    ),
 ]
 Stamps = Annotated[str | None, _option("stamps")]
 Sheet = Annotated[list[str] | None, _option("sheet")]

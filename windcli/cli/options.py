@@ -35,25 +35,41 @@ ConfigArgument = Annotated[
 ]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a config key. Repeatable."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key of the config, as in model.hidden=40. Repeatable.",
+    ),
 ]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The results folder.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="The folder to write the results to.")
+]
 Jobs = Annotated[
     int | None,
-    typer.Option("--jobs", "-j", metavar="N", min=1, help="Worker processes. Default: all cores."),
+    typer.Option(
+        "--jobs",
+        "-j",
+        metavar="N",
+        min=1,
+        help="The number of worker processes. Default: one for each core.",
+    ),
 ]
 Plugins = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", metavar="FILE", help="Python file with more components. Repeatable."),
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        help="A Python file with your own models, optimizers or decompositions. Repeatable.",
+    ),
 ]
 Require = Annotated[
     list[str] | None,
     typer.Option(
         metavar="CONDITION",
-        help="Exit with 1 unless the main method meets this, as in 'skill>0'. Repeatable.",
+        help="Exit with 1 unless the main method meets a condition such as 'skill>0'. Repeatable.",
     ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw no plots.")]
 Figures = Annotated[
     list[str] | None,

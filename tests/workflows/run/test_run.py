@@ -103,7 +103,3 @@ def test_a_horizon_beyond_the_data_is_named(cli, write_config):
     result = cli("run", write_config(horizons=["30d"]))
     assert result.exit_code == 2
     assert "horizons: 4,320 steps ahead is beyond the 1,152 rows" in result.stderr
-
-
-def test_the_help_cuts_no_summary_short(cli):
-    assert "..." not in cli("--help").stdout.partition("Commands:")[2]

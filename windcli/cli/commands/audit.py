@@ -29,7 +29,7 @@ def _text(name: str, metavar: str, help: str) -> Any:
 @partial(file_flags.with_file_flags, keys=file_flags.OF_ONE_FILE)
 def command(
     path: Annotated[
-        list[str] | None, _text("--data", "FILE", "The data that --command reads.")
+        list[str] | None, _text("--data", "FILE", "The data file that the program reads.")
     ] = None,
     section: Any = None,
     config: options.ConfigArgument = None,
@@ -38,45 +38,53 @@ def command(
         _text(
             "--command",
             "TEXT",
-            "Audit a program, as in 'python theirs.py {data} {out}'. It runs with your rights.",
+            "The program's command line, as in 'python theirs.py {data} {out}'. It must "
+            "read {data}, and write its forecasts to {out}.",
         ),
     ] = None,
     horizon: Annotated[
         str | None,
-        _text("--horizon", "STEPS", "How far ahead it forecasts, as in 6 or 1h. Default: 1."),
+        _text(
+            "--horizon", "STEPS", "How far ahead the program forecasts, as in 6 or 1h. Default: 1."
+        ),
     ] = None,
     future: Annotated[
         list[str] | None,
         _text(
             "--future",
             "COLUMN",
-            "A column that it may know ahead, or 'none'. Repeatable. Default: those named as "
-            "forecasts.",
+            "A column that is known in advance, such as a weather forecast, or 'none'. "
+            "Repeatable. Default: the columns that are named like forecasts.",
         ),
     ] = None,
     methods: Annotated[
-        list[str] | None, _text("--methods", "A,B", "The columns of its output to audit.")
+        list[str] | None,
+        _text("--methods", "A,B", "Audit only these columns of the program's output."),
     ] = None,
     timeout: Annotated[
-        float | None, _text("--timeout", "SECONDS", f"For each of its runs. Default: {_TIMEOUT}.")
+        float | None,
+        _text("--timeout", "SECONDS", f"Stop a run after this long. Default: {_TIMEOUT}."),
     ] = None,
     out: options.Out = None,
     overrides: options.Overrides = None,
     origins: Annotated[
-        int, typer.Option(min=1, help="Origins to probe for each method, case and horizon.")
+        int,
+        typer.Option(
+            min=1, help="At how many points in time each method is tested. Fewer are faster."
+        ),
     ] = 3,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show by experiment whether a config, or any program, looks ahead.
+    """Test whether a config or a program sees the future.
 
-    All data that a forecaster would not have at an origin is changed, each method is fitted and
-    run again, and its forecasts must stay as they were. Exits with 1 on a leak.
+    The audit changes all data that was unknown when a forecast was made, and forecasts again. If
+    the forecast moves, the method looks ahead, and the exit code is 1.
 
-    The flags from --data to --out are for --command. Its program runs many times, without a shell,
-    in a scratch copy of this folder. That is no sandbox: read a stranger's code first.
+    A program that you name with --command runs many times, with your rights, in a scratch copy of
+    this folder. That is no sandbox, so read a stranger's code first.
     """
     if program is None:
         from windcli.workflows.audit import refuse_script

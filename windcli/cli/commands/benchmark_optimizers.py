@@ -24,18 +24,27 @@ def command(
         ),
     ] = None,
     optimizers: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Names from 'windcli list', or all.")
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="The optimizers to compare: names from 'windcli list optimizers', or all.",
+        ),
     ] = None,
     functions: Annotated[
         str | None,
         typer.Option(
             metavar="F1,F8-F13",
-            help="From F1 to F23, or all; or from ZDT1, ZDT3, Viennet3 and Kursawe. "
-            "In a CEC suite, its own numbers.",
+            help="The test functions: F1 to F23, or all. For several objectives: ZDT1, ZDT3, "
+            "Viennet3 and Kursawe. A CEC suite has its own numbers.",
         ),
     ] = None,
     variants: Annotated[
-        str, typer.Option(metavar="A,B", help="With the optimum as published, moved, or both.")
+        str,
+        typer.Option(
+            metavar="A,B",
+            help="Run each function as published (plain), with its optimum moved (shifted), "
+            "or both.",
+        ),
     ] = "plain,shifted",
     reference: Annotated[
         str | None,
@@ -44,13 +53,20 @@ def command(
     dimensions: Annotated[
         int | None,
         typer.Option(
-            min=2, metavar="N", help="Of F1 to F13, ZDT1 and ZDT3: 30. Of a CEC suite: 10."
+            min=2,
+            metavar="N",
+            help="The dimensions of F1 to F13, ZDT1 and ZDT3, or of a CEC suite. Default: "
+            "30, or 10 for CEC.",
         ),
     ] = None,
-    population: Annotated[int | None, _size("Individuals.")] = None,
-    evaluations: Annotated[int | None, _size("The budget of every run.")] = None,
+    population: Annotated[int | None, _size("The size of the population.")] = None,
+    evaluations: Annotated[
+        int | None, _size("How often one run may evaluate the function.")
+    ] = None,
     runs: Annotated[int | None, _size("Independent runs on each function.")] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Fixes the runs and the shifts.")] = 1,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The seed of the runs and the shifts.")
+    ] = 1,
     overrides: Annotated[
         list[str] | None,
         typer.Option(
@@ -70,10 +86,10 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Compare optimizers on plain and shifted functions.
+    """Compare optimizers on standard test functions.
 
-    All get the same seeds and the same number of evaluations. Tables, plots and a page go to
-    results/optimizers.
+    All optimizers get the same seeds and the same number of evaluations. Each function is run as
+    published (plain), and with its optimum moved (shifted). The report goes to results/optimizers.
     """
     from windcli.cli.optimizer_report import present
     from windcli.execution.folder import ResultsFolder

@@ -26,7 +26,7 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Train a config's main method and save it."""
+    """Train a config's main method, and save the model."""
     from windcli.config.study import load_study
     from windcli.core.text import printable
     from windcli.workflows.live.fitting import fit_model, plan_fit

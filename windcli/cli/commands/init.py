@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 def command(
     path: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE]...", help="Files, or a glob. Default: the bundled farm."),
+        typer.Argument(
+            metavar="[FILE]...",
+            help="Data files, or a pattern such as 'exports/*.csv'. Default: the bundled farm.",
+        ),
     ] = None,
     *,
     section: dict[str, Any],
@@ -28,12 +31,13 @@ def command(
         bool,
         typer.Option(
             "--day-ahead",
-            help="Forecast each next day. The default if the weather has times of issue.",
+            help="Write a config that forecasts tomorrow, once a day. This is the default if "
+            "the weather file has times of issue.",
         ),
     ] = False,
     plugin: options.Plugins = None,
 ) -> None:
-    """Write a commented config that runs."""
+    """Write a config for your data, ready for 'run'."""
     from windcli.core.text import printable
     from windcli.datasets.offers import read_section
     from windcli.workflows.init import init

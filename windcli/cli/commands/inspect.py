@@ -17,14 +17,21 @@ _PREVIEW_COLUMNS = 5
 
 @file_flags.with_file_flags
 def command(
-    path: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, or a glob.")],
+    path: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="Data files, or a pattern such as 'exports/*.csv'."),
+    ],
     section: dict[str, Any],
     export: Annotated[
-        Path | None, typer.Option(metavar="OUT.csv", help="Write the regular table here.")
+        Path | None,
+        typer.Option(
+            metavar="OUT.csv",
+            help="Save the data as windcli has read it, with one row for each step.",
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show how a file is read."""
+    """Show how a data file is read, and what is in it."""
     from windcli.core.text import printable
     from windcli.datasets.offers import read_section
     from windcli.datasets.settings import DatasetSettings

@@ -23,7 +23,7 @@ def command(
     no_plots: options.NoPlots = False,
     as_json: options.Json = False,
 ) -> None:
-    """Rank methods over many runs, on different data."""
+    """Rank methods over many runs on different data."""
     from windcli.core.text import printable
     from windcli.execution.folder import ResultsFolder
     from windcli.reports.render.terminal import Paragraph, TerminalTable

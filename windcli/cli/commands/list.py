@@ -13,13 +13,13 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="[NAME]...",
-            help="A kind such as 'models', or a component such as 'elm', to describe in full.",
+            help="What to describe in full: a kind such as 'models', or a name such as 'elm'.",
         ),
     ] = None,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """List the components, shipped configs and datasets."""
+    """List the models, optimizers, configs and more."""
     from windcli.config.catalogue import catalogue, select
 
     options.load_plugins(plugin)

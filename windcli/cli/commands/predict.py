@@ -32,8 +32,8 @@ def command(
         str | None,
         typer.Option(
             metavar="TIME",
-            help="Forecast from here. Default: the newest power, or under a schedule the time "
-            "of issue that is due.",
+            help="Forecast as if it were this time. Default: the time of the newest power "
+            "or, with a schedule, the time of issue that is due.",
         ),
     ] = None,
     weather: Annotated[
@@ -70,7 +70,8 @@ def command(
     step: Annotated[
         str | None,
         typer.Option(
-            metavar="DURATION", help="The delivery's periods, as in 15min. Default: the data's."
+            metavar="DURATION",
+            help="The length of its periods, as in 15min. Default: the data's step.",
         ),
     ] = None,
     unit: Annotated[
@@ -78,27 +79,30 @@ def command(
         typer.Option(
             "--unit",
             metavar="UNIT",
-            help="The delivery's unit: a power such as MW, or an energy such as MWh. Default: "
-            "the data's.",
+            help="Its unit: a power such as MW, or an energy such as MWh. Default: the "
+            "data's unit.",
         ),
     ] = None,
     stamps: Annotated[
         str | None,
         typer.Option(
             metavar="start|end",
-            help="For a delivery, if the model does not know it: the edge of its period that a "
-            "time in the data names.",
+            help="Whether a time in the data is the start or the end of its period. Needed "
+            "only if the model does not know.",
         ),
     ] = None,
     power_unit: Annotated[
         str | None,
         typer.Option(
-            metavar="UNIT", help="For a delivery, if the model does not know it: the data's unit."
+            metavar="UNIT",
+            help="The unit of the data's power. Needed only if the model does not know it.",
         ),
     ] = None,
     scenarios: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write the sample paths here, if the model has them."),
+        typer.Option(
+            metavar="FILE", help="Write the scenarios to this file, if the model has them."
+        ),
     ] = None,
     log: Annotated[
         Path | None,
@@ -109,7 +113,10 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Forecast with a saved model. Exits with 3 if a series or some of its rows are missing."""
+    """Forecast from the newest data with a saved model.
+
+    The exit code is 3 if a series, or some of its rows, could not be forecast.
+    """
     from windcli.workflows.live.delivery import Delivery
     from windcli.workflows.live.model_file import load_model
     from windcli.workflows.live.outputs import Outputs

@@ -28,7 +28,7 @@ def command(
     require: options.Require = None,
     as_json: options.Json = False,
 ) -> None:
-    """Build a run's report again, or compare runs."""
+    """Rebuild a report, or compare runs on the same data."""
     from windcli.cli.summaries import conclude
     from windcli.execution.folder import ResultsFolder
     from windcli.results.requirements import Requirement

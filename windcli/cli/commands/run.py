@@ -36,7 +36,11 @@ def command(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run experiments, and write their tables and plots."""
+    """Test a config's methods, and write a report.
+
+    The report, tables and plots go to results/NAME. If a run is stopped, the same command goes on
+    where it left off.
+    """
     from windcli.cli.summaries import present, present_doubts, present_preview
     from windcli.config.study import load_study
     from windcli.results.requirements import Requirement

@@ -19,12 +19,8 @@ def _text(metavar: str, help: str) -> object:
     return typer.Option(metavar=metavar, help=help)
 
 
-def _export(metavar: str, help: str) -> object:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="The measured power")
-
-
 def _like(metavar: str, flag: str) -> object:
-    return _export(metavar, f"As --{flag} of inspect.")
+    return _text(metavar, f"Works like --{flag} of 'windcli inspect'.")
 
 
 def command(
@@ -32,20 +28,36 @@ def command(
         list[str],
         typer.Argument(
             metavar="FILE...",
-            help="Tables with time and a column for each method, or the log of predict.",
+            help="Files of forecasts: tables with a column for each method, or logs of "
+            "'windcli predict'.",
         ),
     ],
-    actual: Annotated[str | None, _text("COLUMN", "The measured power. Default: actual.")] = None,
+    actual: Annotated[
+        str | None, _text("COLUMN", "The column with the measured power. Default: actual.")
+    ] = None,
     time: file_flags.Time = None,
-    origin: Annotated[str | None, _text("COLUMN", "When each forecast was made.")] = None,
+    origin: Annotated[
+        str | None, _text("COLUMN", "The column that says when each forecast was made.")
+    ] = None,
     id: file_flags.Id = None,
     methods: Annotated[list[str] | None, _text("A,B", "Score only these methods.")] = None,
-    start: Annotated[str | None, _text("TIME", "The first target to score.")] = None,
-    end: Annotated[str | None, _text("TIME", "The first target not to score.")] = None,
-    last: Annotated[
-        str | None, _text("DURATION", "Score this long up to the newest scored target, as in 21d.")
+    start: Annotated[
+        str | None, _text("TIME", "Score the forecasts for this time and later.")
     ] = None,
-    look_ahead: Annotated[list[str] | None, _text("A,B", "Mark these as looking ahead.")] = None,
+    end: Annotated[
+        str | None, _text("TIME", "Score the forecasts for times before this one.")
+    ] = None,
+    last: Annotated[
+        str | None,
+        _text(
+            "DURATION",
+            "Score only the most recent period, as in 21d. It ends at the newest "
+            "forecast that has a measured value.",
+        ),
+    ] = None,
+    look_ahead: Annotated[
+        list[str] | None, _text("A,B", "Mark these methods as ones that saw the future.")
+    ] = None,
     horizon: Annotated[
         str | None, _text("STEPS", "How far ahead the forecasts are, as in 6 or 1h. Default: 1.")
     ] = None,
@@ -54,21 +66,32 @@ def command(
     ] = None,
     unit: Annotated[str | None, _text("TEXT", "The unit of power, for tables and plots.")] = None,
     level: Annotated[
-        float | None, _text("SHARE", "The nominal coverage of the intervals. Default: 0.9.")
+        float | None,
+        _text("SHARE", "The share of outcomes that the intervals are meant to hold. Default: 0.9."),
     ] = None,
     costs: Annotated[
         str | None,
-        _text("SURPLUS,SHORTFALL", "The costs of a MWh of imbalance: numbers, or columns."),
+        _text(
+            "SURPLUS,SHORTFALL",
+            "What each MWh above and below the bid costs: two numbers, or two columns.",
+        ),
     ] = None,
     totals: Annotated[
-        list[str] | None, _text("NAME=A,B", "Score a sum of the series too; NAME=all sums all.")
+        list[str] | None,
+        _text("NAME=A,B", "Also score the sum of these series. NAME=all adds up all of them."),
     ] = None,
     reference: options.Reference = None,
     scale: Annotated[
-        list[str] | None, _text("METHOD=FACTOR", "Multiply a method that is in another unit.")
+        list[str] | None,
+        _text("METHOD=FACTOR", "Multiply a method's forecasts, if they are in another unit."),
     ] = None,
     period_start: Annotated[
-        bool, typer.Option("--period-start", help="Other tools' times start their periods.")
+        bool,
+        typer.Option(
+            "--period-start",
+            help="The times in other tools' files are the starts of their periods, and by "
+            "default those of the measured power are the ends.",
+        ),
     ] = False,
     stamps: file_flags.Stamps = None,
     sheet: file_flags.Sheet = None,
@@ -79,21 +102,30 @@ def command(
     separator: file_flags.Separator = None,
     missing: file_flags.Missing = None,
     actuals: Annotated[
-        list[str] | None, _export("FILE", "The measured power, as for inspect. Repeatable.")
+        list[str] | None,
+        _text("FILE", "A file with the measured power, such as a SCADA export. Repeatable."),
     ] = None,
     power: Annotated[list[str] | None, _like("COLUMN", "power")] = None,
     series: Annotated[list[str] | None, _like("ID", "series")] = None,
     exclude: Annotated[list[str] | None, _like("COLUMN", "exclude")] = None,
     resample: Annotated[
-        str | None, _export("DURATION", "The step to compare at. Default: one that all can give.")
+        str | None,
+        _text(
+            "DURATION", "Average everything to this step. Default: a step that all files can give."
+        ),
     ] = None,
-    actuals_scale: Annotated[float | None, _export("FACTOR", "Multiply the power.")] = None,
+    actuals_scale: Annotated[
+        float | None, _text("FACTOR", "Multiply the measured power by this.")
+    ] = None,
     actuals_time: Annotated[list[str] | None, _like("COLUMN", "time")] = None,
     actuals_stamps: Annotated[str | None, _like("start|end", "stamps")] = None,
     actuals_id: Annotated[list[str] | None, _like("COLUMN", "id")] = None,
     actuals_where: Annotated[list[str] | None, _like("COLUMN=VALUE", "where")] = None,
     actuals_sheet: Annotated[list[str] | None, _like("SHEET", "sheet")] = None,
-    actuals_timezone: Annotated[str | None, _export("ZONE", "Default: --timezone.")] = None,
+    actuals_timezone: Annotated[
+        str | None,
+        _text("ZONE", "The time zone of the measured power. Default: that of --timezone."),
+    ] = None,
     actuals_time_format: Annotated[str | None, _like("FORMAT", "time-format")] = None,
     actuals_decimal: Annotated[str | None, _like("MARK", "decimal")] = None,
     actuals_encoding: Annotated[str | None, _like("NAME", "encoding")] = None,
@@ -107,7 +139,11 @@ def command(
     require: options.Require = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score any tool's forecasts beside the baselines."""
+    """Score forecasts from any tool, beside the baselines.
+
+    The simplest file has the columns time and actual, and one more column for each method. If it
+    has no measured power, name a file that does with --actuals.
+    """
     given = {name: value for name, value in locals().items() if value not in (None, [])}
     from windcli.cli.summaries import conclude
     from windcli.results.requirements import Requirement

@@ -11,14 +11,21 @@ from windcli.core.errors import ExitCode
 
 
 def command(
-    latitude: Annotated[float, typer.Option(metavar="DEGREES", help="North of the equator.")],
-    longitude: Annotated[float, typer.Option(metavar="DEGREES", help="East of Greenwich.")],
-    start: Annotated[str, typer.Option(metavar="DATE", help="The first day of runs, in UTC.")],
+    latitude: Annotated[
+        float, typer.Option(metavar="DEGREES", help="The farm's latitude. South is negative.")
+    ],
+    longitude: Annotated[
+        float, typer.Option(metavar="DEGREES", help="The farm's longitude. West is negative.")
+    ],
+    start: Annotated[
+        str, typer.Option(metavar="DATE", help="The first day of weather runs to download, in UTC.")
+    ],
     out: Annotated[
         Path, typer.Option("--out", metavar="FILE", help="A .csv or .parquet to write or extend.")
     ],
     end: Annotated[
-        str | None, typer.Option(metavar="DATE", help="The last day of runs. Default: today.")
+        str | None,
+        typer.Option(metavar="DATE", help="The last day of weather runs. Default: today."),
     ] = None,
     model: Annotated[
         str, typer.Option(metavar="NAME", help="A weather model, as Open-Meteo names it.")
@@ -26,34 +33,42 @@ def command(
     cell: Annotated[
         str, typer.Option(metavar="KIND", help="The model's grid cell: nearest, land or sea.")
     ] = "nearest",
-    hours: Annotated[int, typer.Option(metavar="N", help="Hours to fetch of each run.")] = 72,
+    hours: Annotated[
+        int, typer.Option(metavar="N", help="How many hours ahead to download of each weather run.")
+    ] = 72,
     delay: Annotated[
         int | None,
         typer.Option(
             metavar="HOURS",
-            help="From a run's start until it is known. Default: 7 for ecmwf_ifs, 10 for "
-            "GraphCast, BOM and UKMO, else 8.",
+            help="How long a weather run takes to be published. Default: 7 for ecmwf_ifs, 10 "
+            "for GraphCast, BOM and UKMO, else 8.",
         ),
     ] = None,
     run_hour: Annotated[
         list[int] | None,
         typer.Option(
-            metavar="HOUR", help="The runs of this hour in UTC. Repeatable. Default: 0, 6, 12, 18."
+            metavar="HOUR",
+            help="Download the weather runs that start at this hour in UTC. Repeatable. "
+            "Default: 0, 6, 12, 18.",
         ),
     ] = None,
     server: Annotated[
         str | None,
         typer.Option(
-            metavar="URL", help="Another server. Default: WINDCLI_WEATHER_SERVER, or Open-Meteo."
+            metavar="URL",
+            help="The server to ask. Default: the variable WINDCLI_WEATHER_SERVER, or else "
+            "Open-Meteo.",
         ),
     ] = None,
     api_key: Annotated[
         str | None,
-        typer.Option(metavar="KEY", help="A paid plan's key. Default: OPEN_METEO_API_KEY."),
+        typer.Option(
+            metavar="KEY", help="The key of a paid plan. Default: the variable OPEN_METEO_API_KEY."
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Fetch archived weather forecasts from Open-Meteo."""
+    """Download past weather forecasts from Open-Meteo."""
     from windcli.core.text import printable
     from windcli.workflows.weather.fetching import weather
     from windcli.workflows.weather.runs import RUN_HOURS
