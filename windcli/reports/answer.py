@@ -26,12 +26,21 @@ _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "e
 def answer(results: Results) -> list[str]:
     """The first line is the headline. Each total gets a line of its own at the end."""
     farms, *totals = results.apart
-    lines = _answer(farms)
-    for total in totals:
-        ((label, case),) = total.outline.cases.items()
-        subject = f"In the total {label}, of {len(case['members'])} series"
-        lines.append(f"{subject}: {' '.join(_answer(total))}")
-    return lines
+    return [*_answer(farms), *map(_of_total, totals)]
+
+
+def _of_total(total: Results) -> str:
+    outline, means = total.outline, averages(total, total.outline.groups)
+    ((label, case),) = outline.cases.items()
+    subject, main = f"In the total {label}, of {len(case['members'])} series", outline.reference
+    if main not in outline.methods:
+        return f"{subject}, {main} has no score."
+    own, level = means.loc[main], outline.methods[main]["level"]
+    lines = [f"{subject}, {outline.marked(main)} has {_errors(main, means, outline)}."]
+    lines += _best_baseline(total, means, bool(outline.reasons[main]), [])
+    if level and pd.notna(own.get("picp")):
+        lines.append(f"Its {100 * level:g}% interval covers {own['picp']:.1%}.")
+    return " ".join([*lines, *_money(main, means, outline)])
 
 
 def _answer(results: Results) -> list[str]:

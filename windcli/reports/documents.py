@@ -131,10 +131,11 @@ def _selection(results: Results) -> list[str]:
 def render(results: Results) -> RenderableType:
     """The tables, then the answer. The warnings explain the marks once, for all the tables."""
     farms, *totals = results.apart
-    tables = [*cleaning_tables(farms), *brief_tables(farms), *source_tables(farms)]
+    of_farms = brief_tables(farms, most_groups=1) if totals else brief_tables(farms)
+    tables = [*cleaning_tables(farms), *of_farms, *source_tables(farms)]
     for total in totals:
         (label,) = total.outline.cases
-        tables += [replace(own, title=_titled(label, own.title)) for own in brief_tables(total)]
+        tables += [replace(own, title=_titled(label, own.title)) for own in brief_tables(total, 1)]
     return Group(
         *(TerminalTable(replace(table, notes=())) for table in tables),
         *(Paragraph(text) for text in answer(results)),

@@ -88,7 +88,7 @@ def gallery(results: Results) -> dict[str, list[Plot]]:
 def _of_total(total: Results) -> list[Plot]:
     """The forecast and its bands, at the nearest horizon."""
     group = shown_groups(total.outline)[0]
-    plots = [next(_forecasts(total, group, {group.case: group})), *_bands(total, group)]
+    plots = [_of_group("forecast", errors.forecast_and_actual, total, group), *_bands(total, group)]
     return [replace(plot, name=f"total_{plot.name}") for plot in plots]
 
 

@@ -29,10 +29,10 @@ def detailed(results: Results) -> bool:
     )
 
 
-def brief_tables(results: Results) -> list[Table]:
+def brief_tables(results: Results, most_groups: int = _TERMINAL_GROUPS) -> list[Table]:
     """One table for each case and horizon if they fit a screen or two, or else their means."""
     outline, groups = results.outline, results.outline.groups
-    few = len(groups) <= _TERMINAL_GROUPS and len(groups) * len(outline.methods) <= _TERMINAL_ROWS
+    few = len(groups) <= most_groups and len(groups) * len(outline.methods) <= _TERMINAL_ROWS
     tables = []
     for own in [[group] for group in groups] if few else [groups]:
         tables += [
