@@ -21,7 +21,7 @@ from windcli.forecasting.schedule import Schedule
 from windcli.forecasting.split import Split
 
 FARM = DatasetSettings(name="la_haute_borne", start="2015-07-01", end="2015-10-20")
-LAGS, CONTEXT, STEPS, TURNS = 24, 512, 12, 2
+LAGS, CONTEXT, STEPS, TURNS = 24, 512, 12, 4
 PATCH_TST = {
     "max_steps": 30, "windows_batch_size": 256, "hidden_size": 32, "n_heads": 4, "patch_len": 8,
     "random_seed": 1,
@@ -101,7 +101,10 @@ def compare(work: str, model: dict[str, Any], direct: Direct, origins: int, step
     schedule = Schedule(tuple(range(1, steps + 1)), "joint" if steps > 1 else "direct", split)
     method = Method.model_validate({"model": model, "inputs": {"lags": LAGS}})
     backtest = Backtest(method, schedule, Cleaning(), 1, 1)
-    sides = (lambda: backtest.run(Panel.of(record))[0].forecasts, lambda: direct(power, trained))
+    sides = (
+        lambda: backtest.run(Panel.of(record))[0].forecasts.columns,
+        lambda: direct(power, trained),
+    )
     turns = [[cpu_seconds(side, repeats=1) for side in sides] for _ in range(TURNS)]
     ours, theirs = np.min([[seconds for seconds, _ in turn] for turn in turns], axis=0)
     table, made = (result for _, result in turns[0])

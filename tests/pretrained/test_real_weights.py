@@ -1,8 +1,10 @@
 """The published weights. They are 510 MB, so WINDCLI_TEST_PRETRAINED=1 must ask for them."""
 
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -53,3 +55,14 @@ def test_chronos_2_uses_the_weather_and_then_works_offline(cli, day_ahead):
     command = [sys.executable, "-m", "windcli", "predict", *words, "--out", "f.csv"]
     subprocess.run(command, check=True, env=os.environ | {"HF_HUB_OFFLINE": "1"})
     np.testing.assert_allclose(pd.read_csv("f.csv")["forecast"], expected["forecast"], atol=0.05)
+
+
+def test_the_manuals_rivals_run(cli, tmp_path):
+    page = (Path(__file__).parents[2] / "docs/how-to/rivals.md").read_text("utf-8")
+    (config := tmp_path / "rivals.yaml").write_text(re.findall(r"```yaml\n(.*?)```", page, re.S)[0])
+    short = {"dataset.start": "2015-10-10", "split.test": "6h"}
+    short["compare.PatchTST.model.params.max_steps"] = 2
+    flags = [word for key, value in short.items() for word in ("--set", f"{key}={value}")]
+    result = cli("run", config, *flags, "--jobs", 1, "--no-plots")
+    assert result.exit_code == 0, result.output
+    assert all(name in result.stdout for name in ("Bolt", "ARIMA", "XGBoost", "PatchTST"))
