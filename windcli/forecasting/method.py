@@ -1,44 +1,38 @@
-"""The settings of one forecasting method."""
+"""A forecasting method: what follows from its keys, and whether they go together."""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import (
-    BeforeValidator,
-    Field,
-    SerializeAsAny,
     ValidationError,
-    ValidationInfo,
-    create_model,
-    field_validator,
     model_validator,
 )
 
 from windcli.core.errors import InputError, at_key
-from windcli.core.registry import Registry, is_none
-from windcli.core.settings import Component, OneOrMore, Settings, explain, newer_key
+from windcli.core.registry import Registry
+from windcli.core.settings import Component, explain
 from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
 from windcli.decompositions.chains import component_count
-from windcli.decompositions.numbers import places_of, read_number
+from windcli.decompositions.numbers import places_of
 from windcli.forecasting.blend import Blend
-from windcli.forecasting.changes import Changes, changed, read_changes
+from windcli.forecasting.changes import changed
 from windcli.forecasting.component_store import stored_ahead
-from windcli.forecasting.costs import Costs
 from windcli.forecasting.deep.leaf import DeepLeaf
 from windcli.forecasting.inputs.features.recipe import target_wind
 from windcli.forecasting.inputs.settings import Inputs
-from windcli.forecasting.intervals import INTERVALS, Intervals
+from windcli.forecasting.intervals import INTERVALS
 from windcli.forecasting.leaves.base import Leaf, LeafModel
 from windcli.forecasting.leaves.baselines import OnOriginPower, OnWindSpeed
 from windcli.forecasting.leaves.lube import Lube, LubeLeaf
 from windcli.forecasting.leaves.tabular import Sequences, Tabular
+from windcli.forecasting.method_keys import COMPONENT_KEYS, MethodKeys
 from windcli.forecasting.paths import PATH_LEVELS
-from windcli.forecasting.search_settings import SearchSettings, create_optimizer, default_space
-from windcli.forecasting.wrappers.corrected import CORRECTIONS, Correction
+from windcli.forecasting.search_settings import SearchSettings, default_space
+from windcli.forecasting.wrappers.corrected import CORRECTIONS
 from windcli.models import MODELS, Model, TunableModel
 from windcli.models.elm import Elm
-from windcli.optimizers import OPTIMIZERS, Optimizer
+from windcli.optimizers import OPTIMIZERS
 
 COMPONENTS: dict[str, Registry[Any]] = {
     "decomposition": DECOMPOSITIONS,
@@ -59,7 +53,6 @@ _LEAVES: dict[str, type[Leaf[Any, Any]]] = {
 """The leaf for each value of `Model.reads`."""
 
 _COLUMN_KINDS = ("past", "future", "concurrent")
-_OF_COMPONENT = ("model", "inputs", "optimizer")
 _MEMBERS_INHERIT = ("inputs", "decomposition", "components", "quantiles")
 
 
@@ -70,98 +63,8 @@ def component_keys(kind: str, spec: Any) -> Collection[str]:
     return COMPONENTS[kind].get(str(name)).model_fields if known else ()
 
 
-if TYPE_CHECKING:
-    _WithGlobal = Settings
-else:
-    # `global` is a keyword, so no class statement can name this field.
-    _GLOBAL = newer_key(False, "One fit for all series, each scaled by its capacity.")
-    _WithGlobal = create_model("_WithGlobal", __base__=Settings, **{"global": (bool, _GLOBAL)})
-
-
-class Method(_WithGlobal):
+class Method(MethodKeys):
     """Everything that turns a record into forecasts."""
-
-    inputs: Inputs = Field(default_factory=Inputs, description="What the model gets to see.")
-    decomposition: Annotated[
-        SerializeAsAny[Decomposition] | None, BeforeValidator(DECOMPOSITIONS.create_optional)
-    ] = Field(None, description="Splits the power into components, whose lags become the inputs.")
-    model: Annotated[SerializeAsAny[Model], BeforeValidator(MODELS.create)] = Field(
-        description="What is fitted."
-    )
-    optimizer: Annotated[
-        SerializeAsAny[Optimizer] | None, BeforeValidator(OPTIMIZERS.create_optional)
-    ] = Field(None, description="Tunes the model.")
-    components: dict[str, Changes] = newer_key(
-        {},
-        "Under `strategy: per_component`, another `model`, `inputs` or `optimizer` "
-        "for single components, as `number: changes`. `last` is a number too.",
-    )
-    correction: Annotated[
-        SerializeAsAny[Correction] | None, BeforeValidator(CORRECTIONS.create_optional)
-    ] = Field(None, description="Adds the error at the origin to the forecast.")
-    intervals: Annotated[
-        SerializeAsAny[Intervals] | None, BeforeValidator(INTERVALS.create_optional)
-    ] = Field(None, description="Puts a band around the forecast.")
-    quantiles: tuple[float, ...] = Field(
-        (), description="Quantiles to forecast: a count of evenly spaced levels, or a list."
-    )
-
-    multistep: Literal["direct", "joint"] | None = Field(
-        None,
-        description="`direct`: one fit for each horizon. `joint`: one fit for all. "
-        "Default: `joint` under a `schedule` and for `chronos`, `arima` and `neuralforecast`, "
-        "else `direct`.",
-    )
-
-    search: SearchSettings | None = Field(
-        None, description="Tunes any of these settings on validation rows."
-    )
-
-    fallback: OneOrMore[Annotated[SerializeAsAny[Model], BeforeValidator(MODELS.create)]] = (
-        newer_key((), "Models that are tried in turn for rows that the method cannot forecast.")
-    )
-    costs: Costs | None = newer_key(
-        None, "What an imbalance costs. It adds a `bid` to each forecast, and the metric `cost`."
-    )
-    scenarios: int = newer_key(
-        0, "Sample paths over the leads and the series, for `scenarios.parquet`.", ge=0, le=10_000
-    )
-
-    @field_validator("search", "costs", "fallback", mode="before")
-    @classmethod
-    def _allow_none(cls, value: Any) -> Any:
-        return None if is_none(value) else value
-
-    @field_validator("components", mode="before")
-    @classmethod
-    def _read_components(cls, entries: Any) -> dict[str, Changes]:
-        example = "components: {1: {model: lstm}, last: {model: linear}}"
-        read = {} if is_none(entries) else read_changes(entries, _OF_COMPONENT, example)
-        return {str(read_number(number)): changes for number, changes in read.items()}
-
-    @field_validator("optimizer", mode="before")
-    @classmethod
-    def _size_the_budget(cls, spec: Any, info: ValidationInfo) -> Any:
-        searches = "model" in info.data and not isinstance(info.data["model"], TunableModel)
-        return create_optimizer(spec) if searches and not is_none(spec) else spec
-
-    @field_validator("quantiles", mode="before")
-    @classmethod
-    def _spread_levels(cls, value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return value
-        if is_none(value):
-            return ()
-        if not str(value).isdecimal() or int(value) > 999:
-            raise InputError("give a count up to 999, or a list of levels like [0.1, 0.5, 0.9].")
-        return [round(level / (int(value) + 1), 6) for level in range(1, int(value) + 1)]
-
-    @field_validator("quantiles")
-    @classmethod
-    def _order_levels(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
-        if not all(0 < level < 1 for level in levels):
-            raise InputError("every level must lie between 0 and 1, as in [0.1, 0.5, 0.9].")
-        return tuple(sorted(set(levels)))
 
     @model_validator(mode="after")
     def _check_lube(self) -> Self:
@@ -267,7 +170,7 @@ class Method(_WithGlobal):
         if not (self.components and self.per_component):
             return {}
         plain = self.without_search()
-        inherited = {key: getattr(plain, key) for key in _OF_COMPONENT}
+        inherited = {key: getattr(plain, key) for key in COMPONENT_KEYS}
         methods = {}
         for number, changes in self.components.items():
             values = changed(inherited, changes)
