@@ -199,3 +199,10 @@ def test_bad_input_gets_one_message_and_harms_no_run(cli, folders):
 def test_the_diagram_joins_each_longest_stretch_of_like_ranks():
     assert list(alike(np.array([1, 1.5, 2.4, 2.5, 5]), 1)) == [(0, 1), (1, 3)]
     assert list(alike(np.array([1.0, 2.0]), np.nan)) == []
+
+
+def test_a_total_is_no_source_of_its_own():
+    stacked = pd.concat([simulated(seed).assign(turbine=f"T{seed}") for seed in (7, 8)])
+    tasks = windcli.leaderboard(run(stacked, dataset={"totals": {"both": "all"}})).tasks
+    assert set(tasks["case"]) == {"T7", "T8", "both"}
+    assert tasks["source"].nunique() == 1

@@ -14,6 +14,7 @@ from windcli.results.storage import explained
 from windcli.results.tables import Results
 from windcli.workflows.leaderboard.provenance import Provenance, provenances, whole_times
 
+POOLED = "pooled leads"
 _TIMES = ["seconds", "decomposing", "searching"]
 
 
@@ -89,7 +90,7 @@ def _tasks(name: str, results: Results, folder: Path | None) -> Iterator[ScoredT
             digest if digests.count(digest) == 1 else f"{digest} {group.case}",
             group.case,
             group.horizon,
-            outline.duration(group.horizon, group.case) if group.horizon else "pooled leads",
+            outline.duration(group.horizon, group.case) if group.horizon else POOLED,
             by_case[group.case],
             _relative_errors(group.rows(results.summary)),
             _seconds(results, group),

@@ -93,7 +93,9 @@ def _against_time(standings: Standings, figure: "Figure") -> None:
     styles = _looks(standings)
     timed = [side.dropna(subset="seconds").head(MOST_METHODS) for side in standings.sides]
     shown = {title: side for title, side in zip(_TITLES, timed, strict=True) if len(side)}
-    grid = panels(figure, len(shown), 2, 3.4, sharex=True)
+    grid = panels(figure, len(shown), 2, 3.4)
+    every = pd.concat(shown.values())["seconds"].clip(lower=_LEAST_SECONDS)
+    limits = every.min() / 4, every.max() * 4
     for axes, (title, side) in zip(grid, shown.items(), strict=True):
         seconds, skill = side["seconds"].clip(lower=_LEAST_SECONDS), side["skill"]
         for row, name in zip(side.index, _names(standings, side), strict=True):
@@ -103,5 +105,7 @@ def _against_time(standings: Standings, figure: "Figure") -> None:
             by_time = skill[seconds.sort_values().index]
             front = by_time[by_time >= by_time.cummax()]
             axes.step(seconds[front.index], front, where="post", color="#999999", linewidth=0.8)
-        axes.set(xscale="log", xlabel="Seconds for one task", ylabel=_SKILL)
+        axes.set(xscale="log", xlim=limits, xlabel="Seconds for one task", ylabel=_SKILL)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
         axes.set_title(title if len(shown) > 1 else "")

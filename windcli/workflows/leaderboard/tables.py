@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from windcli.core.durations import parse_duration
 from windcli.core.text import listed
 from windcli.reports.render.table import Cell, Row, Table, number
 from windcli.results.outline import MARK
+from windcli.workflows.leaderboard.entries import POOLED
 from windcli.workflows.leaderboard.standings import Standings
 
 _HEADER = [
@@ -46,6 +48,8 @@ def skill_tables(standings: Standings) -> list[Table]:
     for column, subject in (("source", "source"), ("ahead", "horizon")):
         if (skill := standings.skill_by(column)).shape[1] < 2:
             continue
+        if column == "ahead":
+            skill = skill[sorted(skill, key=_length)]
         groups = [
             [
                 [Cell(standings.marked(method)), *(number(own, ".1f") for own in skill.loc[method])]
@@ -58,6 +62,13 @@ def skill_tables(standings: Standings) -> list[Table]:
         header, name = ["Method", *skill.columns], f"skill_by_{subject}"
         tables.append(Table(f"Skill (%) by {subject}", header, groups, notes, name))
     return tables
+
+
+def _length(ahead: str) -> tuple[int, float]:
+    """Order durations first, then counts of steps, then pooled leads."""
+    if " " not in ahead:
+        return 0, parse_duration(ahead).total_seconds()
+    return (2, 0) if ahead == POOLED else (1, int(ahead.split()[0].replace(",", "")))
 
 
 def source_table(standings: Standings) -> Table:
