@@ -10,7 +10,7 @@ from windcli.metrics.pareto import igd
 from windcli.optimizers import OPTIMIZERS
 from windcli.optimizers.pareto_driver import search_front
 from windcli.problems import make_front_problem
-from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, Target
+from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, ProblemSpec
 
 RUNS, ROUNDS, MEALPY_RUNS, FRONT_RUNS = 30, 3, 5, 5
 SIZES = {"population": 50, "evaluations": 25_000, "dimensions": 30}
@@ -36,7 +36,7 @@ def beside(name: str, package: str, request: dict[str, Any], rounds: int) -> Row
     optimizer = OPTIMIZERS.create(
         name, population=SIZES["population"], evaluations=SIZES["evaluations"]
     )
-    target = Target("F9", "plain", SIZES["dimensions"], seed=1)
+    target = ProblemSpec("F9", "plain", SIZES["dimensions"], seed=1)
     # In turns, so that a change in the machine's speed meets both.
     pairs = []
     for _ in range(rounds):

@@ -4,7 +4,7 @@ import pytest
 from windcli import InputError
 from windcli.decompositions import DECOMPOSITIONS, Decomposition, emd, ewt, vmd
 from windcli.decompositions.chains import chained, component_count, trailing_tails
-from windcli.decompositions.entropy import alike, sample_entropy
+from windcli.decompositions.entropy import entropy_groups, sample_entropy
 
 
 def chain(**keys):
@@ -84,5 +84,5 @@ def test_sample_entropy_counts_as_its_definition_does(power):
 
 
 def test_like_entropies_form_a_group_and_equal_ones_still_give_every_group():
-    assert alike(np.array([2.0, 1.9, 0.1, 0.9, 0.2]), 3) == [[1, 2], [3, 5], [4]]
-    assert len(alike(np.zeros(5), 3)) == 3
+    assert entropy_groups(np.array([2.0, 1.9, 0.1, 0.9, 0.2]), 3) == [[1, 2], [3, 5], [4]]
+    assert len(entropy_groups(np.zeros(5), 3)) == 3

@@ -137,7 +137,7 @@ def test_plots_beyond_the_size_limit_are_only_named(tmp_path, monkeypatch):
     for plot in plots:
         plot.path(tmp_path).write_bytes(bytes(1000))
     sections = [pages.Section("a", plots=plots[:2]), pages.Section("b", plots=plots[2:])]
-    pages.write_page(tmp_path, pages.Opening("t"), sections)
+    pages.write_page(tmp_path, pages.PageOpening("t"), sections)
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert text.count("<img") == 2
     assert "keep this page small: <code>plots/a2.png" in text

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from windcli.reports.figure_formats import Figures
 from windcli.reports.plots import canvas, common, data
 from windcli.reports.plots.drawing import FigureSet
+from windcli.reports.plots.fast_axes import FastAxes
 from windcli.reports.plots.gallery import gallery
-from windcli.reports.plots.panel import Panel
 from windcli.reports.plots.style import looks
 from windcli.results.storage import read_results
 
@@ -58,7 +58,7 @@ def test_measuring_once_gives_the_layout_that_matplotlib_finds(figures, kind, mo
     for _ in range(2):
         figure.get_layout_engine().execute(figure)
         places.append(np.array([axes.bbox.get_points() for axes in figure.axes]) / figure.dpi)
-        monkeypatch.setattr(Panel, "get_tightbbox", Axes.get_tightbbox)
+        monkeypatch.setattr(FastAxes, "get_tightbbox", Axes.get_tightbbox)
     assert places[0] == pytest.approx(places[1], abs=0.05), "less than the padding, in inches"
 
 
@@ -113,7 +113,7 @@ def test_long_labels_that_differ_in_the_middle_stay_apart(simulate):
 
 
 def test_no_line_spans_a_gap():
-    _, values = common.broken(pd.Series([1, 2, 3, 9, 10]), np.arange(5.0))
+    _, values = common.with_gaps_as_nan(pd.Series([1, 2, 3, 9, 10]), np.arange(5.0))
     np.testing.assert_equal(values, [0, 1, 2, np.nan, 3, 4])
 
 

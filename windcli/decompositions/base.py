@@ -123,18 +123,21 @@ class Decomposition(Component):
         return 20_000
 
     def decompose(self, signals: Floats) -> Floats:
-        """Signals as (count, n) give (count, components, n). Each depends on itself alone."""
+        """Split signals as (count, n) into components as (count, components, n).
+
+        A signal's components must not depend on the other signals.
+        """
         raise NotImplementedError
 
     def tails(self, windows: Floats, count: int) -> Floats:
-        """The last `count` values of `decompose`. Override it where those come cheaper.
+        """Return the last `count` values of `decompose`. Override it where those come cheaper.
 
         A value must not depend on `count`: methods with different lags share one result.
         """
         return self.decompose(windows)[..., -count:]
 
     def trailing(self, series: Floats, ends: Indexes, count: int) -> Floats:
-        """`tails` of the windows that end at the rows `ends`, none of which holds a NaN."""
+        """Return `tails` of the windows that end at the rows `ends`. No window may hold a NaN."""
         windows = sliding_window_view(series, self.window)
         starts = ends - self.window + 1
         parts = (windows[starts[chunk]] for chunk in chunks(len(ends), self.window))
@@ -142,10 +145,10 @@ class Decomposition(Component):
 
 
 DECOMPOSITIONS = Registry("decomposition", Decomposition, {})
-"""It stands here since `Then` needs it. `registry.py` gives it its names."""
+"""The registry is defined here since `Then` needs it, and is filled in `registry.py`."""
 
 
 def chunks(count: int, values_each: int, multiple: int = 1) -> list[slice]:
-    """`count` items in groups that stay in the processor's cache."""
+    """Split `count` items into slices that stay in the processor's cache."""
     size = multiple * max(1, _CHUNK_VALUES // (multiple * values_each))
     return [slice(start, start + size) for start in range(0, count, size)]

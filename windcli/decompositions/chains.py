@@ -57,7 +57,7 @@ def grouped(components: Floats, groups: Groups) -> Floats:
 
 
 def _split_again(components: Floats, then: Then) -> Floats:
-    """The parts of a component take its place."""
+    """Replace each chosen component with its parts from the second decomposition."""
     with at_key("then", "of"):
         chosen = places_of(then.of, components.shape[1])
     pieces = [

@@ -11,20 +11,23 @@ _LARGEST_RESIDUAL = 1e-14
 
 
 def eigenpairs(matrices: Floats) -> tuple[Floats, Floats]:
-    """All values, the greatest first, and their vectors as rows."""
+    """Return all eigenvalues, the greatest first, and their vectors as rows."""
     values, vectors = np.linalg.eigh(matrices, UPLO="U")
     return values[:, ::-1], vectors.mT[:, ::-1]
 
 
 def group_size(size: int) -> int:
-    """How many matrices cost no more than one."""
+    """Return how many matrices of this size are solved together for the cost of one."""
     from windcli.decompositions.eigen_kernels import LANES
 
     return LANES if size <= _LARGEST_COMPILED else 1
 
 
 def leading_eigenvectors(matrices: Floats, rank: int) -> Floats:
-    """As (matrices, rank, size). LAPACK takes over wherever the kernel's residual is too large."""
+    """Return the leading eigenvectors, as (matrices, rank, size).
+
+    LAPACK takes over wherever the kernel's residual is too large.
+    """
     count, size, _ = matrices.shape
     if size <= _LARGEST_COMPILED:
         vectors, residuals = _compiled(matrices, rank)

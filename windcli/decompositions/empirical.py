@@ -59,7 +59,7 @@ class Ceemdan(Eemd):
         return np.stack(modes, axis=1)
 
     def _noises(self, length: int) -> Iterable[Floats]:
-        """White noise for the first mode, and the noise's mode k for mode k + 1."""
+        """Yield white noise for the first mode, and the noise's mode k for mode k + 1."""
         yield sifting.white_noise(self.seed, self.trials, length)
         modes = sifting.noise_modes(self.seed, self.trials, length, self.modes - 1, self.sifts)
         yield from map(sifting.standardized, modes)
@@ -72,13 +72,16 @@ class Iceemdan(Ceemdan):
     """Improved CEEMDAN (Colominas et al. 2014): less noise in the modes, and no spurious ones."""
 
     def _noises(self, length: int) -> Iterable[Floats]:
-        """The noise's mode k for mode k. Only the first is brought to a deviation of 1."""
+        """Yield the noise's mode k for mode k. Only the first is scaled to a deviation of 1."""
         modes = iter(sifting.noise_modes(self.seed, self.trials, length, self.modes, self.sifts))
         yield sifting.standardized(next(modes))
         yield from modes
 
     def _next_mode(self, rest: Floats, amplitudes: Floats, noise: Floats) -> Floats:
-        """What `rest` has over the copies' local means, each a copy less its first mode."""
+        """Return `rest` less the mean of the noisy copies' local means.
+
+        A local mean is a copy less its first mode.
+        """
         mean_noise = amplitudes[:, None] * noise.mean(axis=0)
         return super()._next_mode(rest, amplitudes, noise) - mean_noise
 
@@ -89,7 +92,7 @@ _MODES, _TRIALS, _SIFTS, _SEED, _NOISE = (
 
 
 def emd(signals: ArrayLike, modes: int = _MODES, sifts: int = _SIFTS) -> Floats:
-    """Signals as (..., n) give (..., modes + 1, n), the residual last. See `Emd`."""
+    """Split signals as (..., n) into (..., modes + 1, n), the residual last. See `Emd`."""
     return apply(Emd, signals, modes=modes, sifts=sifts)
 
 
@@ -101,7 +104,7 @@ def eemd(
     seed: int = _SEED,
     noise: float = _NOISE,
 ) -> Floats:
-    """Signals as (..., n) give (..., modes + 1, n), the residual last. See `Eemd`."""
+    """Split signals as (..., n) into (..., modes + 1, n), the residual last. See `Eemd`."""
     return apply(Eemd, signals, modes=modes, trials=trials, sifts=sifts, seed=seed, noise=noise)
 
 
@@ -113,7 +116,7 @@ def ceemdan(
     seed: int = _SEED,
     noise: float = _NOISE,
 ) -> Floats:
-    """Signals as (..., n) give (..., modes + 1, n), the residual last. See `Ceemdan`."""
+    """Split signals as (..., n) into (..., modes + 1, n), the residual last. See `Ceemdan`."""
     return apply(Ceemdan, signals, modes=modes, trials=trials, sifts=sifts, seed=seed, noise=noise)
 
 
@@ -125,5 +128,5 @@ def iceemdan(
     seed: int = _SEED,
     noise: float = _NOISE,
 ) -> Floats:
-    """Signals as (..., n) give (..., modes + 1, n), the residual last. See `Iceemdan`."""
+    """Split signals as (..., n) into (..., modes + 1, n), the residual last. See `Iceemdan`."""
     return apply(Iceemdan, signals, modes=modes, trials=trials, sifts=sifts, seed=seed, noise=noise)

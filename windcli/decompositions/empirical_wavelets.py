@@ -76,5 +76,5 @@ def ewt(
     modes: int = _DEFAULTS["modes"].default,
     smoothing: int = _DEFAULTS["smoothing"].default,
 ) -> Floats:
-    """Signals as (..., n) give (..., modes, n), the slowest first. See `Ewt`."""
+    """Split signals as (..., n) into (..., modes, n), the slowest first. See `Ewt`."""
     return apply(Ewt, signal, modes=modes, smoothing=smoothing)

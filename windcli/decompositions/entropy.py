@@ -28,7 +28,7 @@ def sample_entropy(values: Floats) -> float:
     return float(np.log(shorter / longer))
 
 
-def alike(entropies: Floats, count: int) -> list[list[int]]:
+def entropy_groups(entropies: Floats, count: int) -> list[list[int]]:
     """Return `count` groups of the components' numbers, by Ward's clustering of their entropies.
 
     The groups are in the order of their first components.

@@ -14,7 +14,7 @@ _MOST_VALUES_KEPT = 4_000_000
 def mean_modes(
     signals: Floats, amplitudes: Floats, noise: Floats, modes: int, sifts: int
 ) -> Floats:
-    """The modes of `signal + amplitude * noise`, averaged over the rows of `noise`.
+    """Return the modes of `signal + amplitude * noise`, averaged over the rows of `noise`.
 
     They come as (signals, modes, n), the fastest first. Those that a signal lacks are zero.
     """
@@ -33,7 +33,7 @@ def plain_modes(signals: Floats, modes: int, sifts: int) -> Floats:
 
 
 def spreads(signals: Floats) -> Floats:
-    """Each signal's standard deviation, or 0 if it has too few extrema for a mode."""
+    """Return each signal's standard deviation, or 0 if it has too few extrema for a mode."""
     from windcli.decompositions.sifting_kernels import mark_oscillating, work_for
 
     marks = np.zeros(len(signals), bool)
@@ -42,12 +42,15 @@ def spreads(signals: Floats) -> Floats:
 
 
 def white_noise(seed: int, trials: int, length: int) -> Floats:
-    """The same for every signal, so that a window's modes depend on its values alone."""
+    """Return noise as (trials, length).
+
+    It is the same for every signal, so that a window's modes depend on its values alone.
+    """
     return generator(seed, "ensemble noise").standard_normal((trials, length))
 
 
 def noise_modes(seed: int, trials: int, length: int, modes: int, sifts: int) -> Iterable[Floats]:
-    """Mode after mode of `white_noise`, each as (trials, length). Do not change them.
+    """Return the modes of `white_noise`, each as (trials, length). Do not change them.
 
     Those for windows are computed once. Those for a long record come one at a time.
     """
@@ -69,6 +72,6 @@ def _kept_noise_modes(*settings: int) -> tuple[Floats, ...]:
 
 
 def standardized(noise: Floats) -> Floats:
-    """Each row with a standard deviation of 1, unless it has none."""
+    """Scale each row to a standard deviation of 1, unless it is constant."""
     spread = noise.std(axis=1, keepdims=True)
     return noise / np.where(spread > 0, spread, 1.0)

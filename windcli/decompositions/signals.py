@@ -45,7 +45,7 @@ def _checked(signal: ArrayLike) -> Floats:
 
 
 def peaks(signals: Floats) -> Floats:
-    """Each signal's greatest magnitude, or 1, as a column. Dividing by it removes the unit."""
+    """Return each signal's greatest magnitude, or 1, as (signals, 1), to scale the unit away."""
     peak = np.abs(signals).max(axis=1, keepdims=True)
     return np.where(peak > 0, peak, 1.0)
 
@@ -60,7 +60,10 @@ def in_whole_groups(signals: Floats) -> Floats:
 
 
 def with_residual(components: Floats, signals: Floats) -> Floats:
-    """The last values of components, as (signals, components, count), and what they leave."""
+    """Append the residual to components as (signals, components, count).
+
+    They may cover only the last `count` values of the signals.
+    """
     residual = signals[:, -components.shape[2] :]
     # One at a time, since the order of NumPy's sum depends on the array's shape.
     for index in range(components.shape[1]):

@@ -32,7 +32,7 @@ class Ssa(Decomposition):
     @field_validator("rank", mode="before")
     @classmethod
     def _one_number(cls, rank: Any) -> float:
-        """One complaint in place of one for each type, and one spelling for 4 and 4.0."""
+        """Read 4 and 4.0 alike, and give one error where pydantic would give one for each type."""
         try:
             number = float(rank)
         except (TypeError, ValueError):
@@ -72,7 +72,7 @@ class Ssa(Decomposition):
         return with_residual(leading, windows) if self.noise == "keep" else leading
 
     def _leading(self, signals: Floats, count: int) -> Floats:
-        """The first component's last values. Only the last `count` lagged vectors hold them."""
+        """Return the first component's last values, which need only the last lagged vectors."""
         from windcli.decompositions.singular_kernels import add_projections, lag_products
 
         products = np.zeros((len(signals), self.embedding, self.embedding))
@@ -84,7 +84,10 @@ class Ssa(Decomposition):
         return (sums / terms)[:, -count:]
 
     def _eigenvectors(self, products: Floats) -> Floats:
-        """The leading ones as (signals, vectors, embedding). Those beyond a share are zero."""
+        """Return the leading eigenvectors as (signals, vectors, embedding).
+
+        If `rank` is a share, those beyond it are zero.
+        """
         if self.rank >= 1:
             return leading_eigenvectors(products, int(self.rank))
         values, vectors = eigenpairs(products)
@@ -102,5 +105,5 @@ def ssa(
     embedding: int = _DEFAULTS["embedding"].default,
     rank: float = _DEFAULTS["rank"].default,
 ) -> Floats:
-    """Signals as (..., n) give (..., 2, n): trend and harmonics, then noise. See `Ssa`."""
+    """Split signals as (..., n) into (..., 2, n): trend and harmonics, then noise. See `Ssa`."""
     return apply(Ssa, signal, embedding=embedding, rank=rank)

@@ -52,7 +52,7 @@ class Vmd(Decomposition):
         return with_residual(modes * scale[:, None], windows)
 
     def single_precision_modes(self, signals: Floats, count: int) -> tuple[NDArray[Any], int]:
-        """The modes' last values, and the number of sweeps that all the signals took."""
+        """Return the modes' last values, and the number of sweeps that all the signals took."""
         from scipy.fft import dct
 
         from windcli.decompositions.variational_kernels import mode_values
@@ -90,7 +90,7 @@ class Vmd(Decomposition):
 
 
 def _in_lanes(values: Floats, dtype: DTypeLike) -> NDArray[Any]:
-    """A copy with the last axis cut into blocks, as the kernels take it."""
+    """Return a copy with the last axis cut into blocks, as the kernels take it."""
     from windcli.core.compiling import aligned_zeros
     from windcli.decompositions.variational_kernels import LANES
 
@@ -102,7 +102,7 @@ def _in_lanes(values: Floats, dtype: DTypeLike) -> NDArray[Any]:
 
 @lru_cache(maxsize=4)
 def _cosines(length: int) -> NDArray[Any]:
-    """The inverse cosine transform as a matrix, one row for each point in time."""
+    """Return the inverse cosine transform as a matrix, with a row for each point in time."""
     from scipy.fft import idct
 
     return _in_lanes(idct(np.eye(length), axis=0), np.float32)
@@ -119,5 +119,5 @@ def vmd(
     tol: float = _DEFAULTS["tol"].default,
     sweeps: int = _DEFAULTS["sweeps"].default,
 ) -> Floats:
-    """Signals as (..., n) give (..., modes + 1, n), the residual last. See `Vmd`."""
+    """Split signals as (..., n) into (..., modes + 1, n), the residual last. See `Vmd`."""
     return apply(Vmd, signal, modes=modes, alpha=alpha, tau=tau, tol=tol, sweeps=sweeps)

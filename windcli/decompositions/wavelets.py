@@ -72,5 +72,5 @@ def wavelet(
     levels: int = _DEFAULTS["levels"].default,
     extension: str = _DEFAULTS["extension"].default,
 ) -> Floats:
-    """Signals as (..., n) give (..., levels + 1, n), the approximation last. See `Wavelet`."""
+    """Split signals as (..., n) into (..., levels + 1, n), approximation last. See `Wavelet`."""
     return apply(Wavelet, signals, wavelet=wavelet, levels=levels, extension=extension)

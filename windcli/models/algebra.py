@@ -11,18 +11,21 @@ _CHUNK_VALUES = 250_000
 
 
 def chunks(rows: int, columns: int) -> Iterator[slice]:
-    """Runs of rows that, with this many columns, stay in the processor's cache."""
+    """Yield slices of rows that, with this many columns, stay in the processor's cache."""
     size = max(64, _CHUNK_VALUES // max(columns, 1))
     return (slice(start, start + size) for start in range(0, rows, size))
 
 
 def row_products(rows: Floats, weights: Floats) -> Floats:
-    """`rows @ weights`, a row at a time: BLAS rounds a row by its place in a larger product."""
+    """Return `rows @ weights`, computed a row at a time.
+
+    In one large product, BLAS would round a row differently depending on its position.
+    """
     return (np.ascontiguousarray(rows)[:, None, :] @ np.ascontiguousarray(weights))[:, 0]
 
 
 def solve_ridge(features: Floats, target: Floats, ridge: float) -> Floats:
-    """The weights that minimise `|features @ weights - target|^2 + ridge |weights|^2`."""
+    """Return the weights that minimise `|features @ weights - target|^2 + ridge |weights|^2`."""
     gram = features.T @ features
     gram[np.diag_indices_from(gram)] += ridge
     try:

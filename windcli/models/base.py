@@ -20,9 +20,12 @@ class Model(Component):
     """Learns a target from a matrix of inputs. Rows come in time order, and hold no NaN."""
 
     reads: ClassVar[Reading] = "inputs"
-    """`inputs` are the config's, scaled like the target, with lags newest first. `sequences` are
-    the same as (rows, steps, channels), oldest first. `network` is for a `TorchModel`. The others
-    are one unscaled column."""
+    """What the model gets as its inputs.
+
+    `inputs` is a matrix of the config's inputs, scaled like the target, with the newest lag first.
+    `sequences` holds the same as (rows, steps, channels), oldest first. `network` is for a
+    `TorchModel`. `origin_power` and `wind_speed` are each one unscaled column.
+    """
 
     pretrained: ClassVar[bool] = False
     """Whether it has learned from data that we do not know, which may hold the test period."""
@@ -37,7 +40,7 @@ class Model(Component):
     """The settings that an optimizer tunes, unless the model is a `TunableModel`."""
 
     def short_label(self) -> str:
-        """Its part of a method's label, which may depend on its settings."""
+        """Return its part of a method's label, which may depend on its settings."""
         return self.display_name()
 
     def revision_used(self) -> str | None:
@@ -45,11 +48,14 @@ class Model(Component):
         return None
 
     def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
-        """What was learned, as arrays and JSON values. A `facts` entry goes to `run.json`."""
+        """Learn from `inputs` as (rows, inputs) and `target` as (rows,), and return the state.
+
+        The state is a dict of arrays and JSON values. Its entry `facts` goes to `run.json`.
+        """
         raise NotImplementedError
 
     def predict(self, state: State, inputs: Floats) -> Floats:
-        """One value per row, each from its own row alone."""
+        """Return the forecasts as (rows,). Each must depend on its own row of `inputs` alone."""
         raise NotImplementedError
 
 
@@ -69,19 +75,19 @@ class Search:
         """Candidates to put into the first population."""
 
     def predictions(self, candidates: Floats) -> Floats:
-        """Each candidate's validation prediction of `target`, as (candidates, rows)."""
+        """Return the validation predictions of `target`, as (candidates, rows)."""
         raise NotImplementedError
 
     def squared_errors(self, candidates: Floats) -> Floats:
-        """The mean squared error of `predictions`. Override it where there is a shortcut."""
+        """Return each candidate's mean squared error. Override it where there is a shortcut."""
         return np.mean((self.predictions(candidates) - self.target) ** 2, axis=1)
 
     def fit(self, candidate: Floats) -> State:
-        """The state for the model's `predict`, fitted to all rows with this candidate."""
+        """Fit to all rows with this candidate, and return the state for the model's `predict`."""
         raise NotImplementedError
 
     def describe(self, candidate: Floats) -> dict[str, Any]:
-        """The tuned parameters, as JSON values for `run.json`."""
+        """Return the tuned parameters, as JSON values for `run.json`."""
         return {"values": candidate.tolist()}
 
 
@@ -89,10 +95,11 @@ class TunableModel(Model):
     """A model with parameters that any optimizer can search."""
 
     def search(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> Search:
+        """Return the search space of this model on these training rows."""
         raise NotImplementedError
 
 
 def blocks(rows: int, folds: int) -> list[slice]:
-    """Consecutive blocks for cross-validation. Shuffled folds would leak through neighbours."""
+    """Split the rows into consecutive folds. Shuffled folds would leak through neighbours."""
     edges = np.linspace(0, rows, min(folds, rows) + 1).astype(int).tolist()
     return [slice(start, stop) for start, stop in pairwise(edges)]

@@ -47,7 +47,7 @@ class Elm(TunableModel):
         return self.weight_range or 5 * float(np.sqrt(3 / inputs))
 
     def random_layer(self, inputs: int, rng: np.random.Generator) -> Floats:
-        """One row per hidden node: its weights, then its bias."""
+        """Return a layer as (nodes, inputs + 1): each node's weights, and then its bias."""
         return rng.uniform(-1, 1, (self.hidden, inputs + 1)) * self.limit(inputs)
 
     def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
@@ -66,7 +66,7 @@ class Elm(TunableModel):
 
 
 def activate(layer: Floats, inputs: Floats) -> Floats:
-    """The hidden nodes' sigmoid outputs, as (rows, nodes)."""
+    """Return the hidden nodes' sigmoid outputs, as (rows, nodes)."""
     return _sigmoid(inputs @ layer[:, :-1].T + layer[:, -1])
 
 

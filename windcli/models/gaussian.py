@@ -44,19 +44,22 @@ def gaussian_state(centres: Floats, sigma2: float, weights: Floats, bias: float)
 
 
 def total_variance(inputs: Floats) -> float:
-    """Half the mean squared distance between rows, or 1 if they are all the same."""
+    """Return half the mean squared distance between rows, or 1 if they are all the same."""
     variance = float(inputs.var(axis=0).sum())
     return variance if variance > 1e-12 else 1.0
 
 
 def kernel(inputs: Floats, centres: Floats, sigma2: float) -> Floats:
-    """The kernel's values as (rows, centres)."""
+    """Return the kernel's values as (rows, centres)."""
     exponents = _row_factors(inputs) @ _centre_factors(centres, sigma2)
     return np.exp(exponents.clip(_LEAST_EXPONENT, 0, out=exponents), out=exponents)
 
 
 def kernel_product(inputs: Floats, sigma2: float) -> Callable[[Floats], Floats]:
-    """Multiplies a vector by the rows' own kernel matrix, of which it keeps one triangle."""
+    """Return a function that multiplies a vector by the rows' own kernel matrix.
+
+    It keeps only one triangle of that matrix.
+    """
     from windcli.core.compiling import aligned_zeros
     from windcli.models.gaussian_kernels import LANES, fill_triangle, triangle_product
 
@@ -75,7 +78,7 @@ def kernel_product(inputs: Floats, sigma2: float) -> Callable[[Floats], Floats]:
 
 
 def _compiled_factors(inputs: Floats, centres: Floats, sigma2: float) -> tuple[Floats, Floats]:
-    """The rows' as (blocks, factors, LANES), and the centres' as (centres, factors)."""
+    """Return the rows' factors as (blocks, factors, LANES), and the centres' as (centres, factors)."""
     from windcli.models.gaussian_kernels import DOUBLINGS, LANES
 
     rows = np.pad(_row_factors(inputs), ((0, -len(inputs) % LANES), (0, 0)))
@@ -85,7 +88,10 @@ def _compiled_factors(inputs: Floats, centres: Floats, sigma2: float) -> tuple[F
 
 
 def _row_factors(inputs: Floats) -> Floats:
-    """Times `_centre_factors` it gives the exponent: `(x.z - |x|^2 / 2 - |z|^2 / 2) / sigma2`."""
+    """Return the factors whose product with `_centre_factors` is the kernel's exponent.
+
+    That exponent is `(x.z - |x|^2 / 2 - |z|^2 / 2) / sigma2`.
+    """
     inputs = np.ascontiguousarray(inputs)
     return np.column_stack([inputs, -0.5 * np.vecdot(inputs, inputs), np.ones(len(inputs))])
 

@@ -110,7 +110,7 @@ class KernelSearch(Search):
         self._data = (inputs, target)
         self._variance = total_variance(inputs)
         self._predictions: dict[int, Floats] = {}
-        self._gammas: dict[int, Floats] = _remembered(model, _digest(inputs, target))
+        self._gammas: dict[int, Floats] = _shared_cache(model, _digest(inputs, target))
 
     def predictions(self, candidates: Floats) -> Floats:
         cells = _snap(candidates).tolist()
@@ -119,11 +119,11 @@ class KernelSearch(Search):
         return np.array([self._predictions[width][gamma] for gamma, width in cells])
 
     def scorer(self, score: Scoring, *arguments: Floats) -> Callable[[Floats], Floats]:
-        """Gives `score(predictions, target, *arguments)`, one row for each candidate.
+        """Return a function that gives `score(predictions, target, *arguments)` for each candidate.
 
-        The process remembers them, so searches of the same rows solve each width once between them.
+        The scores are cached in the process, so searches of the same rows solve each width once.
         """
-        known = _remembered(self._model, score, _digest(*self._data, *arguments))
+        known = _shared_cache(self._model, score, _digest(*self._data, *arguments))
 
         def scores(candidates: Floats) -> Floats:
             gammas, widths = _snap(candidates).T
@@ -152,7 +152,7 @@ class KernelSearch(Search):
         return self._variance * float(_grid(1)[width])
 
     def _solve(self, width: int) -> Floats:
-        """The predictions as (gammas, scored rows)."""
+        """Return the predictions as (gammas, scored rows)."""
         (inputs, target), fitted = self._data, slice(self.rows.start)
         basis = make_basis(self._centres, self._sigma2(width))
         spectrum = Spectrum(basis, inputs[fitted], target[fitted], self._model.biased)
@@ -167,8 +167,8 @@ class KernelSearch(Search):
 
 
 @lru_cache(maxsize=256)
-def _remembered(*key: object) -> dict[int, Floats]:
-    """Values by width, shared by all that ask with an equal key."""
+def _shared_cache(*key: object) -> dict[int, Floats]:
+    """Return a dict for values by width, the same one for every equal key."""
     return {}
 
 

@@ -17,7 +17,7 @@ _TOLERANCE = 1e-10
 
 
 def solve_system(inputs: Floats, sigma2: float, gamma: float, sides: Floats) -> Floats:
-    """One solution for each row of `sides`."""
+    """Return a solution for each right-hand side. Both are (sides, rows)."""
     try:
         large = len(inputs) >= _LEAST_ITERATED_ROWS
         solutions = _iterate(inputs, sigma2, gamma, sides) if large else None
@@ -30,7 +30,7 @@ def solve_system(inputs: Floats, sigma2: float, gamma: float, sides: Floats) -> 
 
 
 def _iterate(inputs: Floats, sigma2: float, gamma: float, sides: Floats) -> Floats | None:
-    """Conjugate gradients, preconditioned by the system on centres. None if they are too slow."""
+    """Solve by conjugate gradients, preconditioned on centres, or return None if too slow."""
     from scipy.linalg import cho_factor, cho_solve
     from scipy.sparse.linalg import LinearOperator, cg
 
@@ -46,7 +46,7 @@ def _iterate(inputs: Floats, sigma2: float, gamma: float, sides: Floats) -> Floa
         return times_kernel(vector) + vector / gamma
 
     def divide(vector: Floats) -> Floats:
-        """By `features @ features.T + I / gamma`, through Woodbury's identity."""
+        """Solve for `features @ features.T + I / gamma`, by Woodbury's identity."""
         return np.asarray(gamma * (vector - features @ cho_solve(factor, vector @ features)))
 
     system, inverse = (LinearOperator((rows, rows), each, dtype=float) for each in (times, divide))

@@ -15,7 +15,7 @@ from windcli.models.base import Search, TunableModel
 
 
 def laguerre(x: Floats, degree: int) -> Floats:
-    """`L_n(x) / n!` for n = 0 to `degree`, along a new last axis (the paper's Eq. 6)."""
+    """Return `L_n(x) / n!` for n = 0 to `degree`, along a new last axis (the paper's Eq. 6)."""
     values = [np.ones_like(x), 1 - x]
     for n in range(1, degree):
         values.append(((1 + 2 * n - x) * values[n] - n * values[n - 1]) / (n + 1))
@@ -23,7 +23,7 @@ def laguerre(x: Floats, degree: int) -> Floats:
 
 
 def mirrored_laguerre(x: Floats, degree: int) -> Floats:
-    """`NL_n(x) / n!`, the basis for x <= 0 (Eq. 10)."""
+    """Return `NL_n(x) / n!`, the basis for x <= 0 (Eq. 10)."""
     return laguerre(-x, degree)
 
 
@@ -51,7 +51,7 @@ class Lnn(TunableModel):
     @field_validator("weight_range", mode="before")
     @classmethod
     def _check_range(cls, value: Any) -> Any:
-        """One complaint in place of one for each type."""
+        """Give one error, where pydantic would give one for each type of the union."""
         with suppress(TypeError, ValueError):
             if value == "fitted" or 0 < float(value) <= 1e6:
                 return value
@@ -79,7 +79,7 @@ class Lnn(TunableModel):
         return _WeightSearch(self, self.fit(inputs, target, rng), inputs, target)
 
     def hidden_outputs(self, side: str, network: State, inputs: Floats) -> Floats:
-        """(rows, nodes): the constant once, then each input's higher degrees."""
+        """Return (rows, nodes): the constant once, and then each input's higher degrees."""
         shifted = inputs - network["shift"]
         if self.combine == "sum":
             shifted = row_products(shifted, np.ones((inputs.shape[1], 1)))

@@ -25,14 +25,17 @@ _REPEATABLE = {"deterministic": True, "force_col_wise": True, "num_threads": 1, 
 
 
 def grow_trees(inputs: Floats, target: Floats, trees: int, **parameters: Any) -> str:
-    """A fitted model as LightGBM's text. `parameters` are LightGBM's own; NaN is allowed."""
+    """Fit a model, and return it as LightGBM's text.
+
+    `parameters` are LightGBM's own, and `inputs` may hold NaN.
+    """
     return _grow(_import_lightgbm().Dataset(inputs, target), trees, parameters)
 
 
 def grow_on_parts(
     inputs: Floats, target: Floats, parts: Iterable[tuple[Mask, int]], trees: int, **parameters: Any
 ) -> list[str]:
-    """`grow_trees` on each part of the rows, with its own seed. All share one set of bins."""
+    """Run `grow_trees` on each part of the rows, with its own seed. All share one set of bins."""
     data = _import_lightgbm().Dataset(inputs, target, params=parameters | _REPEATABLE).construct()
     return [
         _grow(data.subset(np.flatnonzero(rows).tolist()), trees, parameters | {"seed": seed})

@@ -18,7 +18,7 @@ Values = NDArray[np.floating[Any]]
 Parameters = dict[str, Values]
 
 
-class Network(Model):
+class ShallowNetwork(Model):
     """Unit j gives `activate((x . w_j - shift_j) / scale_j)`; the output is their weighted sum."""
 
     random: ClassVar[bool] = True
@@ -32,11 +32,11 @@ class Network(Model):
     batch: int = Field(128, ge=1, le=10_000, description="Rows drawn for each update.")
 
     def activate(self, u: Values) -> tuple[Values, Values]:
-        """The units' outputs, and their derivatives."""
+        """Return the units' outputs and their derivatives, in the shape of `u`."""
         raise NotImplementedError
 
     def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
-        """Adam (Kingma and Ba 2015) on the squared error."""
+        """Minimise the squared error with Adam (Kingma and Ba 2015)."""
         start = self._initial(inputs, target, rng)
         flat = np.concatenate([value.ravel() for value in start.values()], dtype=np.float32)
         pieces = np.split(flat, np.cumsum([value.size for value in start.values()])[:-1])
@@ -69,7 +69,7 @@ class Network(Model):
         return result + state["bias"]
 
     def gradient(self, parameters: Parameters, inputs: Values, target: Values) -> Parameters:
-        """Of half the mean squared error."""
+        """Return the gradient of half the mean squared error, for each parameter."""
         narrowing, output = np.exp(-parameters["log_scales"]), parameters["output"]
         u = (inputs @ parameters["weights"] - parameters["shifts"]) * narrowing
         units, slopes = self.activate(u)
@@ -84,7 +84,7 @@ class Network(Model):
         }
 
     def _initial(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> Parameters:
-        """Each unit starts at a training row, and the output at the mean."""
+        """Return parameters that centre each unit on a training row, and the output on the mean."""
         count = inputs.shape[1]
         weights = rng.normal(0, count**-0.5, (count, self.hidden))
         anchors = inputs[rng.integers(len(inputs), size=self.hidden)]
@@ -97,7 +97,7 @@ class Network(Model):
         }
 
 
-class Bp(Network):
+class Bp(ShallowNetwork):
     """A perceptron with one layer of tanh units, trained by backpropagation."""
 
     trains_scales: ClassVar[bool] = False
@@ -109,10 +109,10 @@ class Bp(Network):
 
 _FREQUENCY = 1.75
 # Beyond this a unit is zero to 14 digits, and its square would be a slow subnormal number.
-_REACH = 8
+_LARGEST_INPUT = 8
 
 
-class Wnn(Network):
+class Wnn(ShallowNetwork):
     """Wavelet neural network: Morlet units `cos(1.75 u) exp(-u^2 / 2)`, trained by backpropagation.
 
     Each unit learns its weights, its shift and its scale.
@@ -121,7 +121,7 @@ class Wnn(Network):
     trains_scales: ClassVar[bool] = True
 
     def activate(self, u: Values) -> tuple[Values, Values]:
-        u = u.clip(-_REACH, _REACH)
+        u = u.clip(-_LARGEST_INPUT, _LARGEST_INPUT)
         envelope, phase = np.exp(-0.5 * u * u), _FREQUENCY * u
         units = np.cos(phase) * envelope
         return units, -_FREQUENCY * np.sin(phase) * envelope - u * units

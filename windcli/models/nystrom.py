@@ -14,7 +14,7 @@ _PIVOT_TOLERANCE = 1e-12
 
 
 def fit_facts(exact: bool, rows: int, state: State) -> State:
-    """What `run.json` says of a kernel model's fit."""
+    """Return what `run.json` says of a kernel model's fit."""
     return {
         "fit": "exact" if exact else "centres",
         "rows": rows,
@@ -24,7 +24,7 @@ def fit_facts(exact: bool, rows: int, state: State) -> State:
 
 
 def spread_centres(inputs: Floats, count: int) -> Floats:
-    """Distinct rows, each the farthest from those before it (Gonzalez 1985)."""
+    """Choose up to `count` rows, each the farthest from those before it (Gonzalez 1985)."""
     norms = np.vecdot(inputs, inputs)
     distances = np.full(len(inputs), np.inf)
     chosen = [int((norms - 2 * inputs @ inputs.mean(axis=0)).argmin())]
@@ -54,7 +54,7 @@ class Basis:
 
 
 def make_basis(centres: Floats, sigma2: float) -> Basis:
-    """A pivoted Cholesky factor drops the centres that a wide kernel makes redundant."""
+    """Return the basis. Pivoted Cholesky drops the centres that a wide kernel makes redundant."""
     from scipy.linalg.lapack import dpstrf, dtrtri
 
     factor, order, rank, _ = dpstrf(kernel(centres, centres, sigma2), tol=_PIVOT_TOLERANCE)
@@ -90,6 +90,6 @@ class Spectrum:
         self._mixing = basis.mixing @ vectors
 
     def solve(self, gammas: Floats) -> tuple[Floats, Floats]:
-        """For each gamma, the weights of the basis's centres, and the bias."""
+        """Return the centres' weights as (gammas, centres), and the biases as (gammas,)."""
         coefficients = self._moment / (self._values + 1 / gammas[:, None])
         return coefficients @ self._mixing.T, self._level - coefficients @ self._mean

@@ -16,7 +16,7 @@ def _read(params: Any) -> Any:
 
 
 def _typed(value: Any) -> Any:
-    """A config's values arrive as text, and no field says which type a parameter has."""
+    """Guess the types of values that a config gives as text, since no field declares them."""
     if isinstance(value, dict):
         return {key: _typed(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

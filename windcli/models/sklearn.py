@@ -134,7 +134,7 @@ def _build(name: Any, params: Any) -> Any:
 
 
 def _parameter(value: Any) -> Any:
-    """A config's value as scikit-learn wants it, with regressors built from their names."""
+    """Return a config's value as scikit-learn wants it, with regressors built by name."""
     if _names_regressor(value):
         if unknown := sorted(value.keys() - {"estimator", "params"}):
             raise InputError(f"unknown key '{unknown[0]}'. Put it under 'params'.", (unknown[0],))
@@ -143,7 +143,7 @@ def _parameter(value: Any) -> Any:
 
 
 def _members(entries: Any) -> list[tuple[str, Any]]:
-    """Each member is a regressor, or a name with one as in scikit-learn's own examples."""
+    """Build an ensemble's members. Each is a regressor, or a pair of a name and a regressor."""
     members = []
     for place, entry in enumerate(entries if isinstance(entries, list) and entries else [None], 1):
         name, member = entry if isinstance(entry, list) and len(entry) == 2 else (None, entry)
@@ -158,6 +158,6 @@ def _names_regressor(value: Any) -> bool:
 
 
 def _open_seeds(estimator: Any) -> list[str]:
-    """The seeds, also of inner regressors, that the config has not set."""
+    """Return the seeds, also of inner regressors, that the config has not set."""
     seeds = estimator.get_params().items()
     return [key for key, seed in seeds if key.endswith("random_state") and seed is None]

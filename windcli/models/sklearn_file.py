@@ -28,7 +28,7 @@ _NEIGHBOURS = (KNeighborsRegressor, RadiusNeighborsRegressor)
 
 
 def dump_estimator(estimator: Any) -> NDArray[np.uint8]:
-    """The estimator loses its search trees, which `load_estimator` builds again."""
+    """Return the estimator as bytes. It loses its search trees, which loading builds again."""
     for part, _ in _parts(estimator, 0):
         if isinstance(part, _NEIGHBOURS):
             part._tree = None
@@ -36,7 +36,7 @@ def dump_estimator(estimator: Any) -> NDArray[np.uint8]:
 
 
 def load_estimator(content: NDArray[np.uint8], width: int) -> Any:
-    """Compiled code follows some stored indices unchecked, so they are checked here first."""
+    """Load an estimator, and check the stored indices that compiled code would follow blindly."""
     estimator = skops.io.loads(content.tobytes(), trusted=TRUSTED)
     for part, columns in list(_parts(estimator, width)):
         if not _is_sound(part, columns):
@@ -47,7 +47,7 @@ def load_estimator(content: NDArray[np.uint8], width: int) -> Any:
 
 
 def _parts(estimator: Any, width: int) -> Iterator[tuple[Any, int]]:
-    """Every object in an estimator, with the fewest columns that can reach it."""
+    """Yield every object in an estimator, with the fewest columns that can reach it."""
     waiting, seen = [(estimator, width)], set()
     while waiting:
         part, columns = waiting.pop()
@@ -102,7 +102,7 @@ def _is_sound(part: Any, columns: int) -> bool:
 def _is_tree(
     leaf: NDArray[Any], left: NDArray[Any], right: NDArray[Any], column: NDArray[Any], columns: int
 ) -> bool:
-    """Whether each split reads an input and has its children after it, so that walks end."""
+    """Return whether each split reads an input and has later children, so that walks end."""
     splits = np.flatnonzero(~leaf)
     children, read = np.array([left[splits], right[splits]]), column[splits]
     forward = ((splits < children) & (children < len(leaf))).all()

@@ -50,7 +50,7 @@ class Svr(GaussianModel):
         return gaussian_state(fitted.support_vectors_, sigma2, weights, bias)
 
     def _fit_centres(self, inputs: Floats, target: Floats) -> State:
-        """The primal problem, by majorising the loss with a parabola in each row.
+        """Solve the primal problem, by majorising the loss with a parabola in each row.
 
         Twice the loss is `|e - epsilon| + |e + epsilon|`, less a constant.
         """

@@ -24,7 +24,7 @@ _PLAIN_SUMS = ("regression", "regression_l1", "huber", "quantile")
 
 @dataclass(frozen=True)
 class Trees:
-    """The splits of all trees in one row. A place of n >= 0 is a split, and ~n is a leaf."""
+    """The splits of all trees in flat arrays. An index n >= 0 is a split, and ~n is a leaf."""
 
     width: int
     roots: Indexes
@@ -40,7 +40,7 @@ class Trees:
 
 
 def predict_trees(text: str, inputs: Floats) -> Floats:
-    """What LightGBM would forecast, to the last bit."""
+    """Return exactly what LightGBM would forecast for `inputs` as (rows, inputs)."""
     try:
         _require(isinstance(text, str), "they are no text")
         trees = read_trees(text)
@@ -58,7 +58,7 @@ def predict_trees(text: str, inputs: Floats) -> Floats:
 
 @lru_cache(maxsize=32)
 def read_trees(text: str) -> Trees:
-    """A `ValueError` unless every walk from a root stays in its tree and ends at a leaf."""
+    """Parse the text. It is a `ValueError` unless every walk ends at a leaf of its own tree."""
     _require("\nend of trees" in text, "they are cut off")
     lines: dict[str, list[str]] = {}
     for key, value in re.findall(r"\n(\w+)=(.*)", text.partition("\nend of trees")[0]):
@@ -110,7 +110,7 @@ def _require(holds: bool | np.bool_, fault: str) -> None:
 
 
 def _walk(trees: Trees, inputs: Floats) -> Floats:
-    """All rows go down all trees together, a level at a time."""
+    """Send all rows down all trees together, a level at a time, and add up their leaves."""
     count = len(trees.roots)
     places = np.tile(trees.roots, len(inputs))
     moving = np.flatnonzero(places >= 0)

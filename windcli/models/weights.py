@@ -36,7 +36,7 @@ class Weights:
 
     @classmethod
     def find(cls, name: str, revision: str | None = None) -> Self:
-        """Without a `revision`, the one that was downloaded before is taken, or else the newest."""
+        """Find the weights. Without a `revision`, take the downloaded one, or else the newest."""
         if is_hub_name(name) and not (revision or "").startswith(_DIGEST):
             folder = _config_from_hub(name, revision).parent
             return cls(name, folder, folder.name)
@@ -149,6 +149,6 @@ def _digest(folder: Path) -> str:
 
 @cache
 def _file_digest(path: Path, changed: int) -> bytes:
-    """The time at which the file `changed` is an argument so that the cache notices a new one."""
+    """Return a file's digest. `changed` is its modification time, and only keys the cache."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").digest()

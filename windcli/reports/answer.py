@@ -4,7 +4,7 @@ import pandas as pd
 
 from windcli.core.text import listed
 from windcli.metrics.point import mean_gain
-from windcli.reports.metric_columns import SHOWN
+from windcli.reports.metric_columns import METRIC_FORMATS
 from windcli.reports.tables.pairwise import tally
 from windcli.reports.tables.scores import beyond_persistence
 from windcli.reports.tables.significance import interval, p_phrase
@@ -24,7 +24,7 @@ _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "e
 
 
 def answer(results: Results) -> list[str]:
-    """The first line is the headline. Each total gets a line of its own at the end."""
+    """Return the result as sentences: the headline first, and a line for each total last."""
     farms, *totals = results.apart
     return [*_answer(farms), *map(_of_total, totals)]
 
@@ -44,19 +44,19 @@ def _of_total(total: Results) -> str:
 
 
 def _answer(results: Results) -> list[str]:
-    """The reference meets those on its own side of look-ahead."""
+    """Compare the reference with the methods that, like it, do or do not look ahead."""
     outline, means = results.outline, averages(results, results.outline.groups)
     true, ahead = ranking(results, overall_error(means).dropna())
     main, best = outline.reference, _best_true(results, means, true)
     if main is None or main not in (*true, *ahead):
         return [*best, *_best_bands(means.loc[true], outline)]
     side = ahead if main in ahead else true
-    field = [method for method in side if method == main or _competes(method, outline)]
-    band = _own_band(main, means.loc[field], outline)
+    entrants = [method for method in side if method == main or _competes(method, outline)]
+    band = _own_band(main, means.loc[entrants], outline)
     errors = _errors(main, means, outline)
-    against = [*_rivals(results, field), *_best_baseline(results, means, main in ahead, true)]
-    if len(field) > 1:
-        rank = f"ranks {_place(field.index(main))} of {len(field)} methods"
+    against = [*_rivals(results, entrants), *_best_baseline(results, means, main in ahead, true)]
+    if len(entrants) > 1:
+        rank = f"ranks {_place(entrants.index(main))} of {len(entrants)} methods"
         rank += " (baselines aside)" * bool(outline.baselines)
         lines = [f"{outline.marked(main)} {rank}, with {errors}{_on_average(outline)}.", *against]
     elif true[:1] == [main] and main != PERSISTENCE and not beyond_persistence(results):
@@ -74,7 +74,7 @@ def _answer(results: Results) -> list[str]:
 
 
 def _is_about_bands(outline: Outline, main: str) -> bool:
-    """A method that is trained for its bounds has a point forecast only as their middle."""
+    """Return whether the method is trained for its interval, with the middle as its point."""
     intervals = outline.methods[main].get("settings", {}).get("intervals") or {}
     return intervals.get("name") == "lube"
 
@@ -92,11 +92,11 @@ def _on_average(outline: Outline) -> str:
 
 
 def _errors(method: str, means: pd.DataFrame, outline: Outline) -> str:
-    """In the power's unit too, where the cases share one scale."""
+    """Describe the RMSE and MAE in % of capacity, and in the power's unit if the cases share it."""
     own, scale = means.loc[method], outline.worded("capacity")
     if not outline.one_scale:
         return f"an RMSE of {own['nrmse']:.2f}% of {scale} and an MAE of {own['nmae']:.2f}%"
-    spec = "," + SHOWN["rmse"].spec(own["rmse"], means["rmse"].median())
+    spec = "," + METRIC_FORMATS["rmse"].spec(own["rmse"], means["rmse"].median())
     rmse, mae = (f"{own[name]:{spec}} {outline.unit()}".strip() for name in ("rmse", "mae"))
     return (
         f"an RMSE of {rmse} ({own['nrmse']:.2f}% of {scale}) and an MAE of {mae} "
@@ -108,8 +108,8 @@ def _amount(gain: float, lower: str = "lower", higher: str = "higher") -> str:
     return f"{abs(gain):.{1 if abs(gain) >= 0.1 else 2}f}% {lower if gain >= 0 else higher}"
 
 
-def _duel(tests: pd.DataFrame, than: str = "") -> str:
-    """As in `3.1% lower (significant)`, from the tests of one pair."""
+def _comparison_text(tests: pd.DataFrame, than: str = "") -> str:
+    """Return a text such as `3.1% lower (significant)`, from the tests of one pair."""
     gain, verdicts, count = mean_gain(tests["rmse_gain"]), tally(tests), len(tests)
     if pd.isna(gain):
         return f"not known to be lower{than}"
@@ -131,13 +131,13 @@ def _share(part: int, count: int) -> str:
 
 
 def _against(results: Results, rival: str, than: str = "") -> str:
-    return _duel(results.pairwise[results.pairwise["rival"] == rival], than)
+    return _comparison_text(results.pairwise[results.pairwise["rival"] == rival], than)
 
 
-def _rivals(results: Results, field: list[str]) -> list[str]:
-    """The strongest first."""
+def _rivals(results: Results, entrants: list[str]) -> list[str]:
+    """Describe the reference's RMSE against that of its strongest rivals."""
     outline = results.outline
-    rivals = [method for method in field if method != outline.reference]
+    rivals = [method for method in entrants if method != outline.reference]
     parts = [_against(results, m, f" than that of {outline.marked(m)}") for m in rivals[:_NAMED]]
     rest = ""
     if len(parts) > 1 and all(part.endswith(_CHANCE) for part in parts):
@@ -157,14 +157,15 @@ def _best_baseline(
     best = errors.idxmin()
     if best == PERSISTENCE and true[:1] == [outline.reference]:
         return []
-    duel = _against(results, best)
-    return [f"Against the best baseline, {outline.marked(best)}, its RMSE is {duel}."]
+    comparison = _against(results, best)
+    return [f"Against the best baseline, {outline.marked(best)}, its RMSE is {comparison}."]
 
 
 def _parts(results: Results) -> list[str]:
     tests = results.ablation[results.ablation["method"] == results.outline.reference]
     parts = [
-        _duel(own, f" than without {part}") for part, own in tests.groupby("without", sort=False)
+        _comparison_text(own, f" than without {part}")
+        for part, own in tests.groupby("without", sort=False)
     ]
     return [f"Its RMSE is {listed(parts)}."] if parts else []
 
@@ -243,12 +244,15 @@ def _significance(tests: pd.DataFrame) -> str:
     return f"The gain is significant in {_share(verdicts['better'], len(tests))} tests{worse}."
 
 
-def _own_band(main: str, field: pd.DataFrame, outline: Outline) -> list[str]:
-    """Where rivals have bands too, or the band looks ahead. Else the best band says it all."""
+def _own_band(main: str, entrants: pd.DataFrame, outline: Outline) -> list[str]:
+    """Describe the main method's interval, if it has rivals or looks ahead.
+
+    Otherwise the line about the best interval already covers it.
+    """
     level = outline.methods[main]["level"]
-    if not level or "winkler" not in field:
+    if not level or "winkler" not in entrants:
         return []
-    peers = field[[outline.methods[method]["level"] == level for method in field.index]]
+    peers = entrants[[outline.methods[method]["level"] == level for method in entrants.index]]
     if len(peers) < 2 and not outline.reasons[main]:
         return []
     order, own = list(peers.sort_values(["short", "winkler"]).index), peers.loc[main]
@@ -261,7 +265,7 @@ def _own_band(main: str, field: pd.DataFrame, outline: Outline) -> list[str]:
 
 
 def _best_bands(means: pd.DataFrame, outline: Outline, told: str | None = None) -> list[str]:
-    """`told` is a method whose interval has its own line."""
+    """Name the best intervals and quantiles, unless the interval is that of the method `told`."""
     lines = []
     if "winkler" in means:
         kept = means[~means["short"]].dropna(subset="winkler")
@@ -270,17 +274,17 @@ def _best_bands(means: pd.DataFrame, outline: Outline, told: str | None = None) 
             if best.name == told:
                 continue
             lines.append(
-                f"The best {_true(best.name, outline)}{100 * level:g}% interval is that of "
-                f"{best.name}: it covers "
+                f"The best {_true_if_audited(best.name, outline)}{100 * level:g}% interval is that "
+                f"of {best.name}: it covers "
                 f"{best['picp']:.1%}, with a Winkler score of {best['winkler']:.3f}."
             )
     if "pinball" in means and len(losses := means["pinball"].dropna()):
         lines.append(
-            f"The best {_true(losses.idxmin(), outline)}quantiles are those of {losses.idxmin()}, "
-            f"with a pinball loss of {losses.min():.5f}."
+            f"The best {_true_if_audited(losses.idxmin(), outline)}quantiles are those of "
+            f"{losses.idxmin()}, with a pinball loss of {losses.min():.5f}."
         )
     return lines
 
 
-def _true(method: str, outline: Outline) -> str:
+def _true_if_audited(method: str, outline: Outline) -> str:
     return "" if method in outline.unaudited else "true "

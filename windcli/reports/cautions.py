@@ -18,8 +18,8 @@ _REASONS = {
     "later inputs. Looking ahead this way: {}.",
     "in_sample": "Forecasts of rows that a model was trained on look ahead: {}.",
 }
-# These compare protocols or data. No one would pick the best of them.
-_NO_SETTINGS = ("decomposition.protocol", "dataset.series")
+# Sweeping these keys is no tuning: they compare protocols or data, and no one picks the best.
+_NOT_TUNING_KEYS = ("decomposition.protocol", "dataset.series")
 
 
 def _unequal_tuning(results: Results) -> list[str]:
@@ -66,7 +66,7 @@ def warnings(results: Results) -> list[str]:
         )
     entries = [*outline.methods.values(), *outline.cases.values()]
     keys = dict.fromkeys(key for entry in entries for key in entry["swept"])
-    if swept := [key for key in keys if key not in _NO_SETTINGS]:
+    if swept := [key for key in keys if key not in _NOT_TUNING_KEYS]:
         lines.append(
             f"This run sweeps {listed(swept)}. Picking its best row is tuning on the test period, "
             "which flatters that score. To choose a setting, use the config key 'search', which "

@@ -14,7 +14,7 @@ from windcli.reports.plots.common import MOST_METHODS
 from windcli.reports.plots.drawing import Plot
 from windcli.reports.plots.gallery import shown_groups
 from windcli.reports.render.latex import write_latex
-from windcli.reports.render.page import Opening, Section
+from windcli.reports.render.page import PageOpening, Section
 from windcli.reports.render.table import Table, markdown
 from windcli.reports.render.terminal import Paragraph, TerminalTable
 from windcli.reports.study import study
@@ -39,14 +39,17 @@ _ELSEWHERE = "See summary.csv, significance.csv and pairwise.csv for every case.
 
 def write_documents(
     results: Results, folder: Path, plots: Mapping[str, Sequence[Plot]], drawn: bool
-) -> tuple[Opening, list[Section], Glossary]:
-    """Returns the content of the page, which can be written only once its plots are."""
+) -> tuple[PageOpening, list[Section], Glossary]:
+    """Write the Markdown, LaTeX and BibTeX files, and return the content of the page.
+
+    The page itself can be written only once its plots are.
+    """
     name, terms = (
         results.info["name"],
         forecast_terms(results.info["mape_floor"], results.outline.worded),
     )
     limits = [*warnings(results), *results.info["notes"] * _is_scored(results)]
-    opening = Opening(name, study(results), answer(results), limits)
+    opening = PageOpening(name, study(results), answer(results), limits)
     sections = _findings(results, plots, drawn)
     tables = [table for section in sections for table in section.tables]
     paragraphs = [*opening.paragraphs, _BOLD]
@@ -60,7 +63,10 @@ def write_documents(
 
 
 def _is_scored(results: Results) -> bool:
-    """Then the notes say what was assumed of someone's forecasts, and belong beside the answer."""
+    """Return whether the results come from `score`.
+
+    Its notes say what was assumed of someone's forecasts, so they belong beside the answer.
+    """
     return results.info["kind"] == "score"
 
 
@@ -118,7 +124,7 @@ def _background(results: Results, plots: Mapping[str, Sequence[Plot]]) -> list[S
 
 
 def _selection(results: Results) -> list[str]:
-    """What the figures leave out."""
+    """Say which cases, horizons and methods the figures leave out."""
     outline, shown = results.outline, len(shown_groups(results.outline))
     parts = []
     if shown < len(outline.groups):
@@ -129,7 +135,7 @@ def _selection(results: Results) -> list[str]:
 
 
 def render(results: Results) -> RenderableType:
-    """The tables, then the answer. The warnings explain the marks once, for all the tables."""
+    """Return the terminal's output: the tables, the answer, and warnings that explain the marks."""
     farms, *totals = results.apart
     of_farms = brief_tables(farms, most_groups=1) if totals else brief_tables(farms)
     tables = [*cleaning_tables(farms), *of_farms, *source_tables(farms)]

@@ -11,7 +11,7 @@ SCREEN, PAPER = FIGURE_STYLES = ("screen", "paper")
 
 @dataclass(frozen=True)
 class Figures:
-    """False if there is no format, and so nothing to draw."""
+    """The formats and the style of the plots. It is false if there is nothing to draw."""
 
     formats: tuple[str, ...] = ("png",)
     style: str = SCREEN
@@ -26,7 +26,7 @@ PNG, NO_FIGURES = Figures(), Figures(())
 def figure_formats(
     figures: str | Sequence[str] | None, no_plots: bool, style: str | None = None
 ) -> Figures:
-    """From texts such as `pdf,svg`. The paper style adds PDF unless formats are named."""
+    """Parse a text such as `pdf,svg`. The paper style adds PDF unless formats are named."""
     if no_plots and (figures or style):
         flag = "--figures" if figures else "--style"
         raise InputError(f"{flag} asks for plots and --no-plots for none. Drop one of them.")

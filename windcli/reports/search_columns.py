@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from windcli.reports.metric_columns import SHOWN
+from windcli.reports.metric_columns import METRIC_FORMATS
 from windcli.results.outline import Outline
 
 
 def setting_columns(candidates: pd.DataFrame) -> list[str]:
-    """The keys that these candidates of `search.csv` vary."""
+    """Return the keys that these candidates of `search.csv` vary."""
     names = candidates.columns[candidates.columns.to_list().index("error") + 1 :]
     return [name for name in names if candidates[name].notna().any()]
 
@@ -21,7 +21,7 @@ def setting_text(value: Any) -> str:
 
 
 def objective_name(outline: Outline, objective: str, case: str | None = None) -> str:
-    if objective not in SHOWN:
+    if objective not in METRIC_FORMATS:
         return objective.replace("_", " ").capitalize()
-    name = f"Validation {SHOWN[objective].name}"
-    return outline.with_unit(name, case) if SHOWN[objective].decimals is None else name
+    name = f"Validation {METRIC_FORMATS[objective].name}"
+    return outline.with_unit(name, case) if METRIC_FORMATS[objective].decimals is None else name

@@ -19,7 +19,7 @@ _BUNDLED = {"la_haute_borne": "the La Haute Borne wind farm"}
 
 
 def study(results: Results) -> dict[str, str]:
-    """A few facts, by their headings."""
+    """Return the main facts of a run, by their headings."""
     outline = results.outline
     cases = list(outline.cases.values())
     facts = {
@@ -63,7 +63,7 @@ def source(results: Results) -> str:
 
 
 def datasets(results: Results) -> Iterator[dict[str, Any]]:
-    """The `dataset` of each case of each config. A comparison holds several configs."""
+    """Yield the `dataset` section of each case of each config. A comparison has several configs."""
     for config in configs(results.config):
         main = _section(config, "dataset")
         for case in list(_section(config, "cases").values()) or [None]:
@@ -72,7 +72,7 @@ def datasets(results: Results) -> Iterator[dict[str, Any]]:
 
 @lru_cache(maxsize=4)
 def configs(text: str) -> list[dict[str, Any]]:
-    """A stored config may have been edited, and the report does not depend on it."""
+    """Parse the stored configs. A damaged one gives none, since the report can do without."""
     try:
         documents = yaml.load_all(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         return [document for document in documents if isinstance(document, dict)]
@@ -107,7 +107,7 @@ def _capacity(results: Results) -> str:
 
 
 def _tested(results: Results) -> str:
-    """By the scored rows, since a record can go on with nothing but weather."""
+    """Describe the test period by the scored rows, since a record may go on with only weather."""
     ends: dict[str, list[Any]] = {}
     for group in results.outline.groups:
         times = results.aligned[group].shared("time")
@@ -123,7 +123,7 @@ def _tested(results: Results) -> str:
 
 
 def _period(first: Any, last: Any) -> str:
-    """Only a short one has its clock times."""
+    """Format a period, with times of day only if it is short."""
     if not isinstance(first, pd.Timestamp):
         return f"rows {first} to {last}"
     whole_days = (first.hour, first.minute, last.hour) == (0, 0, 23)

@@ -24,7 +24,7 @@ _WELL_KNOWN = {
 
 
 def forecast_terms(mape_floor: float, worded: Callable[[str], str] = str) -> dict[str, Term]:
-    """By the pattern that finds each. `worded` turns the power into what is forecast."""
+    """Return the terms of a forecast report, each under the pattern that finds it in a text."""
     terms = _power_terms(mape_floor)
     return {pattern: Term(term.name, worded(term.meaning)) for pattern, term in terms.items()}
 
@@ -102,16 +102,16 @@ class Glossary:
         self._explained: set[Term] = set()
 
     def of(self, texts: Iterable[str]) -> list[Term]:
-        """The terms in these texts, and those that their meanings use."""
+        """Return the terms in these texts, and those that their meanings use."""
         found = self._in(" | ".join(texts))
         return list(dict.fromkeys([*found, *self._in(" | ".join(t.meaning for t in found))]))
 
     def for_experts(self, texts: Iterable[str]) -> list[Term]:
-        """Those that a journal's reader may not know, or that others define in another way."""
+        """Return the terms that a journal's reader may not know, or may define differently."""
         return [term for term in self._in(" | ".join(texts)) if term.name not in _WELL_KNOWN]
 
     def new(self, texts: Iterable[str]) -> list[Term]:
-        """Those that no earlier call has given."""
+        """Return the terms in these texts that no earlier call has returned."""
         found = [term for term in self.of(texts) if term not in self._explained]
         self._explained.update(found)
         return found

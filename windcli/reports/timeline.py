@@ -15,7 +15,7 @@ from windcli.results.outline import Group
 from windcli.results.tables import Results
 
 MOST_VALUES = 1_500_000
-"""Of all the lines together. They take 4 MB, and one view is always given."""
+"""The most values in all lines together, which take 4 MB. The first view is always given."""
 
 MOST_VIEWS = 60
 _LEAST_LINES = 3
@@ -24,7 +24,7 @@ _MISSING = 2**16 - 1
 
 
 def timeline(results: Results) -> dict[str, Any]:
-    """A view for each case and horizon that there is room for, those of the figures first."""
+    """Return a view for each case and horizon that fits, with those of the figures first."""
     outline = results.outline
     groups = list(dict.fromkeys([*shown_groups(outline), *outline.groups]))[:MOST_VIEWS]
     views: dict[Group, list[dict[str, Any]]] = {}
@@ -56,7 +56,7 @@ def _view(results: Results, group: Group, rows: Aligned, methods: list[str]) -> 
     outline, times = results.outline, rows.shared("time")
     ordered = common.by_interest(results, methods)
     rivals = [method for method in ordered if method not in outline.baselines]
-    first = [*rivals[:2], common.yardstick(results, ordered)]
+    first = [*rivals[:2], common.main_baseline(results, ordered)]
     banded = [method for method in bands.banded(results, group) if method in methods][:1]
     lines = []
     for method in ordered:
@@ -90,7 +90,7 @@ def _view(results: Results, group: Group, rows: Aligned, methods: list[str]) -> 
 
 
 def packed(values: Floats) -> dict[str, Any]:
-    """Two bytes a value, which is finer than any screen: `low + step * code`."""
+    """Encode each value in two bytes as `low + step * code`, which is finer than any screen."""
     known = np.isfinite(values)
     low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 0.0)
     step = (high - low) / (_MISSING - 1) or 1.0
@@ -99,7 +99,7 @@ def packed(values: Floats) -> dict[str, Any]:
 
 
 def worst_days(times: pd.Series, errors: Floats) -> list[dict[str, Any]]:
-    """The calendar days with the highest RMSE, of those with at least half the usual rows."""
+    """Return the days with the highest RMSE, of those with at least half the usual rows."""
     wall = times.dt.tz_localize(None) if times.dt.tz else times
     days, starts, counts = np.unique(
         wall.to_numpy().astype("datetime64[D]"), return_index=True, return_counts=True
@@ -128,7 +128,7 @@ def _seconds(times: pd.Series) -> Floats:
 
 
 def _runs(seconds: Floats) -> dict[str, Any]:
-    """The times as stretches without a gap: where each starts, and how many steps it has."""
+    """Encode the times as stretches without a gap: where each starts, and how many steps it has."""
     steps = np.diff(seconds).round(3)
     step = float(steps.min()) if len(steps) else 1.0
     starts = np.flatnonzero(np.r_[True, steps > step])

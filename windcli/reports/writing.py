@@ -22,7 +22,7 @@ MAIN_FILES = ("run.json", "config.yaml", "forecasts.parquet", "timings.csv", *RE
 
 
 def write_stored(results: Results, folder: Path) -> None:
-    """What a report is built from, and the forecasts as CSV if a spreadsheet can hold them."""
+    """Write what a report is built from, and the forecasts as CSV if a spreadsheet holds them."""
     store_results(results, folder)
     if len(results.forecasts) <= MAX_CSV_ROWS:
         write_csv(results.forecasts, folder / "forecasts.csv")
@@ -41,7 +41,7 @@ def write_report(
     call_all: CallAll = call_each,
     in_background: Callable[[Job], AbstractContextManager[None]] = _afterwards,
 ) -> None:
-    """All that can be built again from the stored tables. No figure formats means no plots.
+    """Write all that can be built again from the stored tables: CSV files, plots and documents.
 
     `call_all` and `in_background` may make their calls in other processes. The plots take longest,
     so they start first, and this process need not load Matplotlib.
@@ -50,7 +50,7 @@ def write_report(
     every = [plot for section in plots.values() for plot in section]
 
     def draw() -> None:
-        # The first are the quickest, so with them last the workers finish together.
+        # The first plots are the quickest. Drawing them last lets the workers finish together.
         call_all(plot_jobs(every[::-1], folder, figures))
 
     with in_background(draw) if figures else nullcontext():

@@ -11,7 +11,7 @@ from windcli.core.state import Stored
 from windcli.forecasting.inputs.design import Design
 from windcli.forecasting.inputs.scaling import Scaling
 from windcli.forecasting.rows import Rows
-from windcli.models.deep.shape import Shape
+from windcli.models.deep.shape import NetworkShape
 
 Singles = NDArray[np.float32]
 
@@ -33,9 +33,9 @@ class Samples:
     target: Singles
     leads: int
 
-    def shape(self, outputs: int) -> Shape:
+    def shape(self, outputs: int) -> NetworkShape:
         _, steps, channels = self.history.shape
-        return Shape(steps, channels, self.others.shape[1], self.leads, outputs)
+        return NetworkShape(steps, channels, self.others.shape[1], self.leads, outputs)
 
     def by_origin(self) -> Self:
         order = np.argsort(self.origin, kind="stable")

@@ -11,7 +11,7 @@ from windcli.core.arrays import Floats
 from windcli.core.state import Stored
 from windcli.datasets.record import hold
 from windcli.decompositions import Decomposition
-from windcli.decompositions.entropy import alike, sample_entropy
+from windcli.decompositions.entropy import entropy_groups, sample_entropy
 from windcli.forecasting.component_store import component_tails
 from windcli.forecasting.forecaster import Choice, Forecast, Forecaster, require_rows
 from windcli.forecasting.known import KnownPanel, KnownSeries
@@ -42,7 +42,7 @@ class Grouped(Forecaster[GroupedState]):
         entropies = [[sample_entropy(own) for own in sample] for sample in chain(*samples)]
         if not entropies:
             require_rows(0, f"a window of {first_step.window} rows without a gap")
-        groups = alike(np.mean(entropies, axis=0), self.count)
+        groups = entropy_groups(np.mean(entropies, axis=0), self.count)
         return GroupedState(self._with(groups).fit(panel, rows, rng), groups)
 
     def predict(self, state: GroupedState, panel: KnownPanel, rows: Rows) -> Forecast:

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from windcli.core.extras import OptionalLibrary
 from windcli.models.base import Model
-from windcli.models.deep.shape import Shape
+from windcli.models.deep.shape import NetworkShape
 
 if TYPE_CHECKING:
     from torch import nn
@@ -59,7 +59,7 @@ class TorchModel(Model):
         """The width of the head, which `build` gets as `outputs`."""
         return 32
 
-    def network(self, shape: Shape) -> "Network":
+    def network(self, shape: NetworkShape) -> "Network":
         from windcli.models.deep.networks import BodyWithHead, aligned
 
         width = aligned(self.head_units)

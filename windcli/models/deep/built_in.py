@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from windcli.core.errors import InputError
 from windcli.models.base import SearchSpace
 from windcli.models.deep.base import TorchModel
-from windcli.models.deep.shape import Shape
+from windcli.models.deep.shape import NetworkShape
 
 if TYPE_CHECKING:
     from torch import nn
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _RATES = {"from": 0.0003, "to": 0.03, "log": True}
 
 
-class Layered(TorchModel):
+class EncoderModel(TorchModel):
     """An encoder of the history, and a small network that adds the other inputs."""
 
     search_space: ClassVar[SearchSpace] = {"hidden": [16, 32, 64, 128], "learning_rate": _RATES}
@@ -38,7 +38,7 @@ class Layered(TorchModel):
         return Projected(self.encoder(steps, channels), outputs, self.dropout)
 
 
-class Recurrent(Layered):
+class Recurrent(EncoderModel):
     cell: ClassVar[str]
 
     layers: int = Field(1, ge=1, le=8, description="Recurrent layers.")
@@ -69,7 +69,7 @@ class Gru(Recurrent):
     cell: ClassVar[str] = "gru"
 
 
-class Tcn(Layered):
+class Tcn(EncoderModel):
     """Dilated causal convolutions (Bai, Kolter and Koltun 2018). Needs the extra `deep`."""
 
     layers: int | None = Field(
@@ -85,7 +85,7 @@ class Tcn(Layered):
         )
 
 
-class Transformer(Layered):
+class Transformer(EncoderModel):
     """Self-attention over the lags (Vaswani et al. 2017). Needs the extra `deep`."""
 
     title: ClassVar[str] = "Transformer"
@@ -117,8 +117,8 @@ class DLinear(TorchModel):
 
     kernel: int = Field(25, ge=2, le=5000, description="Steps in the trend's moving average.")
 
-    def network(self, shape: Shape) -> "Network":
-        """It has no head, since that would not be linear."""
+    def network(self, shape: NetworkShape) -> "Network":
+        """Return the network without a head, since that would not be linear."""
         from windcli.models.deep.networks import TrendAndRemainder
 
         return TrendAndRemainder(shape, self.kernel)

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from windcli.core.errors import InputError
-from windcli.models.deep.shape import Shape
+from windcli.models.deep.shape import NetworkShape
 
 
 class Network(nn.Module):
@@ -13,18 +13,18 @@ class Network(nn.Module):
     """The last layer: the mean, then each quantile."""
 
     def encode(self, history: Tensor) -> Tensor:
-        """(origins, steps, channels) to (origins, units)."""
+        """Encode histories as (origins, steps, channels) into (origins, units)."""
         raise NotImplementedError
 
     def decode(self, code: Tensor, others: Tensor, lead: Tensor) -> Tensor:
-        """(rows, outputs), from each row's code, other inputs and place among the leads."""
+        """Return (rows, outputs), from each row's code, other inputs and index among the leads."""
         raise NotImplementedError
 
 
 class BodyWithHead(Network):
-    """The `body` is what a model's `build` returns."""
+    """The module that a model's `build` returns, with a head that adds the other inputs."""
 
-    def __init__(self, body: nn.Module, shape: Shape, width: int) -> None:
+    def __init__(self, body: nn.Module, shape: NetworkShape, width: int) -> None:
         super().__init__()
         _check_body(body, shape, width)
         self.body = body
@@ -46,8 +46,8 @@ class BodyWithHead(Network):
         return self.output(functional.silu(code))
 
 
-def _check_body(body: object, shape: Shape, width: int) -> None:
-    """One trial also gives lazy layers their weights."""
+def _check_body(body: object, shape: NetworkShape, width: int) -> None:
+    """Check the shape of the body's output. This trial also gives lazy layers their weights."""
     if not isinstance(body, nn.Module):
         raise InputError(f"the model's 'build' must return an nn.Module, and not {body!r}.")
     history = torch.zeros(3, shape.steps, shape.channels)
@@ -62,7 +62,7 @@ def _check_body(body: object, shape: Shape, width: int) -> None:
 
 
 class Encoder(nn.Module):
-    """(origins, steps, channels) to (origins, `width`)."""
+    """Maps histories as (origins, steps, channels) to (origins, `width`)."""
 
     width: int
 
@@ -98,8 +98,11 @@ class RecurrentEncoder(Encoder):
 
 
 class ConvolutionEncoder(Encoder):
-    """Block n has the dilation 2^n. The newest step's output needs only every 2^n-th step of it,
-    so dropping every other step between blocks gives the same for a fraction of the work."""
+    """Causal convolutions, where block n has the dilation 2^n.
+
+    The newest step's output needs only every 2^n-th step of block n. So dropping every other step
+    between blocks gives the same result for a fraction of the work.
+    """
 
     def __init__(
         self,
@@ -167,7 +170,7 @@ class AttentionEncoder(Encoder):
 class TrendAndRemainder(Network):
     """DLinear: each lead has weights of its own, on top of those that all leads share."""
 
-    def __init__(self, shape: Shape, kernel: int) -> None:
+    def __init__(self, shape: NetworkShape, kernel: int) -> None:
         super().__init__()
         width = aligned(2 * shape.steps * shape.channels + shape.others)
         self.kernel = kernel
@@ -178,7 +181,8 @@ class TrendAndRemainder(Network):
         series = history.transpose(1, 2)
         padded = functional.pad(series, (self.kernel // 2, (self.kernel - 1) // 2), "replicate")
         trend = functional.avg_pool1d(padded, self.kernel, stride=1)
-        # A step moves all weights at once, and the many lags of a trend all pull the same way.
+        # Scale by the lags: one gradient step moves all weights at once, and a trend's lags all
+        # pull the same way.
         return torch.cat([trend, series - trend], 1).flatten(1) / series.shape[2] ** 0.5
 
     def decode(self, code: Tensor, others: Tensor, lead: Tensor) -> Tensor:
@@ -189,5 +193,5 @@ class TrendAndRemainder(Network):
 
 
 def aligned(width: int) -> int:
-    """A multiple of 16. With other widths, BLAS rounds a row by its place in memory."""
+    """Round a width up to a multiple of 16, or BLAS would round a row by its place in memory."""
     return width + -width % 16

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Shape:
+class NetworkShape:
     steps: int
     channels: int
     others: int

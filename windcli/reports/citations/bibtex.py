@@ -8,7 +8,7 @@ from pathlib import Path
 from windcli.core.version import __version__
 
 # Each work, and the components, data sets and statistics that rest on it.
-_USERS = {
+_CITED_BY = {
     "abdollahzadeh2021": "avoa tavoa moavoa tmoavoa",
     "awad2016": "cec2017",
     "bai2018": "tcn",
@@ -83,10 +83,10 @@ _OWN = f"""@misc{{windcli,
 
 
 def bibliography(used: Iterable[str]) -> str:
-    """Each entry stands under a comment that says what it is for. Unknown names have none."""
+    """Return BibTeX for the named components. A comment above each entry says what it is for."""
     names, blocks = set(used), []
-    for key, users in _USERS.items():
-        if own := [name for name in users.split() if name in names]:
+    for key, components in _CITED_BY.items():
+        if own := [name for name in components.split() if name in names]:
             purpose = _GUESSED.get(key, f"For {', '.join(own)}")
             blocks.append(f"% {purpose}\n{_library()[key]}")
     return "\n".join([*blocks, _OWN])

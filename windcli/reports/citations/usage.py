@@ -33,7 +33,7 @@ def used_by(results: Results) -> set[str]:
 
 
 def _components(settings: dict[str, Any]) -> Iterator[str]:
-    """The `name` of each section, at any depth."""
+    """Yield the `name` of each section, at any depth."""
     for key, section in settings.items():
         if key == "correction" and section:
             yield key

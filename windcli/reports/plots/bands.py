@@ -32,7 +32,7 @@ def bands(results: Results, group: Group, figure: "Figure") -> None:
     outline, rows = results.outline, common.one_per_time(results.aligned[group])
     methods = banded(results, group)[:_PANELS]
     actual = rows.shared("actual").to_numpy()
-    window = common.lively_window(actual, common.window_rows(results, group.case))
+    window = common.varied_window(actual, common.window_rows(results, group.case))
     times, actual = rows.shared("time").iloc[window], actual[window]
     height = 1.9 if len(methods) > 1 else 2.8
     grid = panels(figure, len(methods), height=height, sharex=True, sharey=True)
@@ -44,12 +44,12 @@ def bands(results: Results, group: Group, figure: "Figure") -> None:
         label = f"{common.name(outline, method)}: {kind}"
         style: Style = {"color": colour, "alpha": 0.3 / len(pairs) ** 0.6, "linewidth": 0}
         for lower, upper in bounds:
-            at, lower, upper = common.broken(times, lower, upper)
+            at, lower, upper = common.with_gaps_as_nan(times, lower, upper)
             axes.fill_between(at, lower, upper, label=label if len(grid) == 1 else "", **style)
         column, middle = ("q0.5", "Median") if "q0.5" in names else ("forecast", "Forecast")
-        line = common.broken(times, rows.values(column, method)[0, window])
+        line = common.with_gaps_as_nan(times, rows.values(column, method)[0, window])
         axes.plot(*line, color=colour, linewidth=1.1, dashes=(4, 1.5) * for_paper(), label=middle)
-        axes.plot(*common.broken(times, actual), color=INK, linewidth=0.9, label="Actual")
+        axes.plot(*common.with_gaps_as_nan(times, actual), color=INK, linewidth=0.9, label="Actual")
         outside = (actual < bounds[0][0]) | (actual > bounds[0][1])
         missed = common.moments(times)[outside], actual[outside]
         axes.plot(*missed, "o", color=INK, mfc="white", ms=3.5, label="Outside the band")
@@ -59,14 +59,14 @@ def bands(results: Results, group: Group, figure: "Figure") -> None:
 
 
 def banded(results: Results, group: Group) -> list[str]:
-    """The methods with a band, the main one first. Baselines count only where they are alone."""
+    """Return the methods with a band, the main one first, or the baselines if no other has one."""
     among = with_intervals(results, group) + with_quantiles(results, group)
     rivals = [method for method in among if method not in results.outline.baselines]
     return common.by_interest(results, rivals or among)
 
 
 def band_columns(results: Results, rows: Aligned, method: str) -> list[tuple[str, str]]:
-    """The interval's bounds, or a few pairs of quantiles from the outside in."""
+    """Return the interval's bounds, or a few pairs of quantiles from the outside in."""
     if results.outline.methods[method]["level"]:
         return [("lower", "upper")]
     names = _quantiles(rows, method)
@@ -133,7 +133,7 @@ def _quantiles(rows: Aligned, method: str) -> list[str]:
 
 
 def _periods(times: pd.Series) -> tuple[str, pd.Index]:
-    """Months, or days or tenths if the test is too short for that."""
+    """Return an axis label and each row's month, or its day or tenth if the test is short."""
     if times.dtype.kind != "M" or times.iloc[-1] - times.iloc[0] < pd.Timedelta(days=3):
         tenths = np.arange(len(times)) * 10 // len(times) + 1
         return "Tenth of the test rows", pd.Index(tenths.astype(str))

@@ -21,7 +21,7 @@ _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "||||")
 
 
 def splits(results: Results, group: Group) -> dict[str, pd.DataFrame]:
-    """The ways of parting the rows that give more than one part."""
+    """Return the breakdown's rows for each grouping, such as the hour, that has several groups."""
     own = group.rows(results.breakdown)
     return {
         str(by): part for by, part in own.groupby("by", sort=False) if part["group"].nunique() > 1
@@ -29,7 +29,10 @@ def splits(results: Results, group: Group) -> dict[str, pd.DataFrame]:
 
 
 def breakdown(results: Results, group: Group, figure: "Figure") -> None:
-    """Coverage by lead joins the errors: a band that is right overall can be wrong at each."""
+    """Draw the RMSE by each grouping, and the coverage by lead.
+
+    An interval can cover well overall and badly at every single lead.
+    """
     outline, parts = results.outline, splits(results, group)
     shown = [(by, "rmse") for by in parts]
     if "lead" in parts and "picp" in parts["lead"] and parts["lead"]["picp"].notna().any():
@@ -59,7 +62,7 @@ def breakdown(results: Results, group: Group, figure: "Figure") -> None:
 def _places(
     axes: "Axes", results: Results, group: Group, by: str, names: list[str]
 ) -> dict[str, float]:
-    """Where each part stands on the x axis, which this labels."""
+    """Label the x axis, and return where each group stands on it."""
     case = results.outline.cases[group.case]
     if by == "month":
         names = sorted(names)
@@ -88,7 +91,7 @@ def _places(
 
 
 def shares(results: Results) -> pd.DataFrame:
-    """Each group of inputs' share, by method and horizon: the mean over cases, repeats and fits."""
+    """Return each input group's mean share of the reliance, by method and horizon."""
     fits = [
         ((task["method"], task["horizon"] or 0), fit["reliance"])
         for task in results.info["tasks"]

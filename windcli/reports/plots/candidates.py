@@ -19,7 +19,7 @@ _SETTINGS = 8
 
 
 def tried(results: Results, group: Group) -> pd.DataFrame:
-    """The scored candidates of the first repeat, of the leading methods that share an objective."""
+    """Return the first repeat's scored candidates, for the leading methods with one objective."""
     if results.search.empty:
         return results.search
     own = group.rows(results.search).dropna(subset="score")
@@ -59,7 +59,7 @@ def search(results: Results, group: Group, figure: "Figure") -> None:
 
 
 def _ceiling(table: pd.DataFrame) -> float:
-    """A few very poor candidates would flatten the differences between the good ones."""
+    """Return the top of the y axis, so that a few very poor candidates do not flatten the rest."""
     scores = table["score"]
     middle = max(scores.median(), table.groupby("method")["score"].min().max())
     reach = 3 * (middle - scores.min())
@@ -67,7 +67,7 @@ def _ceiling(table: pd.DataFrame) -> float:
 
 
 def _places(axes: "Axes", values: pd.Series) -> pd.Series:
-    """Where each value stands on the x axis, whose scale and ticks this sets."""
+    """Set the scale and the ticks of the x axis, and return where each value stands on it."""
     if values.dtype.kind in "iuf":
         if values.name != "evaluation" and values.max() >= 20 * values.min() > 0:
             axes.set_xscale("log")

@@ -17,8 +17,8 @@ from matplotlib.font_manager import fontManager
 from PIL import Image
 
 from windcli.reports.figure_formats import PAPER, SCREEN
+from windcli.reports.plots.fast_axes import FastAxes
 from windcli.reports.plots.measuring import measure_once
-from windcli.reports.plots.panel import Panel
 from windcli.reports.plots.style import DRAWN_IN, STYLES
 
 _UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
@@ -36,7 +36,7 @@ class StyledFigure(Figure):
 
     def add_subplot(self, *args: Any, **keywords: Any) -> Any:
         if not keywords.keys() & {"projection", "polar"}:
-            keywords.setdefault("axes_class", Panel)
+            keywords.setdefault("axes_class", FastAxes)
         return super().add_subplot(*args, **keywords)
 
     def draw(self, renderer: Any) -> None:
@@ -76,7 +76,7 @@ def save(figure: StyledFigure, png: Path, others: list[Path]) -> None:
 
 @contextmanager
 def styled(style: str) -> Iterator[None]:
-    """Matplotlib's defaults and our style, whatever the user has set."""
+    """Apply Matplotlib's defaults and our style in the block, whatever the user has set."""
     fonts = logging.getLogger("matplotlib.font_manager")
     level, token = fonts.level, DRAWN_IN.set(style)
     fonts.setLevel(logging.ERROR)
@@ -98,7 +98,7 @@ def _fonts() -> list[str]:
 
 
 def _without_titles(figure: Figure) -> None:
-    """A journal sets the title in the caption. Several panels get letters to refer to."""
+    """Remove the titles, which a journal puts in the caption, and letter the panels."""
     if figure.get_suptitle():
         figure.suptitle("").set_in_layout(False)
     if len(figure.axes) == 1:

@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 
 MOST_METHODS = 30
 FEW_METHODS = 4
-"""The lines that a plot over time can show apart."""
+"""The most lines that stay distinct in a plot over time."""
 
 WINDOW = 288
-"""The rows that a line can show apart: two days of 10-minute data."""
+"""The most rows that stay distinct along a line: two days of 10-minute data."""
 
 
 def framed(title: str, draw: Callable[["Figure"], None], figure: "Figure") -> None:
@@ -46,7 +46,7 @@ def _labels(axes: "Axes") -> list[str]:
 
 
 def name(outline: Outline, method: str, width: int = 48) -> str:
-    """Cut to `width`, or to more where another method would then read the same."""
+    """Return a method's label, cut to `width`, or to more if another would then read the same."""
     label = outline.marked(method)
     others = [outline.marked(other) for other in outline.methods if other != method]
     while width < len(label) and any(
@@ -65,8 +65,11 @@ def axis(outline: Outline, quantity: str, case: str | None = None) -> str:
 
 
 def by_interest(results: Results, among: Iterable[str] | None = None) -> list[str]:
-    """The reference, the best main method on each side of look-ahead, the best others of each
-    side in turn, and last the baselines."""
+    """Return the methods in the order in which they deserve a place in a plot.
+
+    The reference comes first. The best main methods follow, and then the others by their error,
+    with true forecasts and those that look ahead taking turns. The baselines come last.
+    """
     outline = results.outline
     known = set(outline.methods if among is None else among)
     errors = overall_error(averages(results, outline.groups))
@@ -80,17 +83,17 @@ def by_interest(results: Results, among: Iterable[str] | None = None) -> list[st
     return [method for method in order if method and method in known]
 
 
-def yardstick(results: Results, ranked: list[str]) -> str | None:
-    """Persistence, or the best baseline where leads are pooled and may be long."""
+def main_baseline(results: Results, ranked: list[str]) -> str | None:
+    """Return the baseline to always show: persistence, or the best one if leads are pooled."""
     if results.outline.horizons and PERSISTENCE in ranked:
         return PERSISTENCE
     return next((method for method in ranked if method in results.outline.baselines), None)
 
 
 def leading(results: Results, most: int, among: Iterable[str] | None = None) -> list[str]:
-    """At most `most` methods, in the config's order. One baseline always gets a place."""
+    """Return at most `most` methods, in the config's order. One baseline always gets a place."""
     ranked = by_interest(results, among)
-    first = yardstick(results, ranked)
+    first = main_baseline(results, ranked)
     if most <= FEW_METHODS and not results.outline.horizons:
         # Far ahead the other baselines are so poor that they would set the scale.
         ranked = [m for m in ranked if m == first or m not in results.outline.baselines]
@@ -99,7 +102,7 @@ def leading(results: Results, most: int, among: Iterable[str] | None = None) -> 
 
 
 def one_per_time(rows: Aligned, newest: bool = True) -> Aligned:
-    """Where forecasts overlap, the newest or the oldest for each time. A line can hold only one."""
+    """Keep the newest or the oldest forecast of each time, since a line can show only one."""
     if not rows.overlapping:
         return rows
     kept = ~rows.shared("time").duplicated("last" if newest else "first").to_numpy()
@@ -108,7 +111,7 @@ def one_per_time(rows: Aligned, newest: bool = True) -> Aligned:
 
 
 def zone(results: Results, case: str) -> str | None:
-    """The zone of the case's days and hours, if its times have one."""
+    """Return the zone of the case's days and hours, if its times have one."""
     zoned = getattr(results.forecasts["time"].dtype, "tz", None)
     return (results.outline.cases[case].get("timezone") or "UTC") if zoned else None
 
@@ -123,12 +126,12 @@ def label_time(axes: "Axes", times: pd.Series) -> None:
 
 
 def window_rows(results: Results, case: str) -> int:
-    """Hourly power swings more from row to row, so fewer rows fit: six days of them."""
+    """Return the rows that a line shows. Hourly power swings more, so it gets fewer: six days."""
     return WINDOW // 2 if (results.outline.cases[case]["step_seconds"] or 0) >= 3600 else WINDOW
 
 
-def broken(times: pd.Series, *series: Floats) -> list[NDArray[Any]]:
-    """The times and the series with a NaN in each gap, so that no line spans one."""
+def with_gaps_as_nan(times: pd.Series, *series: Floats) -> list[NDArray[Any]]:
+    """Return the times and the series with a NaN in each gap, so that no line spans one."""
     at = moments(times)
     steps = np.diff(at)
     gaps = np.flatnonzero(steps > np.sort(steps)[:1]) + 1
@@ -137,8 +140,8 @@ def broken(times: pd.Series, *series: Floats) -> list[NDArray[Any]]:
     return [np.insert(at, gaps, at[gaps]), *(np.insert(values, gaps, np.nan) for values in series)]
 
 
-def lively_window(values: Floats, rows: int = WINDOW) -> slice:
-    """The first stretch that varies at least as much as the median one, to pass over a calm."""
+def varied_window(values: Floats, rows: int = WINDOW) -> slice:
+    """Return the first stretch that varies at least as much as the median one, to skip a calm."""
     count = len(values) // rows
     if count < 2:
         return slice(None)

@@ -25,14 +25,14 @@ def components(results: Results, case: str, decomposition: str, figure: "Figure"
     outline, table = results.outline, results.components
     own = table[(table["case"] == case) & (table["decomposition"] == decomposition)]
     wide = own.pivot(index="time", columns="component", values="value").dropna()
-    window = common.lively_window(wide.sum(axis=1).to_numpy())
+    window = common.varied_window(wide.sum(axis=1).to_numpy())
     times, count = wide.index.to_series().iloc[window], min(wide.shape[1], _COMPONENTS)
     resize(figure, 1.3 + 0.95 * count)
     grid = figure.subplots(count, 2, sharex="col", squeeze=False, width_ratios=[2, 1])
     seconds = outline.cases[case]["step_seconds"]
     for (series, peaks), (number, column) in zip(grid, wide.items(), strict=False):
         values, colour = column.to_numpy(), COLOURS[0]
-        series.plot(*common.broken(times, values[window]), color=colour, linewidth=0.9)
+        series.plot(*common.with_gaps_as_nan(times, values[window]), color=colour, linewidth=0.9)
         series.set_ylabel("Residual" if number == wide.columns[-1] else f"No. {number}")
         frequencies, amplitudes = spectrum(values)
         peaks.plot(frequencies * (3600 / seconds if seconds else 1), amplitudes, color=colour)
@@ -48,7 +48,7 @@ def components(results: Results, case: str, decomposition: str, figure: "Figure"
 
 
 def spectrum(values: Floats) -> tuple[Floats, Floats]:
-    """Cycles per step, and amplitudes by Welch's mean over windowed segments."""
+    """Return frequencies in cycles per step, and their amplitudes by Welch's method."""
     length = min(_SEGMENT, len(values))
     segments = values[: len(values) // length * length].reshape(-1, length)
     taper = np.hamming(length)
@@ -58,7 +58,7 @@ def spectrum(values: Floats) -> tuple[Floats, Floats]:
 
 
 def measured(results: Results, case: str) -> pd.DataFrame:
-    """The cleaned case's rows that have a power and a wind speed that can be drawn."""
+    """Return the cleaned case's rows that have a power and a wind speed that can be drawn."""
     if results.flags.empty:
         return results.flags
     flags = results.flags[results.flags["case"] == case]
@@ -99,7 +99,10 @@ def wind_histogram(results: Results, case: str, figure: "Figure") -> None:
 
 
 def weibull(speeds: Floats) -> tuple[float, float]:
-    """The maximum-likelihood shape and scale of positive speeds, by bisection on the shape."""
+    """Fit a Weibull distribution to positive speeds, and return its shape and scale.
+
+    This is maximum likelihood, by bisection on the shape.
+    """
     values, counts = np.unique(speeds, return_counts=True)
     logs = np.log(values / values[-1])
     low, high = 0.1, 50.0

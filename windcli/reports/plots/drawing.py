@@ -69,7 +69,7 @@ class FigureSet(Mapping[str, "Figure"]):
 
 
 def portable(sections: Mapping[str, Sequence[Plot]]) -> dict[str, list[Plot]]:
-    """With names that stay apart on a system that ignores case."""
+    """Rename plots whose files would clash on a system that ignores case."""
     names = portable_names(plot.name for plots in sections.values() for plot in plots)
     return {
         title: [replace(plot, name=names[plot.name]) for plot in plots]
@@ -83,7 +83,10 @@ def call_each(calls: Sequence[Job]) -> None:
 
 
 def plot_jobs(plots: Sequence[Plot], folder: Path, figures: Figures) -> list[Job]:
-    """No job without a format. Loads Matplotlib, so that forked workers need not each do so."""
+    """Return a job that saves each plot, or none if there is no format.
+
+    Matplotlib is imported here, so that each forked worker need not do so.
+    """
     if not figures:
         return []
     import_module("windcli.reports.plots.canvas")

@@ -27,16 +27,18 @@ def forecast_and_actual(results: Results, group: Group, figure: "Figure") -> Non
     grid = figure.add_gridspec(2, max(len(methods), 3), height_ratios=[1.5, 1])
     line = figure.add_subplot(grid[0, :])
     actual = rows.shared("actual").to_numpy()
-    window = common.lively_window(actual, common.window_rows(results, group.case))
+    window = common.varied_window(actual, common.window_rows(results, group.case))
     dots = slice(None, None, len(actual) // _DOTS + 1)
     times = rows.shared("time").iloc[window]
-    line.plot(*common.broken(times, actual[window]), **actual_line(1.8))
+    line.plot(*common.with_gaps_as_nan(times, actual[window]), **actual_line(1.8))
     line.set_ylabel(common.axis(outline, "Power", group.case))
     common.label_time(line, times)
     for index, method in enumerate(methods):
         look, forecast = common.look(outline, method), rows.values("forecast", method)[0]
         label = common.name(outline, method)
-        line.plot(*common.broken(times, forecast[window]), label=label, linewidth=1, **look.line)
+        line.plot(
+            *common.with_gaps_as_nan(times, forecast[window]), label=label, linewidth=1, **look.line
+        )
         cloud = figure.add_subplot(grid[1, index], sharey=figure.axes[1] if index else None)
         alpha = 0.7 if len(actual) < 500 else 0.25
         cloud.plot(actual[dots], forecast[dots], ".", color=look.color, ms=3, mew=0, alpha=alpha)
@@ -50,7 +52,7 @@ def forecast_and_actual(results: Results, group: Group, figure: "Figure") -> Non
 
 
 def error_over_time(results: Results, group: Group, figure: "Figure") -> None:
-    """Each row's error or, over a long test, the mean size of the errors in equal periods."""
+    """Draw each row's error or, over a long test, the mean absolute error in equal periods."""
     outline, rows = results.outline, results.aligned[group]
     absolute, relative = panels(figure, 2, height=2.3, sharex=True)
     long = len(rows.shared("time")) >= 2 * common.WINDOW
@@ -67,7 +69,7 @@ def error_over_time(results: Results, group: Group, figure: "Figure") -> None:
                 sizes = [_mean_size(part) for part in np.array_split(errors, _PERIODS)]
                 axes.plot(common.moments(times[middles]), sizes, **style)
             else:
-                axes.plot(*common.broken(times, errors), **style)
+                axes.plot(*common.with_gaps_as_nan(times, errors), **style)
     quantity = "Mean absolute error" if long else "Actual - forecast"
     absolute.set_ylabel(common.axis(outline, quantity, group.case))
     relative.set_ylabel(f"{quantity}\n(% of actual)")
@@ -98,7 +100,7 @@ def error_distribution(results: Results, group: Group, figure: "Figure") -> None
 
 
 def _errors(results: Results, rows: Aligned, method: str) -> tuple[Floats, Floats]:
-    """In the power's unit, and in % of the actual value on the rows that MAPE uses."""
+    """Return the errors in the power's unit, and in % of the actual on the rows that MAPE uses."""
     errors, actual = rows.errors(method)[0], rows.values("actual", method)[0]
     floor = results.info["mape_floor"] * rows.values("capacity", method)[0]
     return errors, 100 * errors / np.where((actual >= floor) & (actual > 0), actual, np.nan)

@@ -86,7 +86,7 @@ def gallery(results: Results) -> dict[str, list[Plot]]:
 
 
 def _of_total(total: Results) -> list[Plot]:
-    """The forecast and its bands, at the nearest horizon."""
+    """Return the plots of a total: its forecast and its bands, at the nearest horizon."""
     group = shown_groups(total.outline)[0]
     plots = [_of_group("forecast", errors.forecast_and_actual, total, group), *_bands(total, group)]
     return [replace(plot, name=f"total_{plot.name}") for plot in plots]
@@ -106,12 +106,12 @@ def _sections(results: Results) -> dict[str, list[Plot]]:
 
 
 def figures(results: Results, style: str = SCREEN) -> FigureSet:
-    """The plots of the results folder, as Matplotlib figures by name."""
+    """Return the plots of the results folder, as Matplotlib figures by name."""
     return FigureSet((plot for plots in gallery(results).values() for plot in plots), style)
 
 
 def shown_groups(outline: Outline) -> list[Group]:
-    """The nearest horizon of the first cases and, if there is room, their farthest."""
+    """Return the nearest horizon of the first cases and, if there is room, their farthest."""
     by_case: dict[str, list[Group]] = {}
     for group in sorted(outline.groups, key=lambda group: group.horizon or 0):
         by_case.setdefault(group.case, []).append(group)
@@ -121,7 +121,7 @@ def shown_groups(outline: Outline) -> list[Group]:
 
 
 def _remarks(results: Results) -> dict[str, str]:
-    """The parts of captions that hold only with several repeats, cases or horizons."""
+    """Return the parts of captions that hold only with several repeats, cases or horizons."""
     outline, repeated = results.outline, bool(results.summary["repeats"].max() > 1)
     return {
         "first": "This is the first repeat." * repeated,
@@ -166,7 +166,11 @@ def _scores(results: Results) -> Iterator[Plot]:
 
 
 def _forecasts(results: Results, group: Group, farthest: dict[str, Group]) -> Iterator[Plot]:
-    """Some of them are drawn once for each case, at the horizon where the methods differ most."""
+    """Yield a group's plots of errors.
+
+    Each case gets just one breakdown and one Taylor diagram, at its farthest horizon, where the
+    methods differ most.
+    """
     once = group == farthest[group.case]
     if once and breakdown.splits(results, group):
         yield _of_group("breakdown", breakdown.breakdown, results, group)

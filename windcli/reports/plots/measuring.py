@@ -1,6 +1,7 @@
-"""In one drawing, Matplotlib finds each axis' ticks six times, and lays out each label five times.
+"""Caches Matplotlib's measurements, to draw faster.
 
-The methods that do so are private. If one gets another name, drawing is slower but still right.
+In one drawing it finds each axis' ticks six times, and lays out each label five times. The methods
+that do so are private. If one is renamed, drawing is slower but still right.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,10 @@ from matplotlib.text import Text
 
 
 def measure_once(figure: Figure) -> None:
-    """For a finished figure. From now on only its layout and its resolution may change."""
+    """Cache a finished figure's ticks and labels.
+
+    Only its layout and resolution may then change.
+    """
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         _keep_last(axis, "_update_ticks", partial(_extent, axis))
         _keep_last(axis, "_get_ticklabel_bboxes", partial(_extent, axis))

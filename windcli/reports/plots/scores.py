@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from windcli.core.text import plot_text
-from windcli.reports.metric_columns import SHOWN
+from windcli.reports.metric_columns import METRIC_FORMATS
 from windcli.reports.plots import common
 from windcli.reports.plots.style import INK, Style, panels
 from windcli.results.averages import averages, by_case, by_repeat, compares_quantiles, ranking
@@ -27,7 +27,7 @@ def by_method(results: Results, figure: "Figure") -> None:
 
 
 def repeated(results: Results) -> list[str]:
-    """The methods with enough repeats for a box."""
+    """Return the methods with enough repeats for a box."""
     return list(results.summary.loc[results.summary["repeats"] >= _BOXED, "method"].unique())
 
 
@@ -61,7 +61,7 @@ def _per_method(
     mark: Callable[["Axes", pd.Series, float, str], None],
     figure: "Figure",
 ) -> None:
-    """The repeats' errors, in a panel for each of a few cases and horizons, or over them all."""
+    """Draw the repeats' errors: a panel for each of a few cases and horizons, or one for all."""
     outline, groups = results.outline, results.outline.groups
     parts = [[group] for group in groups] if len(groups) <= _PANELS else [groups]
     overall = averages(results, groups)["nrmse"][methods]
@@ -84,7 +84,7 @@ def _per_method(
 
 
 def by_lead(results: Results, figure: "Figure") -> None:
-    """True forecasts and those that look ahead stand side by side, on the same scales."""
+    """Draw skill and NRMSE by horizon, with the methods that look ahead in their own panels."""
     outline = results.outline
     finest = min(outline.cases, key=lambda case: outline.ahead(Group(case, 1)))
     step = outline.ahead(Group(finest, 1))
@@ -115,7 +115,7 @@ def by_lead(results: Results, figure: "Figure") -> None:
 
 
 def over_cases(results: Results, figure: "Figure") -> None:
-    """No line joins the cases, since they need not have an order."""
+    """Draw each method's error in each case. No line joins the cases, as they have no order."""
     outline = results.outline
     metric = "pinball" if compares_quantiles(results) else "nrmse"
     table = pd.concat([averages(results, own)[metric] for own in by_case(results).values()], axis=1)
@@ -147,7 +147,7 @@ def swept_keys(results: Results) -> list[str]:
 
 
 def over_sweep(results: Results, key: str, figure: "Figure") -> None:
-    """A line for each method before the sweep, with its scores averaged over all other keys."""
+    """Draw a line for each method over a swept key, with the scores averaged over other keys."""
     outline, summary = results.outline, results.summary[results.summary["n"] > 0]
     swept = summary.dropna(subset=key).dropna(axis=1, how="all")
     extra = [name for name in ("winkler", "pinball") if name in swept]
@@ -175,5 +175,5 @@ def over_sweep(results: Results, key: str, figure: "Figure") -> None:
             texts = [f"{value:g}" if numeric else plot_text(value, 20) for value in values]
             slanted = sum(map(len, texts)) > 30
             axes.set_xticks(list(places.values()), texts, rotation=90 * slanted)
-        label = results.outline.worded(_NRMSE) if metric == "nrmse" else SHOWN[metric].name
+        label = results.outline.worded(_NRMSE) if metric == "nrmse" else METRIC_FORMATS[metric].name
         axes.set(xlabel=plot_text(key), ylabel=label)

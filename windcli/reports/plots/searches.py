@@ -25,7 +25,7 @@ def first_fit(table: pd.DataFrame, group: Group) -> pd.DataFrame:
 
 
 def histories(results: Results, group: Group) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The searches for a point forecast, and those for an interval."""
+    """Return the history of the searches for a point forecast, and of those for an interval."""
     history = first_fit(results.history, group)
     banded = history["picp"].notna() if "picp" in history else np.zeros(len(history), bool)
     return history[~banded], history[banded]
@@ -69,7 +69,7 @@ def pareto_fronts(results: Results, group: Group, figure: "Figure") -> None:
 
 
 def _by_component(table: pd.DataFrame, figure: "Figure") -> list[tuple["Axes", pd.DataFrame]]:
-    """Each component has errors on its own scale, and on another one if it looks ahead."""
+    """Give each component a panel, and another if it looks ahead, since their scales differ."""
     split = table.groupby("method")["component"].transform("max") > 1
     keys = [table["component"].where(split, 0), split & (table["look_ahead"] != "")]
     parts = list(table.groupby(keys))[:_PANELS]
@@ -83,7 +83,7 @@ def _by_component(table: pd.DataFrame, figure: "Figure") -> list[tuple["Axes", p
 
 
 def _paths(axes: "Axes", results: Results, history: pd.DataFrame, column: str) -> None:
-    """The median over the repeats, and for a few methods the range between the quartiles."""
+    """Draw the median over the repeats and, for a few methods, the band between the quartiles."""
     methods = common.leading(results, common.MOST_METHODS, history["method"])
     for method in methods:
         own = history[history["method"] == method]

@@ -102,7 +102,7 @@ class Look:
 
 
 def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, Look]:
-    """A look for each label, by its position. Baselines are grey, and lie under the rest."""
+    """Return a look for each label, by its position. Baselines are grey, and lie under the rest."""
     found: dict[str, Look] = {}
     counts = {True: 0, False: 0}
     for label in labels:
@@ -123,19 +123,19 @@ def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, L
 
 
 def actual_line(width: float) -> Style:
-    """In print it is wide and pale, as a black line would look like a method's."""
+    """Return the actual power's line style. In print it is wide and pale, unlike a method's."""
     if for_paper():
         return {"color": "#c4c4c4", "linewidth": 2.6, "label": "Actual", "zorder": 2}
     return {"color": INK, "linewidth": width, "label": "Actual"}
 
 
 def panel_title(subject: str, part: object) -> str:
-    """In a journal the caption names the subject."""
+    """Return a panel's title, without the subject in a journal, where the caption names it."""
     return str(part) if for_paper() else f"{subject}, {part}"
 
 
 def resize(figure: "Figure", height: float, narrow: bool = False) -> None:
-    """`height` is in inches on a screen. A `narrow` figure takes one column of a journal."""
+    """Size a figure to `height` inches on a screen. A `narrow` one takes one journal column."""
     if not for_paper():
         figure.set_size_inches(WIDTH, height)
     elif narrow:
@@ -152,7 +152,7 @@ def panels(
     narrow: bool = False,
     **shared: Any,
 ) -> list["Axes"]:
-    """Size the figure for `count` axes, each `height` inches high. `shared` is as `sharex=True`."""
+    """Return `count` axes, each `height` inches high. `shared` takes keywords like `sharex`."""
     columns = min(columns, count)
     rows = ceil(count / columns)
     resize(figure, rows * height + 0.4, narrow and columns == 1)
@@ -164,7 +164,7 @@ def panels(
 
 
 def legend(figure: "Figure", axes: Sequence["Axes"] = (), remark: str = "") -> None:
-    """One legend under the figure, which grows to hold it. A label is listed once."""
+    """Add one legend under the figure, which grows to hold it. A label is listed once."""
     from matplotlib.lines import Line2D
 
     handles: dict[str, Any] = {}

@@ -21,9 +21,10 @@ _HALF_TURN = np.exp(1j * np.linspace(0, np.pi, 361))
 
 
 def points(results: Results, group: Group) -> dict[str, complex]:
-    """The radius is the standard deviation over the actual one, and the cosine the correlation.
+    """Return each method's point in the diagram, with its repeats pooled.
 
-    The distance from 1 is then the centred RMSE on that scale. Repeats are pooled.
+    The radius is the forecast's standard deviation over the actual one, and the angle's cosine is
+    their correlation. The distance from 1 is then the centred RMSE on that scale.
     """
     rows, found = results.aligned[group], {}
     for method in common.leading(results, common.MOST_METHODS, rows.rows):
@@ -40,7 +41,7 @@ def points(results: Results, group: Group) -> dict[str, complex]:
 
 
 def taylor_diagram(results: Results, group: Group, figure: "Figure") -> None:
-    """Good methods lie close together, so a second panel enlarges their part of the first."""
+    """Draw the diagram, and beside it an enlargement of the part where good methods crowd."""
     outline, found = results.outline, points(results, group)
     shown = {method: point for method, point in found.items() if abs(point) <= _FARTHEST}
     whole, part = panels(figure, 2, 2, 3.5)

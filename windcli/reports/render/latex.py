@@ -45,7 +45,7 @@ _SHRINK = (
 def write_latex(
     folder: Path, study: str, tables: Sequence[Table], glossary: Glossary | None = None
 ) -> None:
-    """`summary.tex`, and `tables/NAME.tex` with the label `tab:STUDY-NAME`."""
+    """Write `summary.tex`, and each table as `tables/NAME.tex` with the label `tab:STUDY-NAME`."""
     (folder / "summary.tex").write_text(latex(tables, study, glossary), "utf-8", newline="\n")
     (folder / "tables").mkdir(exist_ok=True)
     for name, floats in _named_floats(tables, study, glossary).items():
@@ -62,7 +62,7 @@ def latex(tables: Sequence[Table], study: str = "", glossary: Glossary | None = 
 def _named_floats(
     tables: Sequence[Table], study: str, glossary: Glossary | None
 ) -> dict[str, list[str]]:
-    """A table that is too wide or too long for a page becomes several floats."""
+    """Return each table's floats by name. One that is too large for a page becomes several."""
     names = _distinct([_slug(table.name or table.title) or "table" for table in tables])
     found = {}
     for name, table in zip(portable_names(names).values(), tables, strict=True):
@@ -84,7 +84,7 @@ def _slug(text: str) -> str:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """A slug has no two underscores in a row, so a numbered name meets no other."""
+    """Number repeated names. A slug never has two underscores in a row, so none can clash."""
     seen: Counter[str] = Counter()
     found = []
     for name in names:
@@ -113,7 +113,7 @@ def _narrow(table: Table) -> list[Table]:
 
 
 def _width(text: str) -> int:
-    """A character beyond the European scripts may be printed as its code point."""
+    """Return a text's width, allowing for a CJK character to be printed as its code point."""
     return sum(9 if character >= "\u2e80" else 1 for character in text)
 
 

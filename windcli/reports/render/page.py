@@ -41,7 +41,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Opening:
+class PageOpening:
     title: str
     study: Mapping[str, str] = field(default_factory=dict)
     """What was studied, by headings."""
@@ -65,7 +65,10 @@ class _Picture(NamedTuple):
 
 
 def write_page(
-    folder: Path, opening: Opening, sections: Sequence[Section], glossary: Glossary | None = None
+    folder: Path,
+    opening: PageOpening,
+    sections: Sequence[Section],
+    glossary: Glossary | None = None,
 ) -> None:
     """Write the page, with those of its plots that were saved into `folder`."""
     charted = any(section.chart for section in sections)
@@ -113,7 +116,7 @@ def load_template() -> "Template":
 
 
 def _pictures(folder: Path, sections: Sequence[Section]) -> dict[str, _Picture]:
-    """Each saved plot. The sections take turns, so that each has some if the page gets full."""
+    """Load the saved plots. The sections take turns, so that each has some if the page fills up."""
     queue = sorted(
         ((place, plot) for section in sections for place, plot in enumerate(section.plots)),
         key=lambda entry: entry[0],

@@ -38,7 +38,7 @@ class Table:
 
     @property
     def texts(self) -> list[str]:
-        """All that a reader sees, each once."""
+        """Every text that a reader sees, each once."""
         cells = (cell.text for row in self.rows for cell in row)
         return list(dict.fromkeys([self.title, *self.header, *cells, *self.notes]))
 
@@ -52,7 +52,10 @@ class Table:
         return [any(row[i].value is not None for row in rows) for i in range(len(self.header))]
 
     def split(self, widths: Sequence[int], limit: int) -> list["Table"]:
-        """Parts no wider than `limit`. Each repeats the text columns that lead the table."""
+        """Split the columns into tables no wider than `limit`.
+
+        Each repeats the leading text columns.
+        """
         keys = list(range([*self.numeric, True].index(True)))
         parts = [list(keys)]
         for column in range(len(keys), len(widths)):
@@ -70,7 +73,7 @@ class Table:
 
 
 def number(value: float, spec: str, spread: float = math.nan, bold: bool = False) -> Cell:
-    """`value`, or `value ± spread`, in the format `spec`. An undefined value is empty."""
+    """Return `value`, or `value ± spread`, in the format `spec`. An undefined value is empty."""
     if math.isnan(value):
         return Cell("", math.nan)
     text = format(float(value), f"z{spec}")
@@ -78,7 +81,7 @@ def number(value: float, spec: str, spread: float = math.nan, bold: bool = False
 
 
 def p_value(value: float) -> Cell:
-    """One just under 5% is not rounded up to it."""
+    """Return a p-value's cell. One just under 0.05 is not rounded up to it."""
     if value < 0.001:
         return Cell("<0.001", float(value))
     return Cell("<0.05", float(value)) if 0.0495 <= value < 0.05 else number(value, ".3f")
@@ -103,7 +106,7 @@ def _markdown_cell(cell: Cell) -> str:
 
 
 def _paragraph(text: str) -> str:
-    """A paragraph that opens with a label such as `- a` or `1. a` is still no list."""
+    """Escape a paragraph, so that one that opens with `- a` or `1. a` does not become a list."""
     text = markdown_text(text).strip()
     rest = text.lstrip("0123456789")
     marker = rest[:2] in (("- ", "+ ") if rest == text else (". ", ") "))

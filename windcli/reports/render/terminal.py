@@ -16,7 +16,7 @@ from windcli.reports.render.table import Table
 _GAP = 2
 _UNWRAPPED_LABEL = 34
 _HEADER_BREAKS = ("\n", r" (?=\()", " ")
-"""Nowhere, before a unit, or between any words."""
+"""Where a header may wrap, tried in turn: nowhere, before a unit, or between any words."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def _trimmed(content: RenderableType, console: Console, options: ConsoleOptions)
 
 
 def _widths(table: Table, breaks: str) -> list[int]:
-    """What each column needs, if its header may wrap wherever the pattern `breaks` matches."""
+    """Return each column's width, if its header may wrap wherever the pattern `breaks` matches."""
     widths = []
     for i, (name, numeric) in enumerate(zip(table.header, table.numeric, strict=True)):
         texts = [*re.split(breaks, name), *(row[i].text for row in table.rows)]

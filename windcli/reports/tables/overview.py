@@ -23,14 +23,14 @@ _DETAILED_ROWS = 2000
 
 
 def detailed(results: Results) -> bool:
-    """Whether a document can list each method in each case and horizon."""
+    """Return whether a document can list each method in each case and horizon."""
     return (
         len(results.outline.groups) <= _DETAILED_GROUPS and len(results.summary) <= _DETAILED_ROWS
     )
 
 
 def brief_tables(results: Results, most_groups: int = _TERMINAL_GROUPS) -> list[Table]:
-    """One table for each case and horizon if they fit a screen or two, or else their means."""
+    """Return a table for each case and horizon if they fit a screen or two, else their means."""
     outline, groups = results.outline, results.outline.groups
     few = len(groups) <= most_groups and len(groups) * len(outline.methods) <= _TERMINAL_ROWS
     tables = []
@@ -50,7 +50,7 @@ def brief_tables(results: Results, most_groups: int = _TERMINAL_GROUPS) -> list[
 
 
 def main_tables(results: Results) -> list[Table]:
-    """The scores over all rows, and then by horizon and by case."""
+    """Return the scores over all rows, and then by horizon and by case."""
     groups = results.outline.groups
     metrics = ["skill", "nrmse", *["pinball"] * compares_quantiles(results)]
     return [
@@ -63,7 +63,7 @@ def main_tables(results: Results) -> list[Table]:
 
 
 def detail_tables(results: Results) -> list[Table]:
-    """The other metrics, and the scores of each case and horizon."""
+    """Return the other metrics, and the scores of each case and horizon."""
     groups = results.outline.groups
     others = score_table(results, groups, _OTHER_SCORES)
     tables = [replace(others, title=f"{others.title}: other scores", name="other_scores")]

@@ -20,7 +20,7 @@ _ADDS = "The rival is the same method without one part, so a gain is what that p
 
 
 def pairwise_tables(results: Results, each: bool = False) -> list[Table]:
-    """With several cases or horizons: their means, or with `each` every test."""
+    """Return the tests against each rival: their means over the groups, or with `each` all."""
     tests, marked = results.pairwise, results.outline.marked
     if tests.empty:
         return []

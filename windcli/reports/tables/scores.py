@@ -9,7 +9,7 @@ import pandas as pd
 from windcli.core.text import listed
 from windcli.metrics.money import MONEY_METRICS
 from windcli.metrics.paths import PATH_METRICS
-from windcli.reports.metric_columns import SHOWN
+from windcli.reports.metric_columns import METRIC_FORMATS
 from windcli.reports.render.table import Cell, Table, number
 from windcli.results.averages import averages, overall_error, ranking
 from windcli.results.outline import CLIMATOLOGY, MARK, POWER_CURVE, Group, Outline
@@ -23,7 +23,7 @@ LOOKS_AHEAD = f"{MARK} Looks ahead, and is no true forecast."
 
 
 @dataclass(frozen=True)
-class Column:
+class ScoreColumn:
     header: str
     metric: str
     means: pd.DataFrame
@@ -36,13 +36,13 @@ def score_table(
     metrics: Sequence[str] = MAIN_SCORES,
     spreads: Sequence[str] | None = None,
 ) -> Table:
-    """Methods by metrics. Those in `spreads`, by default all, show their deviation over repeats."""
+    """Return methods by metrics. Those in `spreads`, by default all, show their deviation."""
     outline, means = results.outline, averages(results, groups)
     case = groups[0].case if len(groups) == 1 else None
     if case is None and not outline.one_scale:
-        metrics = [name for name in metrics if SHOWN[name].decimals is not None]
+        metrics = [name for name in metrics if METRIC_FORMATS[name].decimals is not None]
     columns = [
-        Column(_header(results, name, case), name, means, spreads is None or name in spreads)
+        ScoreColumn(_header(results, name, case), name, means, spreads is None or name in spreads)
         for name in metrics
         if name in means and (name != "skill_best" or beyond_persistence(results))
     ]
@@ -65,20 +65,23 @@ def may_have_seen(labels: list[str]) -> str:
 
 
 def beyond_persistence(results: Results) -> bool:
-    """Whether the best baseline is of another kind, as it is a day ahead."""
+    """Return whether the best baseline is the power curve or climatology, as it is a day ahead."""
     return results.summary["best_baseline"].isin([POWER_CURVE, CLIMATOLOGY]).any()
 
 
 def band_tables(
     results: Results, groups: Sequence[Group], spreads: Sequence[str] = BAND_SCORES
 ) -> list[Table]:
-    """A table for each interval level, as only bands of one level compare, and one of quantiles."""
+    """Return a table for each interval level, since only those compare, and one of quantiles."""
     means, methods = averages(results, groups), results.outline.methods
     levels = pd.Series({label: methods[label]["level"] for label in means.index}, dtype=float)
     tables = []
     for level in levels.dropna().unique():
         own = means[levels == level]
-        columns = [Column(SHOWN[name].name, name, own, name in spreads) for name in BAND_SCORES]
+        columns = [
+            ScoreColumn(METRIC_FORMATS[name].name, name, own, name in spreads)
+            for name in BAND_SCORES
+        ]
         title = f"{_title(results, groups, means)}: {100 * level:g}% intervals"
         order = own["winkler"].rank() + len(own) * own["short"]
         table = _table(results, title, columns, order)
@@ -86,18 +89,21 @@ def band_tables(
     first = next((name for name in ("pinball", "energy_score") if name in means), None)
     if first and len(losses := means[first].dropna()):
         names = [name for name in ("pinball", *PATH_METRICS) if name in means]
-        columns = [Column(SHOWN[name].name, name, means) for name in names]
+        columns = [ScoreColumn(METRIC_FORMATS[name].name, name, means) for name in names]
         table = _table(results, f"{_title(results, groups, means)}: quantiles", columns, losses)
         tables.append(_named(table, "quantiles", "Pinball loss", results, groups))
     return tables
 
 
 def money_tables(results: Results, groups: Sequence[Group]) -> list[Table]:
-    """The costs of imbalance beside the RMSE, from the cheapest bid on."""
+    """Return the costs of imbalance beside the NRMSE, with the cheapest bid first."""
     means = averages(results, groups)
     if "cost" not in means:
         return []
-    columns = [Column(SHOWN[name].name, name, means, False) for name in (*MONEY_METRICS, "nrmse")]
+    columns = [
+        ScoreColumn(METRIC_FORMATS[name].name, name, means, False)
+        for name in (*MONEY_METRICS, "nrmse")
+    ]
     title = f"{_title(results, groups, means)}: money"
     table = _table(results, title, columns, means["cost"].dropna())
     return [_named(table, "money", "Costs of imbalance", results, groups)]
@@ -110,10 +116,12 @@ def across(
     parts: Mapping[str, Sequence[Group]],
     spread: bool = True,
 ) -> Table:
-    """One metric for methods by `parts`, which are the horizons or the cases, and their mean."""
+    """Return one metric for methods by `parts`, which are horizons or cases, with their mean."""
     overall = averages(results, results.outline.groups)
-    columns = [Column(name, metric, averages(results, own), spread) for name, own in parts.items()]
-    columns.append(Column("Mean", metric, overall, spread))
+    columns = [
+        ScoreColumn(name, metric, averages(results, own), spread) for name, own in parts.items()
+    ]
+    columns.append(ScoreColumn("Mean", metric, overall, spread))
     other = "cases" if noun == "horizon" else "horizons"
     pooled = f", mean over the {other}" if any(len(own) > 1 for own in parts.values()) else ""
     title = f"{_header(results, metric, None)} by {noun}{pooled}"
@@ -130,7 +138,7 @@ def _named(
 
 
 def _header(results: Results, metric: str, case: str | None) -> str:
-    shown = SHOWN[metric]
+    shown = METRIC_FORMATS[metric]
     return results.outline.with_unit(shown.name, case) if shown.decimals is None else shown.name
 
 
@@ -140,10 +148,10 @@ def _title(results: Results, groups: Sequence[Group], means: pd.DataFrame) -> st
     return f"{results.outline.title(groups[0])} (n = {means['n'].max():,.0f})"
 
 
-def _table(results: Results, title: str, columns: list[Column], order: pd.Series) -> Table:
+def _table(results: Results, title: str, columns: list[ScoreColumn], order: pd.Series) -> Table:
     outline = results.outline
     true, ahead = ranking(results, order)
-    banded = any(SHOWN[column.metric].narrow_wins for column in columns)
+    banded = any(METRIC_FORMATS[column.metric].narrow_wins for column in columns)
     short = [m for m in order.index if banded and columns[0].means["short"][m]]
     cells = [_cells(column, order.index, true, short) for column in columns]
     groups = [
@@ -161,8 +169,10 @@ def _table(results: Results, title: str, columns: list[Column], order: pd.Series
     return Table(title, ["Method", *(column.header for column in columns)], groups, notes)
 
 
-def _cells(column: Column, methods: pd.Index, true: list[str], short: list[str]) -> dict[str, Cell]:
-    shown, means = SHOWN[column.metric], column.means
+def _cells(
+    column: ScoreColumn, methods: pd.Index, true: list[str], short: list[str]
+) -> dict[str, Cell]:
+    shown, means = METRIC_FORMATS[column.metric], column.means
     values, spreads = (
         dict.fromkeys(methods, np.nan) | means[name].to_dict()
         for name in (column.metric, f"{column.metric}_std")

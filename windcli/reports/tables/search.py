@@ -15,7 +15,7 @@ _MOST_ROWS = 100
 
 
 def winner_tables(results: Results) -> list[Table]:
-    """One for each objective, since only scores of one kind compare."""
+    """Return a table of winners for each objective, since only scores of one kind compare."""
     if (search := results.search).empty:
         return []
     scored = search[search["method"].isin(list(results.outline.methods))]

@@ -23,7 +23,7 @@ INTERVAL = (
 
 
 def interval(low: float, high: float) -> Cell:
-    """With enough digits that an end near 0 shows its side."""
+    """Format an interval, with enough digits to show the sign of an end near 0."""
     if pd.isna(low) or pd.isna(high):
         return number(math.nan, "")
     ends = [f"{end:.1g}" if 0 < abs(end) < 0.1 else f"{end:z.1f}" for end in (low, high)]
@@ -31,7 +31,7 @@ def interval(low: float, high: float) -> Cell:
 
 
 def place(outline: Outline, group: Group) -> Cell:
-    """A test's case and horizon, without a horizon that all of them share."""
+    """Return a test's case and horizon, or just its case if all tests share the horizon."""
     return Cell(outline.title(group) if len(outline.by_horizon) > 1 else group.case)
 
 

@@ -10,7 +10,7 @@ from windcli.reports.citations.bibtex import bibliography
 from windcli.reports.figure_formats import Figures
 from windcli.reports.plots.drawing import call_each, plot_jobs
 from windcli.reports.render.latex import write_latex
-from windcli.reports.render.page import Opening, Section, write_page
+from windcli.reports.render.page import PageOpening, Section, write_page
 from windcli.reports.render.table import markdown
 from windcli.reports.terms import Glossary
 from windcli.reports.writing import DOCUMENTS
@@ -87,7 +87,7 @@ def _write(standings: Standings, folder: Path, figures: Figures) -> None:
         Section("By source and horizon", tables=tables.skill_tables(standings)),
         Section("Data", tables=[tables.source_table(standings)]),
     ]
-    opening = Opening(_TITLE, {}, words.findings(standings), words.warnings(standings))
+    opening = PageOpening(_TITLE, {}, words.findings(standings), words.warnings(standings))
     every = [table for section in sections for table in section.tables]
     texts = {
         "summary.md": markdown(_TITLE, opening.paragraphs, every),

@@ -54,7 +54,7 @@ def _function_info(comparison: Comparison, name: str) -> dict[str, Any]:
 
 
 def _command(comparison: Comparison, plugins: Sequence[Plugin]) -> str:
-    """The command that repeats the comparison, whatever the suites come to hold."""
+    """Return the command that repeats the comparison, even if a later release changes the suite."""
     flags = [
         *(("plugin", plugin.path) for plugin in plugins),
         *([("suite", comparison.competition)] if comparison.competition else []),

@@ -12,7 +12,7 @@ from windcli.optimizers import OPTIMIZERS, Optimizer
 from windcli.problems import COMPETITIONS, FRONT_PROBLEMS, FUNCTIONS
 from windcli.workflows.optimizer_benchmark import selection
 from windcli.workflows.optimizer_benchmark.suites import SUITES, Suite
-from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, Target
+from windcli.workflows.optimizer_benchmark.tasks import OptimizerRun, ProblemSpec
 
 _LEAST = {"dimensions": 2, "population": 1, "evaluations": 1, "runs": 1}
 _LSHADE_MEMBERS_PER_DIMENSION = 18
@@ -37,7 +37,7 @@ class Request:
     has_plugins: bool = False
 
     def __post_init__(self) -> None:
-        """Python's callers have no parser before them, and may give NumPy's numbers."""
+        """Check the numbers, which from Python may be NumPy's and have passed no parser."""
         for name in (*_LEAST, "seed"):
             if (value := getattr(self, name)) is None and name in _LEAST:
                 continue
@@ -71,10 +71,12 @@ class Comparison:
     def competition(self) -> str | None:
         return self.suite if self.suite in COMPETITIONS else None
 
-    def target(self, function: str, variant: str = "plain") -> Target:
+    def target(self, function: str, variant: str = "plain") -> ProblemSpec:
         if self.competition:
-            return Target(function, variant, self.dimensions, self.seed, self.competition)
-        return Target(function, variant, self.dimensions if _scalable(function) else 0, self.seed)
+            return ProblemSpec(function, variant, self.dimensions, self.seed, self.competition)
+        return ProblemSpec(
+            function, variant, self.dimensions if _scalable(function) else 0, self.seed
+        )
 
     def tasks(self) -> list[OptimizerRun]:
         targets = [self.target(name, kind) for name in self.functions for kind in self.variants]
@@ -87,6 +89,7 @@ class Comparison:
 
 
 def make_comparison(request: Request) -> Comparison:
+    """Check the request, and fill in what it leaves to the suite."""
     given = None if request.suite is None else selection.spelled(request.suite, SUITES, "suite")
     competition = given if given in COMPETITIONS else None
     read_functions = partial(selection.read_functions, competition=competition)
@@ -133,7 +136,7 @@ def make_comparison(request: Request) -> Comparison:
 
 
 def _competition_rules(request: Request, name: str, dimensions: int) -> tuple[int, list[str]]:
-    """The budget, and the notes on how this comparison follows the competition."""
+    """Return the budget, and the notes on how this comparison follows the competition."""
     COMPETITIONS[name].check(dimensions)
     if request.surfaces:
         raise InputError(f"--surfaces needs two dimensions, but {name} has 10 or more. Drop it.")
@@ -162,7 +165,7 @@ def _suite_name(optimizers: list[str], functions: list[str]) -> str:
 
 
 def _usual_names(suite: Suite, has_plugins: bool) -> list[str]:
-    """The suite's optimizers, led by those of their kind that plugins add."""
+    """Return the suite's optimizers, after those of the same kind that plugins add."""
     usual = suite.optimizers.split(",")
     fronts = OPTIMIZERS.get(usual[0]).multi_objective
     methods = [OPTIMIZERS.get(name).model_construct() for name in OPTIMIZERS if has_plugins]

@@ -72,7 +72,7 @@ def _repeated(keys: pd.DataFrame, counts: Any) -> pd.DataFrame:
 
 
 def _with_points(keys: pd.DataFrame, fronts: list[Floats]) -> pd.DataFrame:
-    """A row for each point, with its objectives as f1, f2 and, where there is one, f3."""
+    """Return a row for each point, with its objectives as f1, f2 and, where there is one, f3."""
     width = max(front.shape[1] for front in fronts)
     points = np.concatenate(
         [np.pad(f, ((0, 0), (0, width - f.shape[1])), constant_values=np.nan) for f in fronts]

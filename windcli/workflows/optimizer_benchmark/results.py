@@ -50,7 +50,7 @@ class Benchmark:
 
     @cached_property
     def optimizers(self) -> list[str]:
-        """Those that finished a run, as with `functions` and `variants`."""
+        """The optimizers that finished a run. `functions` and `variants` are chosen likewise."""
         return list(self.runs["optimizer"].unique())
 
     @cached_property
@@ -64,7 +64,7 @@ class Benchmark:
         return [name for name in self.info["variants"] if name in finished]
 
     def title(self, function: str) -> str:
-        """Such as `F9 Rastrigin`."""
+        """Return a function's name with its title, such as `F9 Rastrigin`."""
         title = next(item["title"] for item in self.info["functions"] if item["name"] == function)
         return function if title == function else f"{function} {title}"
 
@@ -116,7 +116,10 @@ class Benchmark:
 
     @property
     def ranked_optimizers(self) -> list[str]:
-        """The best first, by the shifted functions if there are any. The unranked come last."""
+        """The optimizers from best to worst, on the shifted functions if any.
+
+        The unranked come last.
+        """
         ranked = self.ranks_of(self.variants[-1])["optimizer"]
         return list(dict.fromkeys([*ranked, *self.optimizers]))
 

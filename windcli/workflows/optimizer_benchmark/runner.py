@@ -16,7 +16,10 @@ from windcli.workflows.optimizer_benchmark.results import STORED_FILES, Benchmar
 def run_comparison(
     comparison: Comparison, execution: Execution, folder: ResultsFolder | None, figures: Figures
 ) -> tuple[Benchmark | None, Tally]:
-    """The results of the runs that did not fail; None, and nothing is written, if all did."""
+    """Run the comparison, and return the results of the runs that did not fail.
+
+    If all fail, the results are None and nothing is written.
+    """
     if folder:
         folder.check((*STORED_FILES, *REPORT_FILES))
     tasks = comparison.tasks()

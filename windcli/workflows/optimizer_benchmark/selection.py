@@ -21,7 +21,7 @@ def split_names(text: str, flag: str) -> list[str]:
 
 
 def spelled(name: str, choices: Iterable[str], kind: str) -> str:
-    """The choice that `name` spells, in capitals or not."""
+    """Return the choice that `name` spells, in any letter case."""
     by_spelling = {choice.casefold(): choice for choice in choices}
     if name.casefold() not in by_spelling:
         raise InputError(f"unknown {kind} '{name}'. {suggest(name, by_spelling.values())}")
@@ -29,7 +29,7 @@ def spelled(name: str, choices: Iterable[str], kind: str) -> str:
 
 
 def read_optimizers(text: str) -> list[str]:
-    """Registry names, and `all` as it stands."""
+    """Parse `--optimizers` into registry names. `all` is kept as it is."""
     names = []
     for name in split_names(text, "--optimizers"):
         known = name if name in OPTIMIZERS else name.lower()
@@ -40,7 +40,7 @@ def read_optimizers(text: str) -> list[str]:
 
 
 def read_functions(text: str, competition: str | None = None) -> list[str]:
-    """Names, titles, ranges such as `F8-F13`, and `all` for every numbered function."""
+    """Parse `--functions`: names, titles, ranges such as `F8-F13`, and `all` for every F."""
     if competition:
         titles = COMPETITIONS[competition].titles
         choices = f"{competition} has {SUITES[competition].functions}."
@@ -86,7 +86,7 @@ def read_variants(text: str | None) -> list[str]:
 
 
 def fitting_optimizers(named: list[str], functions: list[str]) -> list[str]:
-    """The optimizers, with `all` written out. They must be of the functions' kind."""
+    """Expand `all`, and refuse an optimizer that does not fit the functions' objectives."""
     fronts = functions[0] in FRONT_PROBLEMS
     if odd := [name for name in functions if (name in FRONT_PROBLEMS) != fronts]:
         raise InputError(
@@ -110,7 +110,7 @@ def fitting_optimizers(named: list[str], functions: list[str]) -> list[str]:
 
 
 def read_settings(overrides: Sequence[str], optimizers: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Each optimizer's changed settings, from texts such as `pso.c1=1.5`."""
+    """Return each optimizer's changed settings, from texts such as `pso.c1=1.5`."""
     changes: dict[str, dict[str, Any]] = {name: {} for name in optimizers}
     for text in overrides:
         path, equals, value = text.partition("=")

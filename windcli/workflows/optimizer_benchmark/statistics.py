@@ -15,7 +15,7 @@ ERROR_FLOOR = 1e-8
 
 
 def summarise(runs: pd.DataFrame, score: str) -> pd.DataFrame:
-    """The score's best, mean, median, deviation and worst, and the seconds of a run.
+    """Return the score's best, mean, median, deviation and worst, and the seconds of a run.
 
     The seconds are a median, since a worker's first run also loads the compiled code.
     """
@@ -39,7 +39,7 @@ def summarise(runs: pd.DataFrame, score: str) -> pd.DataFrame:
 
 
 def _deviation(values: Floats) -> float:
-    """Scaled first: the squares of errors below 1e-162 would underflow to 0."""
+    """Return the standard deviation, scaled first since squares below 1e-324 underflow to 0."""
     scale = np.abs(values).max()
     if len(values) < 2 or not np.isfinite(scale):
         return np.nan
@@ -47,13 +47,13 @@ def _deviation(values: Floats) -> float:
 
 
 def by_function(table: pd.DataFrame, column: str) -> pd.DataFrame:
-    """Optimizers down and functions across, both in their order of appearance."""
+    """Pivot a column to optimizers by functions, both in their order of appearance."""
     wide = table.pivot(index="optimizer", columns="function", values=column)
     return wide.reindex(index=table["optimizer"].unique(), columns=table["function"].unique())
 
 
 def rank(summary: pd.DataFrame) -> pd.DataFrame:
-    """Friedman's mean ranks of the medians, for each variant, with functions as blocks.
+    """Return Friedman's mean ranks of the medians for each variant, with functions as blocks.
 
     An optimizer that finished no run on some function is not ranked.
     """
@@ -74,7 +74,7 @@ def rank(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(runs: pd.DataFrame, score: str, reference: str) -> pd.DataFrame:
-    """Wilcoxon's test of each optimizer against the reference, on the runs that share a seed.
+    """Run Wilcoxon's test of each optimizer against the reference, pairing runs by seed.
 
     Holm's correction covers the optimizers tested on one function and variant.
     """
@@ -111,7 +111,7 @@ def with_solved_runs_ranked(runs: pd.DataFrame, history: pd.DataFrame) -> pd.Dat
 
 
 def pairs_needed(rivals: int) -> int:
-    """The fewest pairs with which one of `rivals` tests can be significant.
+    """Return the fewest pairs with which one of `rivals` tests can be significant.
 
     With n pairs the least two-sided p-value is 2 / 2^n, and Holm multiplies it by the rivals.
     """
@@ -119,7 +119,7 @@ def pairs_needed(rivals: int) -> int:
 
 
 def centre_bias(summary: pd.DataFrame) -> pd.DataFrame:
-    """log10 of the shifted median score over the plain one, each floored at 1e-8."""
+    """Return log10 of the shifted median score over the plain one, each floored at 1e-8."""
     plain, shifted = (
         summary.loc[summary["variant"] == name, ["optimizer", "function", "median"]].rename(
             columns={"median": name}

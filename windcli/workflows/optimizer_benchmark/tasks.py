@@ -28,7 +28,7 @@ _CHECKPOINTS = 50
 
 
 @dataclass(frozen=True)
-class Target:
+class ProblemSpec:
     """What makes a problem, in a form that is cheap to send to a worker."""
 
     function: str
@@ -42,7 +42,7 @@ class Target:
 
 
 @lru_cache(maxsize=64)
-def problem_of(target: Target) -> Problem | FrontProblem:
+def problem_of(target: ProblemSpec) -> Problem | FrontProblem:
     if target.competition:
         return COMPETITIONS[target.competition].problem(target.function, target.dimensions)
     make = make_front_problem if target.function in FRONT_PROBLEMS else make_problem
@@ -56,7 +56,7 @@ def _minionpy_version() -> str:
 
 
 def checkpoints(budget: int) -> Indexes:
-    """The evaluation counts at which every run's progress is kept."""
+    """Return the evaluation counts at which every run's progress is kept."""
     count = min(_CHECKPOINTS, budget)
     return np.arange(1, count + 1) * budget // count
 
@@ -64,7 +64,7 @@ def checkpoints(budget: int) -> Indexes:
 @dataclass(frozen=True)
 class OptimizerRun:
     optimizer: Optimizer
-    target: Target
+    target: ProblemSpec
     number: int
 
     def task(self) -> Task:
@@ -96,5 +96,5 @@ class OptimizerRun:
         }
 
     def _rng(self, purpose: str) -> np.random.Generator:
-        """The same stream for every optimizer and variant, so that runs can be paired."""
+        """Return the same generator for every optimizer and variant, so runs can be paired."""
         return generator(self.target.seed, purpose, self.target.function, self.number)

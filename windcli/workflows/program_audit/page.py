@@ -6,7 +6,7 @@ from windcli.core.durations import format_duration
 from windcli.core.text import listed
 from windcli.core.version import __version__
 from windcli.execution.folder import ResultsFolder
-from windcli.reports.render.page import Opening, Section, write_page
+from windcli.reports.render.page import PageOpening, Section, write_page
 from windcli.reports.render.table import Cell, Table, markdown, number
 from windcli.results.outline import counted
 from windcli.workflows.program_audit.changes import ENLARGEMENT
@@ -135,7 +135,7 @@ def publish_finding(audit: ProgramAudit, folder: ResultsFolder, command: str = "
     """
     title = "Audit for look-ahead"
     facts = {"Program": audit.program, "Data": audit.data, "Forecasts": audit.period}
-    opening = Opening(title, facts, [headline(audit), *statements(audit)])
+    opening = PageOpening(title, facts, [headline(audit), *statements(audit)])
     sums = " ".join(f"{name}: {digest[:16]}." for name, digest in audit.checksums.items())
     method = [_method(audit), *filter(None, [" ".join(audit.notes)]), _LIMITS]
     method += [f"Checksums (SHA-256, first 16 digits). {sums}"] * bool(sums)

@@ -16,9 +16,9 @@ _SHARED = ["case", "horizon", "origin", "time", "lead", "actual", "origin_power"
 
 
 def baseline_rows(table: pd.DataFrame, history: pd.Series | None) -> list[pd.DataFrame]:
-    """For one case, each baseline at each horizon. Persistence gets the file's kinds of band.
+    """Return one case's baselines at each horizon. Persistence gets the file's kinds of band.
 
-    `history` is the measured power by time, where a file of it gives climatology its means.
+    `history` is the measured power by time. Without it, there is no climatology.
     """
     quantiles = {name: float(name[1:]) for name in quantile_columns(table)}
     levels = sorted(table["level"].dropna().unique(), reverse=True) if "lower" in table else []
@@ -70,14 +70,14 @@ def _days(times: pd.Index) -> Floats:
 
 
 def _outcomes(rows: pd.DataFrame) -> tuple[Floats, Floats, Indexes]:
-    """The pairs of the power at an origin and later, and how many are known at each origin."""
+    """Return the power at each origin and its target, and how many such pairs each origin knows."""
     pairs = rows.dropna(subset="actual")
     known = pairs["time"].searchsorted(rows["origin"], side="right")
     return pairs["origin_power"].to_numpy(), pairs["actual"].to_numpy(), known
 
 
 def _bands(rows: pd.DataFrame, shares: dict[str, float]) -> dict[str, Floats]:
-    """Persistence plus quantiles of its errors so far, within the physical range."""
+    """Return persistence plus quantiles of its errors so far, within the physical range."""
     now, later, known = _outcomes(rows)
     errors, power = pd.Series(later - now).expanding(), rows["origin_power"].to_numpy()
     low, high = np.minimum(power, 0), np.maximum(power, rows["capacity"].to_numpy())
@@ -88,7 +88,7 @@ def _bands(rows: pd.DataFrame, shares: dict[str, float]) -> dict[str, Floats]:
 
 
 def _new_reference(rows: pd.DataFrame) -> Floats:
-    """Nielsen's blend. With no training period, it is fitted to the outcomes known at each origin.
+    """Return Nielsen's new reference, fitted to the outcomes that are known at each origin.
 
     Until there are enough of them, it is persistence.
     """

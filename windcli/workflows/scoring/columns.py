@@ -24,7 +24,7 @@ from windcli.forecasting.costs import SIDES
 from windcli.forecasting.wrappers.sources import WITHOUT
 from windcli.metrics.paths import PATH_METRICS
 from windcli.results.forecast_table import COST_COLUMNS, KEYS, PERIOD_COLUMNS
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 from windcli.workflows.scoring.times import read_times
 
 _USUAL_NAMES = {
@@ -60,7 +60,7 @@ class Columns:
 
     actual_name: str | None
     in_runs: bool
-    """Whether the origins are times of issue, as a vendor has them."""
+    """Whether the origins are times of issue, as in a vendor's file."""
 
     stamped: Edge | None
     """Whether the times start or end their periods, if the file or a flag says."""
@@ -70,12 +70,12 @@ class Columns:
 
 
 def is_own_table(cells: Cells) -> bool:
-    """Whether windcli wrote it: a forecast table, or the log of `predict`."""
+    """Return whether windcli wrote the table, as a forecast table or as the log of `predict`."""
     return cells.columns.keys() >= _OWN_COLUMNS
 
 
-def read_columns(cells: Cells, request: Request, joined: bool, findings: Findings) -> Columns:
-    """`joined` says that other files may give the actual values."""
+def read_columns(cells: Cells, request: ScoreRequest, joined: bool, findings: Findings) -> Columns:
+    """Give each column its role. `joined` says that other files may give the actual values."""
     sources, file = _sources(cells, request, joined), request.file
     if issued := _issue_column(cells, request, sources, joined):
         sources["origin"] = issued
@@ -98,7 +98,7 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
     numbers = read_numbers(cells, [*numeric.values(), *rest], file.decimal, file.missing, findings)
     _check_numbers(cells, [name for name in numeric.values() if name not in numbers])
     if joined and fold(numeric.get("actual", "")).startswith("power") and not request.actual:
-        # A vendor calls its forecast so, where the file holds nothing else.
+        # If the file has no other numbers, `power` is a vendor's name for its forecast.
         rest += [] if numbers.keys() & set(rest) else [numeric.pop("actual")]
     keys = pd.DataFrame({role: numbers[name] for role, name in numeric.items()}, range(len(cells)))
     for role in (role for role in (*_TEXTS, *_OWN_TEXTS) if role in sources):
@@ -126,7 +126,7 @@ def read_columns(cells: Cells, request: Request, joined: bool, findings: Finding
         findings.counts.pop(f"sentinels in '{name}'", None)
         findings.counts.pop(f"cells of '{name}' that are no number", None)
     if issued and not joined and not _mostly_earlier(keys["origin"], keys["time"]):
-        # Such as the time at which the file was made.
+        # These are no origins, but something like the time at which the file was made.
         return read_columns(cells, replace(request, origin=NONE), joined, findings)
     stamped = _edge(cells, times, request, findings) if keys["time"].dtype.kind == "M" else None
     actual = numeric.get("actual")
@@ -140,13 +140,13 @@ def _bookkeeping(cells: Cells) -> list[str]:
 
 
 def are_row_labels(name: str, values: Floats | None) -> bool:
-    """Whether a column holds the labels that pandas or R gave the rows of a table."""
+    """Return whether a column holds the labels that pandas or R gave the rows of a table."""
     if values is None or not is_row_label(name):
         return False
     return bool((values % 1 == 0).all() and len(np.unique(values)) == len(values))
 
 
-def _edge(cells: Cells, times: list[str], request: Request, findings: Findings) -> Edge | None:
+def _edge(cells: Cells, times: list[str], request: ScoreRequest, findings: Findings) -> Edge | None:
     if not is_own_table(cells):
         given = "start" if request.period_start else request.file.stamps
         stamps = read_stamps(cells, times, request.file.time_format, Findings())
@@ -159,7 +159,7 @@ def _edge(cells: Cells, times: list[str], request: Request, findings: Findings) 
 
 
 def _lost_offsets(cells: Cells) -> bool:
-    """Whether a spreadsheet has cut `+00:00` from the times of a log."""
+    """Return whether a spreadsheet has cut `+00:00` from the times of a log."""
     if "local_time" not in cells.columns:
         return False
     time, local = (cells.text(name, 0).lower() for name in ("time", "local_time"))
@@ -169,7 +169,7 @@ def _lost_offsets(cells: Cells) -> bool:
 
 
 def _holds_names(cells: Cells, column: str) -> bool:
-    """Whether a column holds a few labels, and not the forecasts of a `vendor` or a `model`."""
+    """Return whether a column such as `vendor` or `model` holds a few labels, not forecasts."""
     sample = cells.sample(column)
     if not all(map(looks_like_number, sample)):
         return True
@@ -199,8 +199,8 @@ def _moments(cells: Cells, column: str) -> pd.Series:
     return stamps.dt.tz_localize("UTC") if runs.in_utc.any() else stamps
 
 
-def _sources(cells: Cells, request: Request, joined: bool) -> dict[str, str]:
-    """The file's column for each role that it has."""
+def _sources(cells: Cells, request: ScoreRequest, joined: bool) -> dict[str, str]:
+    """Return the file's column for each role that it has."""
     case = (*as_tuple(request.file.id), None)[0]
     given = {"actual": request.actual, "origin": request.origin, "case": case}
     sources = {role: cells.find(name) for role, name in given.items() if name and name != NONE}
@@ -224,8 +224,10 @@ def _sources(cells: Cells, request: Request, joined: bool) -> dict[str, str]:
     return sources
 
 
-def _issue_column(cells: Cells, request: Request, sources: dict[str, str], joined: bool) -> str:
-    """A second column of times with a name such as `issued`, where nothing else gives origins."""
+def _issue_column(
+    cells: Cells, request: ScoreRequest, sources: dict[str, str], joined: bool
+) -> str:
+    """Return a second column of times named like `issued`, if nothing else gives the origins."""
     stated = not joined and (request.horizon or "horizon" in sources)
     if stated or "origin" in sources or request.origin == NONE:
         return ""
@@ -239,7 +241,7 @@ def _mostly_earlier(origins: pd.Series, times: pd.Series) -> bool:
 
 
 def _method_column(cells: Cells, times: list[str]) -> str:
-    """A column such as `model` names the methods if they are stacked, so that times repeat."""
+    """Return a column such as `model` that names stacked methods, which repeated times show."""
     for name in cells.columns:
         named = fold(name) in _METHOD_NAMES and _holds_names(cells, name)
         if named and len(distinct(cells.columns[name])[0]) > 1:
@@ -249,7 +251,7 @@ def _method_column(cells: Cells, times: list[str]) -> str:
 
 
 def _time_columns(
-    cells: Cells, request: Request, sources: dict[str, str], findings: Findings
+    cells: Cells, request: ScoreRequest, sources: dict[str, str], findings: Findings
 ) -> list[str]:
     if request.file.time:
         return [cells.find(name) for name in request.file.time if name != NONE]
@@ -271,7 +273,10 @@ def _texts(cells: Cells, name: str) -> pd.Series:
 
 
 def _with_failures(cells: Cells, name: str, values: Floats, missing: Sequence[str]) -> Floats:
-    """Reading takes `inf`, 99999 and `ERROR` for gaps. A method that wrote them has failed."""
+    """Make cells like `inf`, 99999 and `ERROR` infinite.
+
+    Reading took them for gaps, but a method that wrote them has failed.
+    """
     gaps, column = np.flatnonzero(np.isnan(values)), cells.columns[name]
     if len(gaps) == column.null_count:
         return values
@@ -288,7 +293,7 @@ def _with_failures(cells: Cells, name: str, values: Floats, missing: Sequence[st
 
 
 def _as_failure(text: str, missing: Sequence[str]) -> float:
-    """The number that a cell spells, NaN for a gap, and infinite for any other text."""
+    """Return the number that a cell spells, NaN for a gap, and infinite for any other text."""
     if text.lower() in map(str.lower, missing):
         return np.nan
     try:

@@ -5,11 +5,11 @@ import pandas as pd
 from windcli.core.errors import InputError
 from windcli.forecasting.costs import SIDES
 from windcli.workflows.scoring.measured import Measured
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 
 
 def with_costs(
-    parts: list[pd.DataFrame], measured: Measured, request: Request
+    parts: list[pd.DataFrame], measured: Measured, request: ScoreRequest
 ) -> list[pd.DataFrame]:
     """Give every method and baseline of one case the same costs. The files' rows come first."""
     table, costs = parts[0], {}

@@ -11,8 +11,8 @@ from windcli.results.tables import Results
 from windcli.workflows.scoring.joining import Joined
 
 
-def find_lacks(joined: Joined, labels: list[str]) -> list[MissingForecasts]:
-    """Of the times that some file lists and that have a measured power."""
+def find_missing_forecasts(joined: Joined, labels: list[str]) -> list[MissingForecasts]:
+    """Count, for each method, the measured times that some file lists and that it lacks."""
     lacks: list[MissingForecasts] = []
     for case, rows in joined.table.groupby("case", sort=False):
         measured, rows = joined.measured[str(case)], rows.assign(time=target_ends(rows))
@@ -34,7 +34,7 @@ def find_lacks(joined: Joined, labels: list[str]) -> list[MissingForecasts]:
     return lacks
 
 
-def lack_notes(results: Results) -> list[str]:
+def missing_forecast_notes(results: Results) -> list[str]:
     within, beyond = (_totals(results.info.get("lacks", []), key) for key in ("within", "beyond"))
     notes = [
         f"{label} covers a shorter period, so {counted(count, 'time')} before or after it went "
@@ -63,7 +63,7 @@ def _totals(lacks: list[MissingForecasts], key: str) -> dict[str, int]:
 
 
 def _best(results: Results) -> pd.Series:
-    """For each case and horizon, the method with the lowest RMSE, baselines aside."""
+    """Return the method with the lowest RMSE in each case and horizon, baselines aside."""
     judged = [each["label"] for each in results.info["methods"] if each["role"] != "baseline"]
     rows = results.summary[results.summary["method"].isin(judged)].dropna(subset="rmse")
     rows = rows.assign(horizon=rows["horizon"].fillna(0)).sort_values("rmse", kind="stable")

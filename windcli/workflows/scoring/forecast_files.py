@@ -20,7 +20,7 @@ from windcli.datasets.settings import NONE, FileSettings, as_tuple, is_frame
 from windcli.workflows.scoring.columns import Columns, is_own_table, read_columns
 from windcli.workflows.scoring.horizons import Step, find_step, with_horizons
 from windcli.workflows.scoring.long_table import check_rows, split_names, stacked
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 
 _DEFAULTS = {"case": "all", "repeat": 1, "look_ahead": "", "actual": np.nan}
 _PLAIN_WORDS = r"value|values|mean|median|p 50|yhat|y|pred|[kmg]?wh?"
@@ -29,9 +29,10 @@ _PLAIN_WORDS = r"value|values|mean|median|p 50|yhat|y|pred|[kmg]?wh?"
 @dataclass
 class ForecastFile:
     table: pd.DataFrame
-    """Its index is the row in `places`. It has no origins if neither the file nor a flag says.
+    """The forecasts, indexed by their row in `places`.
 
-    If the file is known to be `stamped`, each time here is the end of its period.
+    They have no origins if neither the file nor a flag gives any. If the file is known to be
+    `stamped`, each time here is the end of its period.
     """
 
     measured: pd.DataFrame
@@ -45,7 +46,7 @@ class ForecastFile:
     own: bool
     places: Places
     findings: Findings
-    request: Request
+    request: ScoreRequest
     """The part of the request that is about this file."""
 
     stamped: Edge | None
@@ -66,8 +67,8 @@ class ForecastFile:
         return list(self.table["method"].unique())
 
 
-def read_forecast_files(request: Request) -> list[ForecastFile]:
-    """windcli's own tables first, then those with origins."""
+def read_forecast_files(request: ScoreRequest) -> list[ForecastFile]:
+    """Read the files, and return windcli's own tables first and then those with origins."""
     found = ([path] if is_frame(path) else find_files([path]) for path in request.file.path)
     paths = list(dict.fromkeys(str(path) for own in found for path in own))
     joined = len(paths) > 1 or bool(request.actuals)
@@ -80,7 +81,7 @@ def read_forecast_files(request: Request) -> list[ForecastFile]:
             _read(*_open(request, tuple(paths[at] for at in places), joined), joined)
             if len(places) > 1
             else files[places[0]]
-            for places in _instalments(files)
+            for places in _consecutive_files(files)
         ]
     files.sort(key=lambda file: (not file.own, "origin" not in file.table))
     if len(files) > 1:
@@ -89,9 +90,9 @@ def read_forecast_files(request: Request) -> list[ForecastFile]:
 
 
 def _open(
-    request: Request, paths: tuple[str, ...], joined: bool
-) -> tuple[Cells, Findings, Request]:
-    """A file, and the part of the request that is about it."""
+    request: ScoreRequest, paths: tuple[str, ...], joined: bool
+) -> tuple[Cells, Findings, ScoreRequest]:
+    """Read a file, and return it with the part of the request that is about it."""
     settings = request.file.model_copy(update={"path": paths})
     if not joined:
         return *read_cells(settings), request
@@ -113,8 +114,8 @@ def _open(
     return cells, findings, replace(request, file=file, actual=actual, origin=origin)
 
 
-def _check_named_columns(request: Request, tables: list[Cells]) -> None:
-    """A flag is about the files that have its column. Some file must."""
+def _check_named_columns(request: ScoreRequest, tables: list[Cells]) -> None:
+    """Refuse a column flag that fits no file. It applies to just the files that have the column."""
     named: dict[str, str | tuple[str, ...] | None] = {"origin": request.origin}
     if not request.actuals:
         named |= {"time": request.file.time, "id": request.file.id, "actual": request.actual}
@@ -136,7 +137,7 @@ def has_columns(cells: Cells, names: tuple[str, ...]) -> bool:
     return all(fold(name) in known or name.isdecimal() for name in names)
 
 
-def _read(cells: Cells, findings: Findings, request: Request, joined: bool) -> ForecastFile:
+def _read(cells: Cells, findings: Findings, request: ScoreRequest, joined: bool) -> ForecastFile:
     places, own = cells.places, is_own_table(cells)
     columns = _without_repeats(read_columns(cells, request, joined, findings), findings)
     names = list(columns.others)
@@ -194,7 +195,7 @@ def _without_repeats(columns: Columns, findings: Findings) -> Columns:
 
 
 def _pooled(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """A vendor's runs are scored over all their leads, from the first one after the origin."""
+    """Drop rows that are not after their origin, and pool the leads if there are several."""
     if "origin" not in rows or "horizon" in rows or rows["origin"].dtype != rows["time"].dtype:
         return rows
     past = rows["time"] <= rows["origin"]
@@ -205,8 +206,8 @@ def _pooled(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     return rows if (rows["time"] - rows["origin"]).nunique() == 1 else rows.assign(horizon=np.nan)
 
 
-def _instalments(files: list[ForecastFile]) -> Iterator[list[int]]:
-    """Files with the same methods for periods that follow one another are parts of one."""
+def _consecutive_files(files: list[ForecastFile]) -> Iterator[list[int]]:
+    """Yield groups of files that are parts of one: the same methods, for successive periods."""
     kinds: dict[tuple[str, ...], list[int]] = {}
     for at, file in enumerate(files):
         key = "origin" if "origin" in file.table else "time"
@@ -218,7 +219,7 @@ def _instalments(files: list[ForecastFile]) -> Iterator[list[int]]:
 
 
 def _label_apart(files: list[ForecastFile]) -> None:
-    """A lone column that is only called `forecast` or `MW` takes its file's name."""
+    """Make the methods' labels unique. A lone `forecast` or `MW` column takes its file's name."""
     taken: set[str] = set()
     for file in files:
         bands = file.table.get("band_of")

@@ -17,7 +17,7 @@ Step = timedelta | int
 def with_horizons(
     table: pd.DataFrame, stated: str | None, step: Step, places: Places, findings: Findings
 ) -> pd.DataFrame:
-    """One case's rows with `origin` and `horizon`. A horizon column that is empty pools them."""
+    """Return one case's rows with `origin` and `horizon`. An empty horizon column pools them."""
     if stated and ("horizon" in table or "origin" in table):
         raise InputError(f"{places.name} gives its own horizons or origins. Drop --horizon.")
     if "horizon" in table:

@@ -14,7 +14,7 @@ from windcli.workflows.scoring.forecast_files import ForecastFile, relabel
 from windcli.workflows.scoring.horizons import with_horizons
 from windcli.workflows.scoring.long_table import choose, failed_rows, forecast_columns
 from windcli.workflows.scoring.measured import Measured, from_export, from_files
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 from windcli.workflows.scoring.totals import add_totals
 
 BASELINES = (PERSISTENCE, NEW_REFERENCE, POWER_CURVE, CLIMATOLOGY)
@@ -29,7 +29,7 @@ class Joined:
     totals: dict[str, list[str]]
 
 
-def join(files: list[ForecastFile], request: Request) -> Joined:
+def join(files: list[ForecastFile], request: ScoreRequest) -> Joined:
     for file in files:
         _drop_hindsight(file)
     files = _chosen(files, request)
@@ -62,14 +62,15 @@ def join(files: list[ForecastFile], request: Request) -> Joined:
         baselines = [] if has_baselines else _baselines(table, power, first)
         priced = with_costs([table, *baselines], power, request)
         parts += [periods.as_stamped(part, power) for part in priced]
-        # A file's first rows have no earlier row to persist, and are no loss. A gap's day is.
+        # The first rows have no earlier power, and can be dropped for all methods. Rows whose
+        # origin falls in a gap of the power are kept.
         lacking = table["origin"][table["origin_power"].isna() & table["actual"].notna()]
         equal_rows &= not (baselines and lacking.isin(power.power.index).any())
     return Joined(pd.concat(parts, ignore_index=True), files, measured, equal_rows, totals)
 
 
 def _drop_hindsight(file: ForecastFile) -> None:
-    """A log may hold a few rows from a model that was trained on them, among its forecasts."""
+    """Drop the few rows of a log that a model forecast after being trained on them."""
     table = file.table
     marked = table["look_ahead"] != ""
     if not marked.any():
@@ -81,8 +82,8 @@ def _drop_hindsight(file: ForecastFile) -> None:
     file.table = table[~stray]
 
 
-def _chosen(files: list[ForecastFile], request: Request) -> list[ForecastFile]:
-    """With the methods that `--methods` names, marked as `--look-ahead` says."""
+def _chosen(files: list[ForecastFile], request: ScoreRequest) -> list[ForecastFile]:
+    """Keep the methods that `--methods` names, and mark those that `--look-ahead` names."""
     labels = [label for file in files for label in file.methods]
     wanted = choose(request.methods, labels, "--methods")
     declared = choose(request.look_ahead, labels, "--look-ahead")
@@ -98,7 +99,7 @@ def _chosen(files: list[ForecastFile], request: Request) -> list[ForecastFile]:
 
 
 def _measured(
-    files: list[ForecastFile], request: Request, totals: dict[str, list[str]]
+    files: list[ForecastFile], request: ScoreRequest, totals: dict[str, list[str]]
 ) -> dict[str, Measured]:
     if not request.actuals:
         return from_files(files, request)
@@ -142,7 +143,7 @@ def _unshared(name: str, times: pd.Series, other: str, others: pd.Series | pd.In
 
 
 def _completed(file: ForecastFile, rows: pd.DataFrame, measured: Measured) -> pd.DataFrame:
-    """The first file's rows with an origin, its power and a capacity."""
+    """Give the first file's rows an origin, the power at that origin, and a capacity."""
     if "origin" not in rows:
         rows = with_horizons(rows, None, measured.step, file.places, file.findings)
     if "origin_power" not in rows:
@@ -161,7 +162,7 @@ def _completed(file: ForecastFile, rows: pd.DataFrame, measured: Measured) -> pd
 
 
 def _with_failures(file: ForecastFile, rows: pd.DataFrame) -> pd.DataFrame:
-    """A method that gave no possible power gets the worst one: a gap would spare it the row."""
+    """Score an impossible value as the worst forecast, since a gap would spare the method a row."""
     failed = failed_rows(rows)
     if not failed.any():
         return rows

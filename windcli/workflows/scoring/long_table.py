@@ -10,7 +10,7 @@ from windcli.datasets.cells.table import Places
 from windcli.datasets.findings import Findings
 from windcli.results.forecast_table import KEYS, quantile_columns
 from windcli.workflows.scoring.columns import Columns
-from windcli.workflows.scoring.methods import Method, find_methods
+from windcli.workflows.scoring.methods import MethodColumns, find_methods
 
 _USUAL_LEVEL = 0.9
 
@@ -18,9 +18,10 @@ _USUAL_LEVEL = 0.9
 def stacked(
     columns: Columns, wanted: Sequence[str], level: float | None, file: str, findings: Findings
 ) -> pd.DataFrame:
-    """The index still holds each row's place in the file. Only the `wanted` columns are methods.
+    """Return a row for each method and time, indexed by the row's place in the file.
 
-    `level` is that of each row's band, and `band_of` marks a method's bands of further levels.
+    If `wanted` names columns, only those are methods. The column `level` is that of each row's
+    band, and `band_of` marks the rows of a method's further bands.
     """
     keys, others, actual = columns.keys, columns.others, columns.keys.get("actual")
     if "method" in keys:
@@ -61,9 +62,9 @@ def stacked(
 
 
 def _parts(
-    keys: pd.DataFrame, others: pd.DataFrame, method: Method, level: float | None
+    keys: pd.DataFrame, others: pd.DataFrame, method: MethodColumns, level: float | None
 ) -> list[pd.DataFrame]:
-    """The widest band goes under the method's name, and each other under `NAME 50%`."""
+    """Return a method's rows, with its widest band under its name and others under `NAME 50%`."""
     rows = keys.assign(forecast=others[method.forecast])
     levels = sorted(
         (own for own in method.bounds if not level or own in (level, None)),
@@ -86,7 +87,7 @@ def band_suffix(level: float) -> str:
 
 
 def forecast_columns(table: pd.DataFrame) -> list[str]:
-    """The columns that a method fills with power."""
+    """Return the columns that a method fills with power."""
     bounds = [name for name in ("lower", "upper", "bid") if name in table]
     return ["forecast", *bounds, *quantile_columns(table)]
 
@@ -96,7 +97,7 @@ def failed_rows(table: pd.DataFrame) -> pd.Series:
 
 
 def split_names(wanted: Sequence[str], known: Sequence[str]) -> list[str]:
-    """A value is one method's name, or several with commas between them."""
+    """Split each value at its commas, unless the whole of it is a known name."""
     names = [
         name
         for text in wanted

@@ -16,7 +16,7 @@ _FROM_FIRST = ["horizon", "origin", "lead", "origin_power", "capacity"]
 
 
 def match_cases(files: list[ForecastFile]) -> None:
-    """Cases are matched by label, but files of one case each need not call it the same."""
+    """Match cases by label. Files of one case each need not call it the same."""
     first, *others = files
     for file in others:
         if len(first.steps) == len(file.steps) == 1:
@@ -46,7 +46,7 @@ def check_clock(file: ForecastFile, measured: Measured) -> None:
 
 
 def on_step(file: ForecastFile, rows: pd.DataFrame, measured: Measured) -> pd.DataFrame:
-    """One case's forecasts as means over the measured power's periods, where they fill one."""
+    """Average one case's forecasts over each period of the measured power that they fill."""
     own, step = file.steps[rows["case"].iloc[0]], measured.step
     if not (isinstance(own, timedelta) and isinstance(step, timedelta)) or own == step:
         return rows
@@ -77,7 +77,7 @@ def on_step(file: ForecastFile, rows: pd.DataFrame, measured: Measured) -> pd.Da
 
 
 def _pooled_again(rows: pd.DataFrame) -> pd.DataFrame:
-    """Horizons and leads counted the former steps."""
+    """Pool the leads after a change of step, since the horizons counted the old steps."""
     if "origin" not in rows:
         return rows
     return rows.drop(columns="lead", errors="ignore").assign(
@@ -86,9 +86,10 @@ def _pooled_again(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def on_origins(file: ForecastFile, rows: pd.DataFrame, first: pd.DataFrame) -> pd.DataFrame:
-    """One case's forecasts, each beside the first file's that it competes with.
+    """Give each of one case's forecasts the origin of the first file's that it competes with.
 
-    A file without origins meets every forecast of its times. Otherwise `issued` keeps its own.
+    A file without origins is matched to every forecast of its times. Otherwise its own origins are
+    kept as `issued`.
     """
     ours = first[[name for name in (*_FROM_FIRST, "time") if name in first]]
     ours = ours.drop_duplicates(["horizon", "origin", "time"])
@@ -116,9 +117,9 @@ def on_origins(file: ForecastFile, rows: pd.DataFrame, first: pd.DataFrame) -> p
 
 
 def _pairs(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
-    """Each origin meets the newest run issued by then, and each forecast is used once.
+    """Pair each origin with the newest run that was issued by then, using each forecast once.
 
-    Where all runs for a time came later, the first of them meets the last origin.
+    If all runs for a time came later, the first of them is paired with the last origin.
     """
     ours, theirs = ours.sort_values("origin", kind="stable"), theirs.sort_values("issued")
     keys = {"left_on": "origin", "right_on": "issued", "by": "time"}

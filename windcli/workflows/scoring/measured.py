@@ -24,7 +24,7 @@ from windcli.datasets.settings import NONE, DatasetSettings
 from windcli.workflows.scoring.columns import are_row_labels
 from windcli.workflows.scoring.forecast_files import ForecastFile
 from windcli.workflows.scoring.horizons import Step
-from windcli.workflows.scoring.request import ACTUALS, Request
+from windcli.workflows.scoring.request import ACTUALS, ScoreRequest
 
 _SPELLING = ("time_format", "decimal", "encoding", "separator", "sheet", "missing")
 _MICROSECOND = timedelta(microseconds=1)
@@ -32,11 +32,11 @@ _MICROSECOND = timedelta(microseconds=1)
 
 @dataclass(frozen=True)
 class Measured:
-    """One case."""
+    """The measured power of one case."""
 
     name: str
     power: pd.Series
-    """By time, in order. If it is known to be `stamped`, each time is the end of its period."""
+    """The power by time, in order. If it is `stamped`, each time is the end of its period."""
 
     step: Step
     unit: str
@@ -65,8 +65,8 @@ class Measured:
         return self.newest.reindex(origins, method="ffill", tolerance=within).to_numpy()
 
 
-def from_files(files: list[ForecastFile], request: Request) -> dict[str, Measured]:
-    """The actual values of the first file that has any."""
+def from_files(files: list[ForecastFile], request: ScoreRequest) -> dict[str, Measured]:
+    """Return the actual values of the first file that has any, by case."""
     first = files[0]
     file = next((own for own in files if own.table["actual"].notna().any()), None)
     if file is None:
@@ -88,9 +88,9 @@ def from_files(files: list[ForecastFile], request: Request) -> dict[str, Measure
 
 
 def from_export(
-    files: list[ForecastFile], request: Request, totals: Mapping[str, list[str]]
+    files: list[ForecastFile], request: ScoreRequest, totals: Mapping[str, list[str]]
 ) -> dict[str, Measured]:
-    """Read as `inspect` reads it, and averaged to the step that all files can give."""
+    """Read a file of measured power, and average it to the step that all files can give."""
     section = _section(files, request)
     cases = {case: totals.get(case, [case]) for case in files[0].steps}
     notes = []
@@ -137,8 +137,8 @@ def _stamps_of_export(files: list[ForecastFile], stated: str | None) -> str | No
     return next((file.stamped for file in files if file.stamped), None)
 
 
-def _section(files: list[ForecastFile], request: Request) -> dict[str, Any]:
-    """The export also takes the flags that no file of forecasts has a use for."""
+def _section(files: list[ForecastFile], request: ScoreRequest) -> dict[str, Any]:
+    """Return the export's `dataset` section, with the flags that no forecast file has used."""
     keys = ["timezone", *(_SPELLING if all(file.own for file in files) else ())]
     keys += [key for key in ("time", "id") if not any(getattr(f.request.file, key) for f in files)]
     inherited = {key: value for key in keys if (value := getattr(request.file, key))}
@@ -155,7 +155,7 @@ def _settings(section: dict[str, Any]) -> DatasetSettings:
 
 
 def _records(section: dict[str, Any], members: dict[str, list[str]]) -> dict[str, Record]:
-    """Several cases are the export's series of those names, or the sums of their `members`."""
+    """Return each case's record. With several, each is a series or the sum of its `members`."""
     cases = list(members)
 
     def load(**changes: Any) -> dict[str, Record]:

@@ -30,8 +30,8 @@ _CONFIDENCE = re.compile(
 
 
 @dataclass
-class Method:
-    """Column names."""
+class MethodColumns:
+    """The columns that hold one method's forecast, bounds and quantiles."""
 
     forecast: str
     bounds: dict[float | None, dict[str, str]] = field(default_factory=dict)
@@ -42,8 +42,8 @@ class Method:
 
 def find_methods(
     others: pd.DataFrame, wanted: Sequence[str], actual: pd.Series | None, findings: Findings
-) -> list[Method]:
-    """`wanted` names the columns that are forecasts, whatever they look like."""
+) -> list[MethodColumns]:
+    """Group the columns into methods. Those in `wanted` are forecasts, whatever they look like."""
     bands = _bands([name for name in others if name not in wanted], others, findings)
     used = {name for band in bands.values() for name in _names(band)}
     names = [name for name in others if name not in used]
@@ -53,7 +53,9 @@ def find_methods(
             findings.note(
                 f"not taken as forecasts: {quoted_list(unused)}. --methods names the columns."
             )
-    methods = {name: Method(name) for name in wanted or [n for n in names if n not in unused]}
+    methods = {
+        name: MethodColumns(name) for name in wanted or [n for n in names if n not in unused]
+    }
     for owner, band in bands.items():
         name = _owner(owner, names)
         if name is not None and name not in methods:
@@ -61,7 +63,7 @@ def find_methods(
         if name is None and len(methods) == 1 and (not owner or len(bands) == 1):
             name = next(iter(methods))
         if name is None and not wanted and (name := band.quantiles.get("q0.5")):
-            methods[name] = Method(name)
+            methods[name] = MethodColumns(name)
         if name in methods:
             methods[name].bounds |= band.bounds
             methods[name].quantiles |= band.quantiles
@@ -73,7 +75,7 @@ def find_methods(
     return list(methods.values())
 
 
-def _names(band: Method) -> list[str]:
+def _names(band: MethodColumns) -> list[str]:
     bounds = [name for sides in band.bounds.values() for name in sides.values()]
     return [*bounds, *band.quantiles.values()]
 
@@ -84,9 +86,12 @@ def _owner(prefix: str, names: list[str]) -> str | None:
     return prefix if prefix in fitting else next(iter(fitting), None)
 
 
-def _bands(names: list[str], others: pd.DataFrame, findings: Findings) -> dict[str, Method]:
-    """By the name's first part. A lone `low` or `p50` may as well be a method."""
-    bands: dict[str, Method] = defaultdict(lambda: Method(""))
+def _bands(names: list[str], others: pd.DataFrame, findings: Findings) -> dict[str, MethodColumns]:
+    """Return the bounds and quantiles by their names' prefix.
+
+    A lone `low` or `p50` is left out, since it may be a method.
+    """
+    bands: dict[str, MethodColumns] = defaultdict(lambda: MethodColumns(""))
     for name in names:
         if match := _BOUND.fullmatch(name):
             level = match["level"] and float(match["level"])
@@ -117,8 +122,8 @@ def _bands(names: list[str], others: pd.DataFrame, findings: Findings) -> dict[s
     return {owner: band for owner, band in bands.items() if _names(band)}
 
 
-def _turn_exceedances(band: Method, others: pd.DataFrame, findings: Findings) -> None:
-    """In energy trading, P90 is often the power that is exceeded with 90%."""
+def _turn_exceedances(band: MethodColumns, others: pd.DataFrame, findings: Findings) -> None:
+    """Flip quantiles that fall. In energy trading, P90 is often the power exceeded with 90%."""
     low, high = (band.quantiles[pick(band.quantiles)] for pick in (min, max))
     if (others[low] > others[high]).sum() > (others[low] < others[high]).sum():
         band.quantiles = {f"q{1 - float(key[1:]):g}": name for key, name in band.quantiles.items()}

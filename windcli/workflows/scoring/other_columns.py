@@ -46,7 +46,7 @@ def _is_named_otherwise(name: str) -> bool:
 
 
 def _counters(table: pd.DataFrame, actual: pd.Series | None) -> list[str]:
-    """Values that only stay, go up by one step, or start again."""
+    """Return the columns whose values only stay, go up by one, or start again."""
 
     def counts(name: str) -> bool:
         numbers = table[name].to_numpy()
@@ -67,7 +67,7 @@ def _nearly_empty(table: pd.DataFrame, actual: pd.Series | None) -> list[str]:
 
 
 def _summands(table: pd.DataFrame, actual: pd.Series | None) -> list[str]:
-    """Two columns that add up to a third, which lies nearer to the measured power than either."""
+    """Return pairs of columns that add up to a third, which is nearer to the power than either."""
     if actual is None or table.shape[1] > _MOST_SUMMANDS:
         return []
     errors = table.sub(actual, axis=0).abs().mean()
@@ -83,7 +83,7 @@ def _summands(table: pd.DataFrame, actual: pd.Series | None) -> list[str]:
 
 
 def _other_quantities(table: pd.DataFrame, actual: pd.Series | None) -> list[str]:
-    """Columns that are named as something else, unless they follow the measured power."""
+    """Return the columns that are named as something else and do not follow the power."""
     wind = any(map(names.says_wind, table))
 
     def is_other(name: str) -> bool:

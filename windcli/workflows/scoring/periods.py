@@ -48,7 +48,7 @@ def as_stamped(table: pd.DataFrame, measured: Measured) -> pd.DataFrame:
 
 
 def match_rows(file: ForecastFile, measured: Measured) -> None:
-    """Without times, a forecast meets the measured row of its label, or else of its position."""
+    """Without times, match each forecast to the measured row of its label, or of its position."""
     if file.own or measured.newest is None or not file.timeless:
         return
     times, count = file.table["time"], len(measured.power)

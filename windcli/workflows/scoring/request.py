@@ -14,13 +14,13 @@ from windcli.datasets.settings import FileSettings
 from windcli.forecasting.costs import SIDES, Costs
 
 ACTUALS = "actuals"
-"""In front of a flag, or of an error's key, that is about the file of measured power."""
+"""The prefix of a flag, or of an error's key, that is about the file of measured power."""
 
 ONLY_OF_ACTUALS = ("power", "series", "exclude")
 
 
 @dataclass(frozen=True)
-class Request:
+class ScoreRequest:
     file: FileSettings
     """Its `path` lists the files of forecasts."""
 
@@ -73,10 +73,10 @@ class Request:
                 raise InputError("--resample needs the measured power in a file: give --actuals.")
 
 
-def request_for(flags: Mapping[str, Any]) -> Request:
-    """From the flags of `score` by name, with the files of forecasts as `path`."""
+def request_for(flags: Mapping[str, Any]) -> ScoreRequest:
+    """Build a request from the flags of `score` by name, with the forecast files as `path`."""
     given = {name: value for name, value in flags.items() if value is not None}
-    own = [each.name for each in fields(Request) if each.name not in ("file", ACTUALS)]
+    own = [each.name for each in fields(ScoreRequest) if each.name not in ("file", ACTUALS)]
     of_actuals = {f"{ACTUALS}_{key}": key for key in FileSettings.model_fields}
     of_actuals |= {key: key for key in ONLY_OF_ACTUALS} | {ACTUALS: "path"}
     of_files = [key for key in FileSettings.model_fields if key not in ("where", "columns")]
@@ -100,7 +100,7 @@ def request_for(flags: Mapping[str, Any]) -> Request:
             str(name): own.split(",") if isinstance(own, str) else list(map(str, own))
             for name, own in given["totals"].items()
         }
-    return Request(
+    return ScoreRequest(
         FileSettings.model_validate({key: given[key] for key in of_files if key in given}),
         actuals={key: given[name] for name, key in of_actuals.items() if name in given} or None,
         **{name: given[name] for name in own if name in given},
@@ -108,7 +108,7 @@ def request_for(flags: Mapping[str, Any]) -> Request:
 
 
 def _costs(given: Any) -> Costs:
-    """They are a dict, or a text such as `10,90`."""
+    """Parse costs from a dict, or from a text such as `10,90`."""
     if isinstance(given, str):
         if len(sides := [side.strip() for side in given.split(",")]) != len(SIDES):
             raise InputError(f"--costs {given}: give a surplus's and a shortfall's, as in 10,90.")

@@ -25,18 +25,19 @@ from windcli.results.outline import PERSISTENCE, counted
 from windcli.results.tables import Results, build_results, check_reference
 from windcli.workflows.report import publish
 from windcli.workflows.scoring.baselines import NEW_REFERENCE
-from windcli.workflows.scoring.coverage import find_lacks, lack_notes
+from windcli.workflows.scoring.coverage import find_missing_forecasts, missing_forecast_notes
 from windcli.workflows.scoring.forecast_files import read_forecast_files
 from windcli.workflows.scoring.joining import BASELINES, Joined, join
 from windcli.workflows.scoring.measured import Measured
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 from windcli.workflows.scoring.window import in_window
 
 _MAPE_FLOOR = 0.05
 _TRUST = "the forecasts are taken on trust; 'windcli audit --command' can check their program."
 
 
-def score_files(request: Request) -> Results:
+def score_files(request: ScoreRequest) -> Results:
+    """Read the forecasts and the measured power, add the baselines, and score them all."""
     joined = in_window(join(read_forecast_files(request), request), request)
     table, first = joined.table, joined.files[0]
     methods = _method_facts(joined)
@@ -58,7 +59,9 @@ def score_files(request: Request) -> Results:
         "tasks": [],
         "reference": request.reference,
         "equal_rows": joined.equal_rows,
-        "lacks": find_lacks(joined, [m["label"] for m in methods if m["role"] != "baseline"]),
+        "lacks": find_missing_forecasts(
+            joined, [m["label"] for m in methods if m["role"] != "baseline"]
+        ),
     }
     try:
         results = build_results(_in_order(table), info)
@@ -67,7 +70,9 @@ def score_files(request: Request) -> Results:
             f"{listed([file.name for file in joined.files])}: no row has an actual value and a "
             "forecast from every method. Score fewer of them with --methods."
         ) from None
-    results.info["notes"] = _notes(joined, results) + lack_notes(results) + results.info["notes"]
+    results.info["notes"] = (
+        _notes(joined, results) + missing_forecast_notes(results) + results.info["notes"]
+    )
     return results
 
 
@@ -87,7 +92,7 @@ def publish_scores(
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
-    """The forecast table's columns and types, with each series in time order."""
+    """Return the forecast table's columns and types, with each series in time order."""
     optional: tuple[str, ...] = (
         "lower",
         "upper",
@@ -134,7 +139,7 @@ def _notes(joined: Joined, results: Results) -> list[str]:
 
 
 def _method_facts(joined: Joined) -> list[MethodFacts]:
-    """Beside a table of windcli's own, other tools' methods are rivals."""
+    """Describe each method. Beside a table of windcli's own, other tools' methods are rivals."""
     names = ["method", "look_ahead", "level", "band_of"]
     kinds = joined.table[[name for name in names if name in joined.table]].drop_duplicates()
     kinds = kinds.reindex(columns=names)

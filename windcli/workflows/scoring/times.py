@@ -25,7 +25,7 @@ def read_times(
     file: FileSettings,
     findings: Findings,
 ) -> pd.DataFrame:
-    """`time`, and `origin` if there is one: times, or whole numbers if the column counts rows."""
+    """Return `time`, and `origin` if there is one, as times or as row numbers."""
     if origin is None:
         cells = without_offsets_of_days(cells, names, findings)
         return pd.DataFrame({"time": _column(cells, names, series, file, findings)[0]})
@@ -54,7 +54,7 @@ def _column(
     findings: Findings,
     whole_days: bool = True,
 ) -> tuple[pd.Series, str | None]:
-    """The values, and the zone in which they were read if they state no offset."""
+    """Return the values, and the zone in which they were read if they state no offset."""
     sample, form = cells.sample(names[0]), file.time_format
     counts = all(text.isdecimal() and int(text) < _HIGHEST_ROW_NUMBER for text in sample)
     if len(names) == 1 and sample and counts and not form:
@@ -77,7 +77,7 @@ def _column(
 
 
 def _earlier_pass(times: pd.Series, zone: str | None) -> pd.Series:
-    """The first of two moments that a local clock spells alike; else the moment itself."""
+    """Move each time in the hour that comes twice to its first pass."""
     if zone is None:
         return times
     codes, distinct = pd.factorize(times, use_na_sentinel=False)
@@ -92,9 +92,9 @@ def _earlier_pass(times: pd.Series, zone: str | None) -> pd.Series:
 def _with_repeated_hour(
     table: pd.DataFrame, zones: dict[str, str | None], series: Indexes, findings: Findings
 ) -> pd.DataFrame:
-    """A row in the repeated hour takes the reading whose lead the file's other rows have.
+    """Place the rows of the repeated hour so that their leads match those of the other rows.
 
-    Rows that are spelled alike take such readings in their order.
+    Rows that are spelled alike take the possible readings in their order.
     """
     early = pd.DataFrame({name: _earlier_pass(table[name], zones[name]) for name in table})
     unsure = (early < table).any(axis=1) & table.notna().all(axis=1)

@@ -6,14 +6,14 @@ import pandas as pd
 
 from windcli.core.errors import InputError, suggest
 from windcli.workflows.scoring.forecast_files import ForecastFile
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 
 _KEYS = ("method", "repeat", "horizon", "origin", "time")
 _SUMMED = ("forecast", "bid", "actual", "origin_power", "capacity")
 _KEPT = ("lead", "unit", "surplus_cost", "shortfall_cost")
 
 
-def add_totals(files: list[ForecastFile], request: Request) -> dict[str, list[str]]:
+def add_totals(files: list[ForecastFile], request: ScoreRequest) -> dict[str, list[str]]:
     """Give the files the rows of each new total, and return the members of all totals."""
     first = files[0]
     totals = _stated(first)
@@ -37,7 +37,7 @@ def add_totals(files: list[ForecastFile], request: Request) -> dict[str, list[st
 
 
 def _stated(file: ForecastFile) -> dict[str, list[str]]:
-    """A total whose members have changed is scored apart for each set of them."""
+    """Return the totals that a log holds. One whose members changed is split for each set."""
     table, totals = file.table, {}
     if "members" not in table:
         return {}
@@ -61,7 +61,7 @@ def _stated(file: ForecastFile) -> dict[str, list[str]]:
 
 
 def _add_sum(file: ForecastFile, label: str, members: list[str]) -> None:
-    """Quantiles do not add up, so the sum has none."""
+    """Add the sum of the members as a case. It has no quantiles, since those do not add up."""
     rows = file.table[file.table["case"].isin(members)]
     if "band_of" in rows:
         rows = rows[rows["band_of"].isna()]

@@ -11,7 +11,7 @@ from windcli.datasets.units import factor
 from windcli.workflows.scoring.forecast_files import ForecastFile
 from windcli.workflows.scoring.long_table import forecast_columns
 from windcli.workflows.scoring.measured import Measured
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 
 _OTHER_UNIT = 100
 """Typical values that lie this many times apart are in different units."""
@@ -21,7 +21,7 @@ _LONGEST_DELAY, _SAME_POWER = 300, 0.002
 
 
 def in_unit(measured: Measured, unit: str, scale: float | None) -> Measured:
-    """The export in the unit of the scores."""
+    """Return the measured power in the unit of the scores."""
     times = scale or factor(measured.unit, measured.raw_step, unit, measured.raw_step)
     notes = [f"{measured.name}: its power is multiplied by {times:g}, to {unit or 'match'}."]
     return replace(
@@ -33,7 +33,7 @@ def in_unit(measured: Measured, unit: str, scale: float | None) -> Measured:
     )
 
 
-def convert(file: ForecastFile, measured: dict[str, Measured], request: Request) -> None:
+def convert(file: ForecastFile, measured: dict[str, Measured], request: ScoreRequest) -> None:
     """Bring each method to the measured power's unit, by `--scale` or by its stated unit."""
     table = file.table
     bases = table["band_of"].fillna(table["method"]) if "band_of" in table else table["method"]
@@ -51,13 +51,16 @@ def convert(file: ForecastFile, measured: dict[str, Measured], request: Request)
 
 
 def _typical(values: pd.Series) -> float:
-    """A high value, which neither a calm nor a few wild values decide."""
+    """Return a high value that neither a calm nor a few wild values decide."""
     finite = values[np.isfinite(values)].abs()
     return float(finite.quantile(0.95)) if len(finite) else np.nan
 
 
 def check_sizes(file: ForecastFile, measured: Measured, rows: pd.DataFrame, strict: bool) -> None:
-    """For one case. Beside its own actual values, a method that far off has simply failed."""
+    """Check that one case's forecasts, power and capacity seem to share a unit.
+
+    A method that is far off is an error if `strict`, and else gets a note.
+    """
     actual = _typical(measured.power)
     if "capacity" in rows and actual > _OVER_CAPACITY * (capacity := rows["capacity"].max()):
         fix = "Give --capacity in the power's unit."
@@ -84,7 +87,7 @@ def check_sizes(file: ForecastFile, measured: Measured, rows: pd.DataFrame, stri
 
 
 def check_origin_power(file: ForecastFile, measured: Measured, rows: pd.DataFrame) -> None:
-    """A log holds the power that its model saw, so an export of another series shows."""
+    """Warn if the power that a log's model saw at its origins is not that of the export."""
     origins = rows.drop_duplicates("origin")
     seen = origins["origin_power"].to_numpy()
     # The log does not say how late the power was, so each delay is tried.

@@ -10,12 +10,12 @@ from windcli.core.durations import parse_duration
 from windcli.core.errors import InputError
 from windcli.datasets.record import parse_moment
 from windcli.workflows.scoring.joining import BASELINES, Joined
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 
 _LONGEST = timedelta(days=50_000)
 
 
-def in_window(joined: Joined, request: Request) -> Joined:
+def in_window(joined: Joined, request: ScoreRequest) -> Joined:
     """Keep the chosen targets. The baselines have still learned from the earlier ones."""
     if not (request.start or request.end or request.last):
         return joined

@@ -13,7 +13,7 @@ from windcli.core.errors import InputError
 from windcli.core.files import clear_leftovers, replacing, write_atomically
 from windcli.workflows.weather.gaps import incomplete_runs
 from windcli.workflows.weather.replies import VARIABLES
-from windcli.workflows.weather.runs import USUAL_DELAY, Series, now
+from windcli.workflows.weather.runs import USUAL_DELAY, ArchiveSettings, now
 
 _TIMES = ["issued", "time"]
 _TYPES = dict.fromkeys(_TIMES, "datetime64[us, UTC]") | dict.fromkeys(VARIABLES, "float64")
@@ -31,11 +31,11 @@ def check_destination(path: Path) -> None:
         raise InputError(f"--out {path} must be a file that ends in .csv or .parquet.")
 
 
-class Archive:
+class WeatherArchive:
     """The runs that are held. Without a path, they stay in memory."""
 
-    def __init__(self, path: Path | None, series: Series) -> None:
-        self._path, self._series = path, series
+    def __init__(self, path: Path | None, settings: ArchiveSettings) -> None:
+        self._path, self._settings = path, settings
         self._table = pd.DataFrame(columns=list(_TYPES)).astype(_TYPES)
         self._new: list[pd.DataFrame] = []
         self._unsaved, self._next_save = False, 0.0
@@ -44,21 +44,22 @@ class Archive:
         self.notes: list[str] = []
         if path and path.exists() and path.stat().st_size:
             self._table = _read_table(path)
-            self._absent, self._retries = _read_facts(path, series)
+            self._absent, self._retries = _read_facts(path, settings)
             self._mend_issue_times()
             clear_leftovers(path.parent)
 
     def _mend_issue_times(self) -> None:
-        """Release 0.2 gave the slow models the usual delay, which looks ahead."""
-        series, table = self._series, self._table
-        # The table itself is asked, since a kill may part it from the file beside it.
+        """Correct a file of release 0.2, whose delay for slow models was too short."""
+        settings, table = self._settings, self._table
+        # Check the table and not the JSON file beside it, since a kill may leave the two out of
+        # step.
         early = (table["issued"] - table["time"]).max() <= timedelta(hours=USUAL_DELAY)
-        if series.slow and series.delay > USUAL_DELAY and early:
-            table["issued"] += timedelta(hours=series.delay - USUAL_DELAY)
+        if settings.slow and settings.delay > USUAL_DELAY and early:
+            table["issued"] += timedelta(hours=settings.delay - USUAL_DELAY)
             self._unsaved = True
             self.notes.append(
-                f"the runs in {self._path} now count as issued {series.delay} hours after their "
-                f"start, since {series.model} is not published after {USUAL_DELAY}."
+                f"the runs in {self._path} now count as issued {settings.delay} hours after their "
+                f"start, since {settings.model} is not published after {USUAL_DELAY}."
             )
 
     @property
@@ -70,37 +71,38 @@ class Archive:
         return self._table
 
     def incomplete(self, runs: list[datetime]) -> list[datetime]:
-        """Return those that are held with a part of their wind missing."""
-        issued = set(incomplete_runs(self.table, self._series)) if len(self.table) else set()
-        return [run for run in runs if self._series.issued(run) in issued]
+        """Return the runs that are held with a part of their wind missing."""
+        issued = set(incomplete_runs(self.table, self._settings)) if len(self.table) else set()
+        return [run for run in runs if self._settings.issued(run) in issued]
 
     def absent(self, runs: list[datetime]) -> list[datetime]:
-        """Return those that the service is known not to have."""
+        """Return the runs that the service is known not to have."""
         return [run for run in runs if _name(run) in self._absent]
 
     def lacking(self, runs: list[datetime]) -> list[datetime]:
-        """Those after the newest held come first, so that old gaps cannot use up a limit.
+        """Return the runs to fetch.
 
-        The service publishes a run in parts, so a recent one that ends early is lacking too.
+        Those after the newest held come first, so that old gaps cannot use up the service's limit.
+        The service publishes a run in parts, so a recent one that ends early is fetched again.
         """
-        series, moment = self._series, now()
+        settings, moment = self._settings, now()
         ends = self.table.groupby("issued")["time"].max().to_dict()
         incomplete = set(self.incomplete(runs))
 
         def lacks(run: datetime) -> bool:
-            if (end := ends.get(series.issued(run))) is None:
+            if (end := ends.get(settings.issued(run))) is None:
                 return _name(run) not in self._absent
             if moment - run <= _STILL_GROWING:
-                return run in incomplete or end < run + timedelta(hours=series.hours - 1)
+                return run in incomplete or end < run + timedelta(hours=settings.hours - 1)
             return run in incomplete and self._retries[_name(run)] < _MOST_RETRIES
 
         newest = max(ends, default=moment)
-        return sorted(filter(lacks, runs), key=lambda run: series.issued(run) < newest)
+        return sorted(filter(lacks, runs), key=lambda run: settings.issued(run) < newest)
 
     def note_reply(self, run: datetime, archived: bool) -> None:
-        """Remember what asking for an old run again is unlikely to change."""
+        """Record that an old run is absent or was retried, so that it is not asked for forever."""
         age = now() - run
-        if (self._table["issued"] == self._series.issued(run)).any():
+        if (self._table["issued"] == self._settings.issued(run)).any():
             if age > _STILL_GROWING:
                 self._retries[_name(run)] += 1
                 self._unsaved = True
@@ -109,7 +111,7 @@ class Archive:
             self._unsaved = True
 
     def add(self, run: pd.DataFrame) -> None:
-        """Saves as often as takes a tenth of the time, so that a kill loses little."""
+        """Add a run. Saving takes about a tenth of the time, so that a kill loses little."""
         self._new.append(run)
         self._unsaved = True
         if (started := monotonic()) >= self._next_save:
@@ -119,7 +121,7 @@ class Archive:
     def save(self) -> None:
         if not (self._path and self._unsaved and len(self.table)):
             return
-        facts = {"format": _FORMAT, **self._series.model_dump(), "credit": self._series.credit}
+        facts = {"format": _FORMAT, **self._settings.model_dump(), "credit": self._settings.credit}
         facts |= {"not_archived": sorted(self._absent), "retries": self._retries}
         write_atomically(_facts_path(self._path), f"{json.dumps(facts, indent=2)}\n".encode())
         with replacing(self._path) as temporary:
@@ -135,7 +137,7 @@ def _name(run: datetime) -> str:
     return f"{run:%Y-%m-%dT%H:%M}"
 
 
-def _as_text(times: pd.Series) -> np.ndarray:
+def _as_text(times: pd.ArchiveSettings) -> np.ndarray:
     return np.datetime_as_string(times.dt.tz_localize(None).to_numpy(), "s", "UTC")
 
 
@@ -161,12 +163,12 @@ def _read_table(path: Path) -> pd.DataFrame:
     )
 
 
-def _read_facts(path: Path, series: Series) -> tuple[set[str], Counter[str]]:
-    """Check that the file is of this series. Return its absent runs, and its counts of retries."""
+def _read_facts(path: Path, settings: ArchiveSettings) -> tuple[set[str], Counter[str]]:
+    """Check that the file has these settings, and return its absent runs and its retries."""
     facts_path = _facts_path(path)
     try:
         facts = json.loads(facts_path.read_bytes())
-        stored = {key: facts[key] for key in ("format", *Series.model_fields)}
+        stored = {key: facts[key] for key in ("format", *ArchiveSettings.model_fields)}
         absent = set(map(str, facts.get("not_archived", ())))
         retries = Counter({run: int(n) for run, n in dict(facts.get("retries", {})).items()})
     except (OSError, ValueError, KeyError, TypeError):
@@ -176,9 +178,9 @@ def _read_facts(path: Path, series: Series) -> tuple[set[str], Counter[str]]:
         ) from None
     if stored.pop("format") != _FORMAT:
         raise InputError(f"{path} is from a newer windcli. Upgrade, or choose another --out.")
-    if series.slow and stored["delay"] == USUAL_DELAY < series.delay:
+    if settings.slow and stored["delay"] == USUAL_DELAY < settings.delay:
         del stored["delay"]
-    if other := {key: value for key, value in stored.items() if value != getattr(series, key)}:
+    if other := {key: value for key, value in stored.items() if value != getattr(settings, key)}:
         what = "another place" if other.keys() & {"latitude", "longitude"} else "other settings"
         flags = " ".join(f"--{key} {value}" for key, value in other.items())
         raise InputError(

@@ -15,7 +15,7 @@ from windcli.core.files import write_error
 from windcli.core.text import listed, printable
 from windcli.execution.locking import FolderLock
 from windcli.workflows.weather import runs
-from windcli.workflows.weather.archive import Archive, check_destination
+from windcli.workflows.weather.archive import WeatherArchive, check_destination
 from windcli.workflows.weather.service import (
     RunFailedError,
     Service,
@@ -34,7 +34,7 @@ OnProgress = Callable[[str, int, int, float | None], None]
 
 
 @dataclass
-class _Tally:
+class _FetchCounts:
     fetched: int = 0
     not_archived: list[datetime] = field(default_factory=list)
     failures: list[RunFailedError] = field(default_factory=list)
@@ -65,27 +65,27 @@ def weather(
 
     The table's `attrs` count the runs. On a `WeatherError`, `out` keeps those that came.
     """
-    series = runs.choose_series(
+    settings = runs.choose_settings(
         model, delay, latitude=latitude, longitude=longitude, cell=cell, hours=hours
     )
-    wanted = runs.known_runs(series, start, end, run_hours)
+    wanted = runs.known_runs(settings, start, end, run_hours)
     key = choose_key(api_key)
     address, path = choose_address(server, key), None if out is None else Path(out).expanduser()
     with _reserved(path) as target, closing(Service(address, key, on_note)) as service:
-        archive = Archive(target, series)
+        archive = WeatherArchive(target, settings)
         lacking = archive.lacking(wanted)
-        tally = _Tally(not_archived=archive.absent(wanted))
+        tally = _FetchCounts(not_archived=archive.absent(wanted))
         held = len(wanted) - len(lacking) - len(tally.not_archived)
-        for text in (series.credit, *([] if key else [_TERMS])):
+        for text in (settings.credit, *([] if key else [_TERMS])):
             on_note(text)
-        for text in archive.notes + (runs.cautions(series, wanted) if lacking else []):
+        for text in archive.notes + (runs.cautions(settings, wanted) if lacking else []):
             on_note(f"Note: {text}")
         on_note(
             f"{_counted(len(lacking), 'request')} needed: {held:,} of the "
-            f"{_counted(len(wanted), 'run')} of {series.model} are already held."
+            f"{_counted(len(wanted), 'run')} of {settings.model} are already held."
         )
         try:
-            _fetch(service, series, lacking, archive, tally, on_progress)
+            _fetch(service, settings, lacking, archive, tally, on_progress)
         except WeatherError as error:
             kept = (
                 f"{path} keeps what it had, and gains {_counted(tally.fetched, 'run')}. The same "
@@ -103,34 +103,34 @@ def weather(
     table = archive.table
     if table.empty:
         raise InputError(
-            f"the archive has none of these runs of {series.model}, so nothing was written. "
+            f"the archive has none of these runs of {settings.model}, so nothing was written. "
             "Check --model, --run-hour and the dates."
         )
     counts = {"held": held, "fetched": tally.fetched, "not_archived": len(tally.not_archived)}
     table.attrs = {
-        **series.model_dump(),
+        **settings.model_dump(),
         **counts,
         "incomplete": len(incomplete),
-        "credit": series.credit,
+        "credit": settings.credit,
     }
     return table
 
 
 def _fetch(
     service: Service,
-    series: runs.Series,
+    settings: runs.ArchiveSettings,
     lacking: list[datetime],
-    archive: Archive,
-    tally: _Tally,
+    archive: WeatherArchive,
+    tally: _FetchCounts,
     on_progress: OnProgress,
 ) -> None:
-    """A run that keeps failing does not hold up those after it."""
+    """Fetch the runs into the archive. One that keeps failing does not hold up those after it."""
     started, in_a_row = monotonic(), 0
     for done, run in enumerate(lacking):
         left = (monotonic() - started) / done * (len(lacking) - done) if done else None
         on_progress("Fetching", done, len(lacking), left)
         try:
-            table, in_a_row = service.fetch(series, run), 0
+            table, in_a_row = service.fetch(settings, run), 0
         except RunFailedError as failure:
             tally.failures.append(failure)
             if (in_a_row := in_a_row + 1) == _MOST_FAILURES_IN_A_ROW:
@@ -149,7 +149,7 @@ def _fetch(
 
 @contextmanager
 def _reserved(path: Path | None) -> Iterator[Path | None]:
-    """The file behind any link, locked so that two commands lose none of each other's runs."""
+    """Lock and yield the file behind any link, so that two commands lose no runs of each other."""
     if path is None:
         yield None
         return

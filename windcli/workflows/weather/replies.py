@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, NaiveDatetime, ValidationError
 
 from windcli.core.arrays import Floats
-from windcli.workflows.weather.runs import Series
+from windcli.workflows.weather.runs import ArchiveSettings
 
 
 class Variable(NamedTuple):
@@ -56,21 +56,21 @@ class _Refusal(BaseModel):
     reason: str
 
 
-def query(series: Series, run: datetime) -> dict[str, str]:
+def query(settings: ArchiveSettings, run: datetime) -> dict[str, str]:
     return {
-        "latitude": np.format_float_positional(series.latitude, trim="-"),
-        "longitude": np.format_float_positional(series.longitude, trim="-"),
-        "models": series.model,
+        "latitude": np.format_float_positional(settings.latitude, trim="-"),
+        "longitude": np.format_float_positional(settings.longitude, trim="-"),
+        "models": settings.model,
         "run": f"{run:%Y-%m-%dT%H:%M}",
         "hourly": ",".join(VARIABLES),
-        "forecast_hours": str(series.hours),
+        "forecast_hours": str(settings.hours),
         "wind_speed_unit": "ms",
-        "cell_selection": series.cell,
+        "cell_selection": settings.cell,
     }
 
 
 def stated_reason(body: bytes) -> str:
-    """Why the service refused or broke off, in its own words, or ''."""
+    """Return why the service refused or broke off, in its own words, or ''."""
     try:
         return _Refusal.model_validate_json(body).reason
     except ValidationError:
@@ -79,13 +79,13 @@ def stated_reason(body: bytes) -> str:
 
 
 def says_not_archived(reason: str) -> bool:
-    """`The requested model run is not available`, or `modelRunUnavailable` in a broken stream."""
+    """Match `The requested model run is not available`, or `modelRunUnavailable` in a stream."""
     lacking = re.search(r"not (available|archived|found|in )|unavailable|no data", reason, re.I)
     return bool(lacking and re.search(r"\brun\b|modelRun", reason, re.I))
 
 
-def read_run(body: bytes, series: Series, run: datetime) -> pd.DataFrame:
-    """The run's hours that have any value, as `issued`, `time` and the variables."""
+def read_run(body: bytes, settings: ArchiveSettings, run: datetime) -> pd.DataFrame:
+    """Return the run's hours that have any value, as `issued`, `time` and the variables."""
     try:
         reply = _Reply.model_validate_json(body)
     except ValidationError as error:
@@ -107,7 +107,7 @@ def read_run(body: bytes, series: Series, run: datetime) -> pd.DataFrame:
     if len(table) and times[0] > run + timedelta(hours=1):
         raise WrongReplyError(f"begins at {times[0]:%Y-%m-%d %H:%M}, so it is of another run")
     table = table.rename_axis("time").reset_index()
-    table.insert(0, "issued", pd.Timestamp(series.issued(run)))
+    table.insert(0, "issued", pd.Timestamp(settings.issued(run)))
     return table
 
 

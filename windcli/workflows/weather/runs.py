@@ -20,7 +20,7 @@ _SLOW_MODELS, _SLOW_DELAY = re.compile("graphcast|^bom_|^ukmo_", re.IGNORECASE),
 USUAL_DELAY = 8
 
 
-class Series(Settings):
+class ArchiveSettings(Settings):
     """What all the runs in one file have in common."""
 
     latitude: float = Field(ge=-90, le=90)
@@ -55,21 +55,21 @@ class Series(Settings):
         return f"{source}, under CC BY 4.0."
 
 
-def choose_series(model: str, delay: int | None, **settings: Any) -> Series:
+def choose_settings(model: str, delay: int | None, **others: Any) -> ArchiveSettings:
     # At best, ecmwf_ifs arrives 5:45 after its start, and ECMWF's open data 7:40 after it.
     usual = 7 if model == DEFAULT_MODEL else USUAL_DELAY
     usual = _SLOW_DELAY if _SLOW_MODELS.search(str(model)) else usual
     try:
-        series = Series(model=model, delay=usual if delay is None else delay, **settings)
+        settings = ArchiveSettings(model=model, delay=usual if delay is None else delay, **others)
     except ValidationError as error:
         problem = explain(error)
         raise InputError(f"--{problem.key[0]}: {problem}", problem.key) from None
-    if series.hours <= series.delay:
+    if settings.hours <= settings.delay:
         raise InputError(
-            f"--hours {series.hours} ends before a run is known, {series.delay} hours after its "
-            "start. Ask for more hours."
+            f"--hours {settings.hours} ends before a run is known, {settings.delay} hours after "
+            "its start. Ask for more hours."
         )
-    return series
+    return settings
 
 
 def now() -> datetime:
@@ -77,9 +77,9 @@ def now() -> datetime:
 
 
 def known_runs(
-    series: Series, start: date | str, end: date | str | None, run_hours: Sequence[int]
+    settings: ArchiveSettings, start: date | str, end: date | str | None, run_hours: Sequence[int]
 ) -> list[datetime]:
-    """The runs of these days in UTC that have been issued by now, oldest first."""
+    """Return the runs of these days in UTC that have been issued by now, oldest first."""
     moment = now()
     first, last = _day(start, "--start"), _day(end or moment, "--end")
     if first < FIRST_DAY:
@@ -93,10 +93,10 @@ def known_runs(
         raise InputError(f"--run-hour takes hours from 0 to 23, but got {list(run_hours)}.")
     days = (first + timedelta(days) for days in range((min(last, moment.date()) - first).days + 1))
     runs = (datetime.combine(day, time(hour), UTC) for day in days for hour in set(run_hours))
-    known = sorted(run for run in runs if series.issued(run) <= moment)
+    known = sorted(run for run in runs if settings.issued(run) <= moment)
     if not known:
         raise InputError(
-            f"no run from {first} on has been issued yet: each takes {series.delay} hours. "
+            f"no run from {first} on has been issued yet: each takes {settings.delay} hours. "
             "The dates are those of the runs, not of the days to forecast, so start earlier."
         )
     return known
@@ -111,19 +111,19 @@ def _day(value: date | str, flag: str) -> date:
         raise InputError(f"{flag} '{value}' is no date. Write it as 2025-01-31.") from None
 
 
-def cautions(series: Series, runs: Sequence[datetime]) -> list[str]:
-    """What a user should know about the archive before these runs are fetched."""
+def cautions(settings: ArchiveSettings, runs: Sequence[datetime]) -> list[str]:
+    """Return what a user should know about the archive before these runs are fetched."""
     found = []
-    if series.slow and series.delay < _SLOW_DELAY:
+    if settings.slow and settings.delay < _SLOW_DELAY:
         found.append(
-            f"{series.model} takes up to {_SLOW_DELAY} hours to be published, so with --delay "
-            f"{series.delay} a backtest may look ahead."
+            f"{settings.model} takes up to {_SLOW_DELAY} hours to be published, so with --delay "
+            f"{settings.delay} a backtest may look ahead."
         )
-    if series.model != DEFAULT_MODEL and runs[0].date() < FIRST_DAY_OF_OTHERS:
+    if settings.model != DEFAULT_MODEL and runs[0].date() < FIRST_DAY_OF_OTHERS:
         found.append(
             f"most models but {DEFAULT_MODEL} are archived from {FIRST_DAY_OF_OTHERS} only."
         )
-    if series.model.startswith("ecmwf_ifs") and runs[0] < _MODEL_CHANGE <= runs[-1]:
+    if settings.model.startswith("ecmwf_ifs") and runs[0] < _MODEL_CHANGE <= runs[-1]:
         found.append(
             f"ECMWF changed its model on {_MODEL_CHANGE.date()}, so its errors may differ from "
             "then on."

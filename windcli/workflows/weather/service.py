@@ -14,7 +14,7 @@ from windcli.core.errors import InputError
 from windcli.core.text import shortened
 from windcli.core.version import __version__
 from windcli.workflows.weather import replies
-from windcli.workflows.weather.runs import Series
+from windcli.workflows.weather.runs import ArchiveSettings
 
 KEY_VARIABLE = "OPEN_METEO_API_KEY"
 SERVER_VARIABLE = "WINDCLI_WEATHER_SERVER"
@@ -95,13 +95,13 @@ class Service:
     def close(self) -> None:
         self._client.close()
 
-    def fetch(self, series: Series, run: datetime) -> pd.DataFrame | None:
-        """One run's rows that have a value, or None if the service says that it has no such run."""
+    def fetch(self, settings: ArchiveSettings, run: datetime) -> pd.DataFrame | None:
+        """Return one run's rows that have a value, or None if the service has no such run."""
         tries = 0
         while True:
             self._keep_pace()
             try:
-                return self._try(series, run)
+                return self._try(settings, run)
             except _TransientError as error:
                 failure = error
             if tries == len(failure.pauses):
@@ -122,16 +122,16 @@ class Service:
                 sleep(wait)
         self._sent.append(monotonic())
 
-    def _try(self, series: Series, run: datetime) -> pd.DataFrame | None:
+    def _try(self, settings: ArchiveSettings, run: datetime) -> pd.DataFrame | None:
         subject = f"the reply for the run of {run:%Y-%m-%d %H:%M} UTC"
-        status, body = self._receive(replies.query(series, run), subject)
+        status, body = self._receive(replies.query(settings, run), subject)
         reason = replies.stated_reason(body)
         if status in (200, 400, 404) and replies.says_not_archived(reason):
             return None
         if status != 200:
             raise self._refusal(status, reason, subject)
         try:
-            return replies.read_run(body, series, run)
+            return replies.read_run(body, settings, run)
         except replies.BrokenReplyError:
             cause = self._quoted(reason or "it is no whole JSON document")
             raise _TransientError(RunFailedError(f"{subject} broke off: {cause}.")) from None
@@ -183,6 +183,6 @@ class Service:
         return InputError(f"{self._address.host} refused the request ({said}). Check {fix}.")
 
     def _quoted(self, text: str) -> str:
-        """A server's words on one line. It may have echoed the key."""
+        """Return a server's words on one line, without the key, which it may have echoed."""
         hidden = text.replace(self._key, "[key]") if self._key else text
         return shortened(" ".join(hidden.split()), 200).rstrip(".")

@@ -9,7 +9,7 @@ from windcli.workflows.optimizer_benchmark.results import Benchmark
 from windcli.workflows.optimizer_benchmark.statistics import ALPHA
 
 BIASED = 1.0
-"""A mean centre bias from which an optimizer is named: ten times the error when shifted."""
+"""The mean centre bias at which an optimizer is named: ten times the error when shifted."""
 
 
 def setup(benchmark: Benchmark) -> str:
@@ -23,15 +23,17 @@ def setup(benchmark: Benchmark) -> str:
 
 
 def findings(benchmark: Benchmark) -> list[str]:
-    """The shifted functions come first: a real problem has its optimum anywhere."""
+    """Return the findings. Shifted functions come first, as a real optimum may lie anywhere."""
     rankings = [
         _ranking(variant, benchmark.ranks_of(variant)) for variant in reversed(benchmark.variants)
     ]
-    return [sentence for sentence in (*rankings, _duels(benchmark), _bias(benchmark)) if sentence]
+    return [
+        sentence for sentence in (*rankings, _test_counts(benchmark), _bias(benchmark)) if sentence
+    ]
 
 
 def notes(benchmark: Benchmark) -> list[str]:
-    """What limits the findings."""
+    """Return the notes on what limits the findings."""
     info, found = benchmark.info, list(benchmark.info["notes"])
     if info["failures"]:
         found.append(
@@ -53,7 +55,7 @@ def notes(benchmark: Benchmark) -> list[str]:
 
 
 def tested(benchmark: Benchmark) -> pd.DataFrame:
-    """The tests that had enough runs to find something. The others' ties say nothing."""
+    """Return the tests that had enough runs to find a difference."""
     return benchmark.wilcoxon[benchmark.wilcoxon["testable"].astype(bool)]
 
 
@@ -81,7 +83,7 @@ def _ranking(variant: str, ranks: pd.DataFrame) -> str:
     return f"{opening} The ranks differ ({test}); the lead is {clear}."
 
 
-def _duels(benchmark: Benchmark) -> str:
+def _test_counts(benchmark: Benchmark) -> str:
     variant, tests = benchmark.variants[-1], tested(benchmark)
     verdicts = list(tests.loc[tests["variant"] == variant, "verdict"])
     if not verdicts:

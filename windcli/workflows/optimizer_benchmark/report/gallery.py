@@ -21,5 +21,5 @@ def gallery(benchmark: Benchmark) -> dict[str, list[Plot]]:
 
 
 def figures(benchmark: Benchmark, style: str = SCREEN) -> FigureSet:
-    """The plots of the results folder, as Matplotlib figures by name."""
+    """Return the plots of the results folder, as Matplotlib figures by name."""
     return FigureSet((plot for plots in gallery(benchmark).values() for plot in plots), style)

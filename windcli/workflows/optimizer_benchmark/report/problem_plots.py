@@ -64,7 +64,7 @@ def _fronts(
             panel.set(**{f"{axis}label": objective, f"{axis}lim": limits})
         panel.locator_params(nbins=4)
         if solid:
-            _tidy_solid(panel)
+            _tidy_3d(panel)
     figure.suptitle(title)
 
 
@@ -97,7 +97,7 @@ def _surface(points: pd.DataFrame, title: str, figure: "Figure") -> None:
         ).set(rasterized=True, in_layout=False)
         solid.set(title=panel_title(title, variant), xlabel="x1", ylabel="x2")
         solid.locator_params(nbins=4)
-        _tidy_solid(solid)
+        _tidy_3d(solid)
         # Coloured by rank, so that a flat valley shows as much as a steep wall.
         ranks = own["value"].rank().to_numpy().reshape(side, side)
         flat = figure.add_subplot(grid[1, place], xlabel="x1", ylabel="x2", box_aspect=1)
@@ -106,8 +106,8 @@ def _surface(points: pd.DataFrame, title: str, figure: "Figure") -> None:
         flat.plot(x1.flat[lowest], x2.flat[lowest], "X", color="white", mec=INK, markersize=9)
 
 
-def _tidy_solid(panel: Any) -> None:
-    """Matplotlib's layout makes no room for the labels of a three-dimensional panel."""
+def _tidy_3d(panel: Any) -> None:
+    """Shrink a 3D panel and its labels, for which Matplotlib's layout makes no room."""
     panel.set_box_aspect(None, zoom=0.85)
     panel.tick_params(labelsize=7, pad=0)
     for axis in (panel.xaxis, panel.yaxis, panel.zaxis):

@@ -55,7 +55,7 @@ def box_plots(benchmark: Benchmark) -> list[Plot]:
 
 
 def _powers(values: Floats) -> Floats:
-    """Powers of ten on a linear axis: Matplotlib's log axes are slow, and overflow near 1e308."""
+    """Return log10 for a linear axis. Matplotlib's log axes are slow, and overflow near 1e308."""
     return np.log10(np.clip(values, ERROR_FLOOR, 10.0**_CEILING))
 
 
@@ -66,7 +66,7 @@ def _label_powers(axis: "Axis") -> None:
 
 
 def _ticks(low: float, high: float) -> Floats:
-    """Round values between two powers of ten, as powers. The floor is one if it is in view."""
+    """Return the log10 of round values between the powers of ten `low` and `high`."""
     from matplotlib.ticker import MaxNLocator
 
     if high - low >= 2:

@@ -17,7 +17,7 @@ _VERDICTS = ("better", "tie", "worse")
 
 
 def overview(benchmark: Benchmark) -> Table:
-    """One row for each optimizer, in the order of the shifted ranks."""
+    """Return a table with a row for each optimizer, in the order of the shifted ranks."""
     names, reference = benchmark.ranked_optimizers, benchmark.info["reference"]
     columns = {"optimizer": [Cell(name) for name in names]}
     notes = [f"Rank: Friedman's mean rank of the median {benchmark.score_name}; 1 is best."]
@@ -57,7 +57,7 @@ def _bias_formula(benchmark: Benchmark) -> str:
 
 
 def _with_tests(benchmark: Benchmark, variant: str) -> pd.DataFrame:
-    """The summary of one variant, with each row's test against the reference."""
+    """Return the summary of one variant, with each row's test against the reference."""
     own = benchmark.summary[benchmark.summary["variant"] == variant]
     table = own.merge(tested(benchmark), on=KEYS, how="left")
     return table.assign(p_holm=table["p_holm"].astype(float), verdict=table["verdict"].fillna(""))
@@ -74,7 +74,7 @@ def medians(benchmark: Benchmark, variant: str) -> Table:
             row.append(replace(cell, text=cell.text + _MARKS.get(verdicts.at[name, function], "")))
         rows.append(row)
     title = f"Median {benchmark.score_name}, {variant}"
-    return _upright(Table(title, ["optimizer", *values], [rows], _marks(benchmark)))
+    return _transposed_if_wide(Table(title, ["optimizer", *values], [rows], _marks(benchmark)))
 
 
 def _marks(benchmark: Benchmark) -> list[str]:
@@ -82,8 +82,8 @@ def _marks(benchmark: Benchmark) -> list[str]:
     return [] if tested(benchmark).empty else [note]
 
 
-def _upright(table: Table) -> Table:
-    """Many functions go down the page, and the optimizers across."""
+def _transposed_if_wide(table: Table) -> Table:
+    """Put the functions in rows and the optimizers in columns, if there are many functions."""
     if len(table.header) - 1 <= max(_FUNCTIONS_ACROSS, len(table.rows)):
         return table
     names, *columns = zip(*table.rows, strict=True)
@@ -101,7 +101,7 @@ def centre_bias(benchmark: Benchmark) -> list[Table]:
         f"Each figure is {_bias_formula(benchmark)}. At 0 the shift makes no difference. A lone "
         "large figure can be chance, where about half of the runs end in a local minimum."
     )
-    return [_upright(Table("Centre bias", ["optimizer", *values], [rows], [note]))]
+    return [_transposed_if_wide(Table("Centre bias", ["optimizer", *values], [rows], [note]))]
 
 
 def friedman(benchmark: Benchmark) -> list[Table]:

@@ -6,7 +6,7 @@ from windcli.reports.citations.bibtex import bibliography
 from windcli.reports.figure_formats import Figures
 from windcli.reports.plots.drawing import CallAll, Plot, call_each, plot_jobs
 from windcli.reports.render.latex import write_latex
-from windcli.reports.render.page import Opening, Section, write_page
+from windcli.reports.render.page import PageOpening, Section, write_page
 from windcli.reports.render.table import Cell, Table, markdown
 from windcli.reports.terms import OPTIMIZER_TERMS, Glossary
 from windcli.results.csv_files import write_csv
@@ -32,7 +32,7 @@ def write_report(
         write_csv(table, folder / f"{name}.csv")
     plots = gallery(benchmark)
     results = _results(benchmark, plots)
-    opening = Opening(
+    opening = PageOpening(
         _TITLE, {"Compared": setup(benchmark)[:-1]}, findings(benchmark), notes(benchmark)
     )
     for_papers = [table for section in results for table in section.tables]

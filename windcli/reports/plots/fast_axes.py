@@ -10,10 +10,10 @@ from windcli.core.arrays import Floats
 _MOST_INTERVALS = 5
 
 
-class Panel(Axes):
-    """The constrained layout asks twice for the room around the axes. Here it is measured once.
+class FastAxes(Axes):
+    """Axes that measure their margins once, though the constrained layout asks twice.
 
-    That room depends on the ticks, and with a fixed number of them not on the axes' size.
+    With a fixed number of ticks, the margins do not depend on the axes' size.
     """
 
     _margins: Floats | None = None
