@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from windcli.config.settings import Config, Data, LabelledMethod
+from windcli.config.settings import Config, DataSettings, LabelledMethod
 from windcli.core.errors import InputError
 from windcli.core.settings import Settings
 from windcli.datasets.settings import DatasetSettings
@@ -32,7 +32,7 @@ def _advice(key: str, raw: Raw, settings: type[Settings]) -> Iterator[str]:
     homes += [name for name in COMPONENTS if key in component_keys(name, raw.get(name))]
     if homes := [name for name in homes if name in settings.model_fields]:
         yield f"It belongs under {' or '.join(homes)}, as in {homes[0]}.{key}."
-    if key in Data.model_fields:
+    if key in DataSettings.model_fields:
         yield "All methods run on the same data; list other data under 'cases'."
     if key in LabelledMethod.model_fields and key != "label":
         yield "All cases run the same methods; list other methods under 'compare'."

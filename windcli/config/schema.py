@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from windcli.config.settings import Config, Data, LabelledMethod
+from windcli.config.settings import Config, DataSettings, LabelledMethod
 from windcli.core.registry import Registry
 from windcli.core.settings import Settings
 from windcli.forecasting.method import COMPONENTS
@@ -29,7 +29,7 @@ _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "ex
 
 def config_schema() -> Schema:
     schema = _settings(Config, COMPONENTS)
-    for key, entry in (("compare", LabelledMethod), ("cases", Data)):
+    for key, entry in (("compare", LabelledMethod), ("cases", DataSettings)):
         schema["properties"][key]["additionalProperties"] = _settings(entry, COMPONENTS)
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

@@ -27,7 +27,7 @@ def _as_changes(entry: Any) -> Any:
 Changes = Annotated[dict[str, Any], BeforeValidator(_as_changes)]
 
 
-class Data(Settings):
+class DataSettings(Settings):
     """What a case may change."""
 
     dataset: DatasetSettings = Field(description="Which data to use, and how to read it.")
@@ -74,7 +74,7 @@ class Seeded(Settings):
     seed: int = Field(1, ge=0, description="Every random number follows from it.")
 
 
-class Config(Seeded, LabelledMethod, Data):
+class Config(Seeded, LabelledMethod, DataSettings):
     """An experiment: a main method, and the methods and data to compare it on."""
 
     name: str = Field(

@@ -10,7 +10,7 @@ from windcli.config.companions import ablations, baselines
 from windcli.config.document import ConfigSource, Document, read_document
 from windcli.config.misplaced import refuse_misplaced_keys
 from windcli.config.searches import check_space, narrowed
-from windcli.config.settings import Config, Data, LabelledMethod, Seeded
+from windcli.config.settings import Config, DataSettings, LabelledMethod, Seeded
 from windcli.core.errors import InputError, Key, suggest
 from windcli.forecasting.merging import Raw, merge
 from windcli.forecasting.method import Method
@@ -44,7 +44,7 @@ class Variant:
 @dataclass(frozen=True)
 class CaseSettings:
     label: str
-    data: Data
+    data: DataSettings
     swept: dict[str, Any]
     scope: Key
 
@@ -105,7 +105,7 @@ def method_entries(document: Document, config: Config) -> Iterator[tuple[Key, Ra
 
 def case_entries(document: Document, config: Config) -> Iterator[tuple[str, Key, Raw]]:
     """Yield the label, the key and the raw settings of each case."""
-    main = {key: value for key, value in document.raw.items() if key in Data.model_fields}
+    main = {key: value for key, value in document.raw.items() if key in DataSettings.model_fields}
     # A fit for all series needs them apart, unless the config says otherwise.
     methods = (LabelledMethod.model_validate(raw) for _, raw in method_entries(document, config))
     if any(method.is_global for method in methods):
@@ -163,12 +163,12 @@ def _swept_methods(
 def _cases(document: Document, config: Config) -> Iterator[CaseSettings]:
     for label, scope, raw in case_entries(document, config):
         with document.locating(scope, f"case '{label}'" if scope else ""):
-            refuse_misplaced_keys(raw, Data)
-            entry = Data.model_validate(raw)
+            refuse_misplaced_keys(raw, DataSettings)
+            entry = DataSettings.model_validate(raw)
         sweep = {key: values for key, values in config.sweep.items() if sweeps.has_key(entry, key)}
         with document.locating(("sweep",), "sweep"):
             for changed, point in sweeps.grid(raw, sweep):
-                data = Data.model_validate(changed)
+                data = DataSettings.model_validate(changed)
                 swept = {key: sweeps.cell(data, key, value) for key, value in point.items()}
                 yield CaseSettings(sweeps.swept_label(label, swept), data, swept, scope)
 

@@ -8,7 +8,7 @@ import yaml
 from pydantic_core import to_jsonable_python
 
 from windcli.config.document import with_paths
-from windcli.config.settings import Config, Data, LabelledMethod
+from windcli.config.settings import Config, DataSettings, LabelledMethod
 from windcli.config.study import Study, case_entries, leaves_data_to_cases, method_entries
 from windcli.core.files import relative_path
 from windcli.core.settings import Settings
@@ -59,7 +59,7 @@ def written_config(study: Study, folder: Path) -> str:
     if leaves_data_to_cases(document.raw):
         del main["dataset"], written["dataset"]
     written["cases"] = {
-        label: _changes(main, _dumped_beside(main, Data.model_validate(raw)))
+        label: _changes(main, _dumped_beside(main, DataSettings.model_validate(raw)))
         for label, scope, raw in case_entries(document, config)
         if scope
     }

@@ -22,7 +22,7 @@ _MEMBER_KEYS = ("model", "inputs", "decomposition", "components", "optimizer", "
 _EXAMPLE = "members: {trees: {model: lightgbm}, line: {model: linear}}"
 
 
-class Blend(Model):
+class BlendModel(Model):
     """A weighted mean of other methods, and of their quantiles."""
 
     title: ClassVar[str] = "blend"
@@ -68,7 +68,7 @@ class Blended(Forecaster[BlendedState]):
     all rows, just as it would alone. A row that one member cannot forecast gets no forecast."""
 
     members: Mapping[str, Forecaster[Any]]
-    blend: Blend
+    blend: BlendModel
 
     def fit(self, panel: KnownPanel, rows: Rows, rng: np.random.Generator) -> BlendedState:
         edges, count = np.empty(0, dtype=np.int64), len(self.members)

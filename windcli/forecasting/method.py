@@ -15,7 +15,7 @@ from windcli.datasets.record import Record
 from windcli.decompositions import DECOMPOSITIONS, Decomposition
 from windcli.decompositions.chains import component_count
 from windcli.decompositions.numbers import places_of
-from windcli.forecasting.blend import Blend
+from windcli.forecasting.blend import BlendModel
 from windcli.forecasting.changes import changed
 from windcli.forecasting.component_store import stored_ahead
 from windcli.forecasting.deep.leaf import DeepLeaf
@@ -156,7 +156,7 @@ class Method(MethodKeys):
     @property
     def members(self) -> dict[str, "Method"]:
         """The methods of a blend, by their labels."""
-        if not isinstance(self.model, Blend):
+        if not isinstance(self.model, BlendModel):
             return {}
         inherited = {key: getattr(self, key) for key in _MEMBERS_INHERIT}
         return {
@@ -192,7 +192,7 @@ class Method(MethodKeys):
     def leaves(self) -> list[Leaf[Any, Any]]:
         """The leaf of each model that is fitted, at any depth."""
         inner = [leaf for own in self.inner_methods.values() for leaf in own.leaves]
-        return inner if isinstance(self.model, Blend) else [self.leaf, *inner]
+        return inner if isinstance(self.model, BlendModel) else [self.leaf, *inner]
 
     @property
     def every_input(self) -> Inputs:
@@ -282,7 +282,7 @@ class Method(MethodKeys):
                 settings = settings | {"inputs": inputs | kept}
             return {key: without(value) for key, value in settings.items()}
 
-        holders = {"inputs", "components", *["model"] * isinstance(self.model, Blend)}
+        holders = {"inputs", "components", *["model"] * isinstance(self.model, BlendModel)}
         try:
             return self.model_validate(dict(self) | without(self.model_dump(include=holders)))
         except (InputError, ValidationError):
@@ -304,7 +304,7 @@ class Method(MethodKeys):
     @property
     def used_decomposition(self) -> Decomposition | None:
         """The decomposition, but for a baseline, which reads no lags, and a blend's members."""
-        unused = self.leaf.baseline or isinstance(self.model, Blend)
+        unused = self.leaf.baseline or isinstance(self.model, BlendModel)
         return None if unused else self.decomposition
 
     @property

@@ -6,7 +6,7 @@ from typing import Any
 
 from windcli.datasets.cleaning import Cleaning
 from windcli.forecasting.auto.model import Auto
-from windcli.forecasting.blend import Blend, Blended
+from windcli.forecasting.blend import Blended, BlendModel
 from windcli.forecasting.forecaster import Forecaster
 from windcli.forecasting.leaves.base import Leaf
 from windcli.forecasting.leaves.lube import LubeLeaf
@@ -67,9 +67,9 @@ def _calibrated(method: Method, joint: bool) -> Forecaster[Any]:
     """A model's own quantiles fit no sum of components and no corrected forecast."""
     leaf, model = method.leaf, method.model
     altered = method.per_component or method.correction is not None
-    gives_quantiles = leaf.gives_quantiles or isinstance(model, Blend)
+    gives_quantiles = leaf.gives_quantiles or isinstance(model, BlendModel)
     levels = method.levels if gives_quantiles and not altered else ()
-    if isinstance(model, Blend):
+    if isinstance(model, BlendModel):
         members = {
             label: _calibrated(own.model_copy(update={"quantiles": levels}), joint)
             for label, own in method.members.items()

@@ -78,7 +78,7 @@ def kernel_product(inputs: Floats, sigma2: float) -> Callable[[Floats], Floats]:
 
 
 def _compiled_factors(inputs: Floats, centres: Floats, sigma2: float) -> tuple[Floats, Floats]:
-    """Return the rows' factors as (blocks, factors, LANES), and the centres' as (centres, factors)."""
+    """Return the rows' factors as (blocks, factors, LANES), and the centres' as a matrix."""
     from windcli.models.gaussian_kernels import DOUBLINGS, LANES
 
     rows = np.pad(_row_factors(inputs), ((0, -len(inputs) % LANES), (0, 0)))

@@ -11,7 +11,7 @@ from windcli.core.errors import InputError
 neuralforecast = pytest.importorskip("neuralforecast")
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")
 
-from windcli.forecasting.rivals.neuralforecast_network import Network  # noqa: E402
+from windcli.forecasting.rivals.neuralforecast_network import NeuralForecastNetwork  # noqa: E402
 
 QUICK = {"max_steps": 3, "windows_batch_size": 16}
 SMALL = {
@@ -56,7 +56,7 @@ def test_it_agrees_with_the_library(forecasts, farm, network):
 @pytest.mark.parametrize("name", ["TimesNet", "Informer", "iTransformer"])
 def test_an_origin_does_not_depend_on_its_batch(name):
     rng = np.random.default_rng(0)
-    network = Network(name, QUICK | SMALL[name] | {"input_size": 48}, "mse", 4, 0, 0)
+    network = NeuralForecastNetwork(name, QUICK | SMALL[name] | {"input_size": 48}, "mse", 4, 0, 0)
     network.fit([rng.normal(size=(200, 1))])
     windows = rng.normal(size=(5, 52, 1))
     alone = np.vstack([network.predict(window[None]) for window in windows])

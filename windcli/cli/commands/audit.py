@@ -17,7 +17,7 @@ from windcli.core.errors import ExitCode, InputError
 if TYPE_CHECKING:
     from windcli.workflows.audit import Audit, Verdict
     from windcli.workflows.program_audit.auditing import Options
-    from windcli.workflows.program_audit.data import Data
+    from windcli.workflows.program_audit.data import AuditData
 
 _TIMEOUT = 900
 
@@ -138,7 +138,7 @@ def _audit_program(
     folder = ResultsFolder(out) if out else ResultsFolder.named(f"audit_{Path(script).stem}")
     folder.check(page.FILES)
 
-    def read(own: dict[str, Any]) -> "Data":
+    def read(own: dict[str, Any]) -> "AuditData":
         return read_data(DatasetSettings.model_validate(own | {"path": paths}), future)
 
     given: dict[str, Any] = {

@@ -22,7 +22,7 @@ from windcli.forecasting.rows import Rows
 from windcli.models.params import Params
 
 if TYPE_CHECKING:
-    from windcli.forecasting.rivals.neuralforecast_network import Network
+    from windcli.forecasting.rivals.neuralforecast_network import NeuralForecastNetwork
 
 _LIBRARY = OptionalLibrary("neuralforecast", "neuralforecast", "rivals")
 _VALUES_AT_ONCE = 2_000_000
@@ -69,10 +69,14 @@ class NeuralForecastLeaf(StepwiseLeaf["NeuralForecast", NeuralForecastState]):
             weights, scaling, past, steps, seed, network.history_rows, FitReport(facts)
         )
 
-    def _network(self, scaling: Scaling, past: int, steps: int, seed: int) -> "Network":
+    def _network(
+        self, scaling: Scaling, past: int, steps: int, seed: int
+    ) -> "NeuralForecastNetwork":
         model, weather = self.model, len(scaling.centre) - 1 - past
         params = {"input_size": self.inputs.lags, "random_seed": seed} | model.params
-        return _networks().Network(model.network, params, model.loss, steps, past, weather)
+        return _networks().NeuralForecastNetwork(
+            model.network, params, model.loss, steps, past, weather
+        )
 
     def forecast(
         self, state: NeuralForecastState, panel: KnownPanel, series: KnownSeries, origins: Indexes

@@ -63,7 +63,7 @@ def checked_class(name: str, params: Mapping[str, Any]) -> Any:
     return kind
 
 
-class Network:
+class NeuralForecastNetwork:
     """Its tables have the target, then `past` columns, then `weather` columns, all as z-scores."""
 
     def __init__(

@@ -7,7 +7,7 @@ from functools import partial
 from windcli.core.plugins import plugin_file
 from windcli.datasets.record import Record
 from windcli.execution import Execution, Task, execute
-from windcli.forecasting.blend import Blend
+from windcli.forecasting.blend import BlendModel
 from windcli.forecasting.changes import Changes
 from windcli.forecasting.method import Method
 from windcli.optimizers import Optimizer
@@ -96,7 +96,7 @@ def shortened(method: Method) -> Method:
     )
     optimizer = method.optimizer and _brief(method.optimizer)
     model, components = method.model, _briefly(method.components)
-    if isinstance(model, Blend):
+    if isinstance(model, BlendModel):
         model = model.model_copy(update={"members": _briefly(model.members)})
     return method.model_copy(
         update={"model": model, "components": components, "optimizer": optimizer, "search": search}

@@ -66,14 +66,14 @@ def predict(
         methods = [model.load_method(fit) for series in model.series for fit in series.fits]
         columns = [name for method in methods for name in method.every_input.columns]
         columns += methods[0].costs.columns if methods[0].costs else []
-        job = _Job(model, LiveFiles(file, weather, list(dict.fromkeys(columns))))
+        job = _Prediction(model, LiveFiles(file, weather, list(dict.fromkeys(columns))))
         job.forecast(job.read(capacities), origin)
         job.add_totals()
         return job.prediction()
 
 
 @dataclass
-class _Job:
+class _Prediction:
     """What one call of `predict` has gathered, by case."""
 
     model: SavedModel

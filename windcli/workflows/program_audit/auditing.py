@@ -16,7 +16,7 @@ from windcli.core.text import listed
 from windcli.datasets.files.unpacking import find_files
 from windcli.workflows.program_audit.changes import Change, Kind
 from windcli.workflows.program_audit.copies import changed_frame, file_writer
-from windcli.workflows.program_audit.data import Data
+from windcli.workflows.program_audit.data import AuditData
 from windcli.workflows.program_audit.experiment import Experiment
 from windcli.workflows.program_audit.finding import ProgramAudit, ProgramVerdict
 from windcli.workflows.program_audit.leaks import describe_leak
@@ -46,7 +46,7 @@ class Options:
     """Is told the number of runs so far."""
 
 
-def audit_command(text: str, data: Data, options: Options, timeout: float) -> ProgramAudit:
+def audit_command(text: str, data: AuditData, options: Options, timeout: float) -> ProgramAudit:
     words, (path, *more) = split_command(text), find_files(data.settings.path)
     if more:
         raise InputError(f"--data fits {len(more) + 1} files. Name one.")
@@ -59,14 +59,18 @@ def audit_command(text: str, data: Data, options: Options, timeout: float) -> Pr
 
 
 def audit_function(
-    function: Callable[[Any], Any], name: str, frame: pd.DataFrame, data: Data, options: Options
+    function: Callable[[Any], Any],
+    name: str,
+    frame: pd.DataFrame,
+    data: AuditData,
+    options: Options,
 ) -> ProgramAudit:
     """`data` was read from `frame`, of which the function gets copies."""
     program = Function(function, lambda values: changed_frame(data, frame, values))
     return _audit(program, name, data, options)
 
 
-def _audit(program: Program, name: str, data: Data, options: Options) -> ProgramAudit:
+def _audit(program: Program, name: str, data: AuditData, options: Options) -> ProgramAudit:
     experiment = Experiment(program, data, options.horizon, options.methods, options.on_run)
     cuts = _cuts(experiment, options.cuts)
     level = FALSE_ALARMS / ((2 * len(cuts) + 1) * len(experiment.labels))
@@ -178,7 +182,7 @@ def _check_use_of_data(experiment: Experiment, label: str) -> None:
     )
 
 
-def _notes_on_data(data: Data) -> list[str]:
+def _notes_on_data(data: AuditData) -> list[str]:
     notes = []
     if data.shifted:
         notes.append(

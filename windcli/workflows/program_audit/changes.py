@@ -13,7 +13,7 @@ import pandas as pd
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.seeds import generator
 from windcli.datasets.names import is_direction
-from windcli.workflows.program_audit.data import Data, Values, rows_before
+from windcli.workflows.program_audit.data import AuditData, Values, rows_before
 
 Kind = Literal["shuffled", "sorted", "enlarged", "lowered", "nudged"]
 """The first two put the rows' values in another order, which leaves a statistic of all rows alone.
@@ -40,7 +40,7 @@ class Change:
     columns: tuple[str, ...]
 
 
-def changed_values(data: Data, change: Change) -> Values:
+def changed_values(data: AuditData, change: Change) -> Values:
     """Return all columns of numbers, with the change made."""
     table = np.column_stack([data.values[name] for name in change.columns])
     amounts = np.array([_is_amount(name, data.values[name]) for name in change.columns])

@@ -25,7 +25,7 @@ from windcli.datasets.files.unpacking import PACKERS, unpack
 from windcli.datasets.files.wrapping import first_lines
 from windcli.datasets.findings import Findings
 from windcli.workflows.program_audit.changes import Change, changed_values, decimals
-from windcli.workflows.program_audit.data import Data, Values
+from windcli.workflows.program_audit.data import AuditData, Values
 
 Writer = Callable[[Values], bytes]
 
@@ -33,7 +33,7 @@ _NUMBER_IN_CELL = re.compile(r"[-+−]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}))*(?:[eE]
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def file_writer(data: Data, path: Path, scratch: Path) -> Writer:
+def file_writer(data: AuditData, path: Path, scratch: Path) -> Writer:
     """Return a function that gives the file's bytes for other values. It is tried once."""
     parts = list(unpack(path, Findings()))
     if len(parts) > 1:
@@ -56,14 +56,14 @@ def file_writer(data: Data, path: Path, scratch: Path) -> Writer:
     return write
 
 
-def _unchangeable(data: Data, reason: str) -> InputError:
+def _unchangeable(data: AuditData, reason: str) -> InputError:
     return InputError(
         f"windcli cannot change the values in a copy of {data.name}, as {reason}. Give the program "
         "one plain table, as CSV, xlsx or Parquet."
     )
 
 
-def _check(data: Data, write: Writer, path: Path) -> None:
+def _check(data: AuditData, write: Writer, path: Path) -> None:
     """Read a changed copy back, since a value in the wrong cell would void the experiment."""
     values = changed_values(data, Change(-1, "shuffled", tuple(data.measured)))
     path.write_bytes(write(values))
@@ -86,7 +86,7 @@ def _packed_like(original: bytes, member: str, content: bytes) -> bytes:
     return import_module(packer).compress(content) if packer else content
 
 
-def _edits(data: Data, values: Values) -> Iterator[tuple[int, int, int, float]]:
+def _edits(data: AuditData, values: Values) -> Iterator[tuple[int, int, int, float]]:
     """Yield the table, the line and the column of each changed cell, from 0, and its number."""
     places = data.cells.places
     for column, name in enumerate(data.cells.columns):
@@ -97,7 +97,7 @@ def _edits(data: Data, values: Values) -> Iterator[tuple[int, int, int, float]]:
                 yield table, line, column, number
 
 
-def _text_writer(data: Data, content: bytes) -> Writer:
+def _text_writer(data: AuditData, content: bytes) -> Writer:
     utf8, encoding, _ = to_utf8(content, data.name, data.settings.encoding)
     if is_json(utf8):
         raise _unchangeable(data, "it is JSON")
@@ -133,7 +133,7 @@ def _cell_pattern(separator: str, lines: list[str]) -> re.Pattern[str]:
     return re.compile(rf'(?:^|(?<={mark}))(?:"(?:[^"]|"")*")?[^{mark}]*')
 
 
-def _sheets(data: Data, titles: list[str]) -> list[str]:
+def _sheets(data: AuditData, titles: list[str]) -> list[str]:
     """Return the sheet of each of the data's tables."""
     only = data.findings.settings.get("sheet", titles[0])
     return [
@@ -142,13 +142,13 @@ def _sheets(data: Data, titles: list[str]) -> list[str]:
     ]
 
 
-def _spelled_like(old: Any, number: float, data: Data) -> float | str:
+def _spelled_like(old: Any, number: float, data: AuditData) -> float | str:
     """A number that a workbook stores as text stays text."""
     mark = data.findings.settings.get("decimal") or "."
     return f"{number:.15g}".replace(".", mark) if isinstance(old, str) else number
 
 
-def _xlsx_writer(data: Data, content: bytes) -> Writer:
+def _xlsx_writer(data: AuditData, content: bytes) -> Writer:
     import openpyxl
 
     if "xl/workbook.xml" not in zipfile.ZipFile(io.BytesIO(content)).namelist():
@@ -171,7 +171,7 @@ def _xlsx_writer(data: Data, content: bytes) -> Writer:
     return write
 
 
-def _xls_writer(data: Data, content: bytes) -> Writer:
+def _xls_writer(data: AuditData, content: bytes) -> Writer:
     import xlwt
     from python_calamine import CalamineWorkbook
 
@@ -198,7 +198,7 @@ def _xls_writer(data: Data, content: bytes) -> Writer:
     return write
 
 
-def _columnar_writer(data: Data, content: bytes) -> Writer:
+def _columnar_writer(data: AuditData, content: bytes) -> Writer:
     from pyarrow import feather, parquet
 
     is_parquet = content.startswith(b"PAR1")
@@ -216,7 +216,7 @@ def _columnar_writer(data: Data, content: bytes) -> Writer:
     return write
 
 
-def changed_frame(data: Data, frame: pd.DataFrame, values: Values) -> pd.DataFrame:
+def changed_frame(data: AuditData, frame: pd.DataFrame, values: Values) -> pd.DataFrame:
     """Return a copy of the frame from which `data` was read, with other values."""
     copy, columns = frame.copy(), list(data.cells.columns)
     # The columns in front are those of the index.

@@ -34,7 +34,7 @@ _CALENDAR = re.compile(
 
 
 @dataclass(frozen=True)
-class Data:
+class AuditData:
     cells: Cells
     settings: DatasetSettings
     findings: Findings
@@ -95,7 +95,7 @@ class Data:
         return (total if powers[1:] else {}) | found
 
 
-def read_data(settings: DatasetSettings, future: Sequence[str]) -> Data:
+def read_data(settings: DatasetSettings, future: Sequence[str]) -> AuditData:
     """`future` names the columns that are known ahead. Without any, their names decide."""
     for key in (key for key in _OF_A_STUDY if key in settings.model_fields_set):
         raise InputError(
@@ -127,7 +127,7 @@ def read_data(settings: DatasetSettings, future: Sequence[str]) -> Data:
         known = cells.find_all([name for name in future if name != NONE], "future")
     if both := [name for name in known if name in powers]:
         raise InputError(f"'{both[0]}' is the power, which is never known ahead.", ("future",))
-    return Data(
+    return AuditData(
         cells, settings, findings, steps, int(distinct[0]),
         timedelta(microseconds=step) if rows.timed else None, rows.zone, ids, series, values,
         powers, known, shifted, [*powers, *(name for name in rest if name not in known)],

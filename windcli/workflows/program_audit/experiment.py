@@ -12,7 +12,7 @@ import pandas as pd
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.datasets.findings import Findings
 from windcli.workflows.program_audit.changes import Change, changed_values, decimals
-from windcli.workflows.program_audit.data import Data
+from windcli.workflows.program_audit.data import AuditData
 from windcli.workflows.program_audit.layouts import find_layout, forecasts_of
 from windcli.workflows.program_audit.outputs import read_output
 from windcli.workflows.program_audit.programs import Program, ProgramError
@@ -82,7 +82,7 @@ class Experiment:
     def __init__(
         self,
         program: Program,
-        data: Data,
+        data: AuditData,
         horizon: str | None,
         methods: Sequence[str],
         on_run: Callable[[int], None],

@@ -16,7 +16,7 @@ from windcli.core.errors import InputError
 from windcli.datasets.findings import Findings
 from windcli.datasets.names import words
 from windcli.workflows.program_audit import matching
-from windcli.workflows.program_audit.data import Data, Values
+from windcli.workflows.program_audit.data import AuditData, Values
 from windcli.workflows.program_audit.outputs import (
     Output,
     forecast_columns,
@@ -24,9 +24,9 @@ from windcli.workflows.program_audit.outputs import (
     is_named_forecast,
 )
 from windcli.workflows.program_audit.placements import (
+    ColumnTarget,
     Finder,
     Placement,
-    Target,
     find_period,
     steps_in_run,
 )
@@ -64,7 +64,7 @@ def _groups(output: Output) -> dict[tuple[object, ...], Output]:
 
 
 def find_layout(
-    output: Output, data: Data, horizon: str | None, wanted: Sequence[str], notes: Findings
+    output: Output, data: AuditData, horizon: str | None, wanted: Sequence[str], notes: Findings
 ) -> Layout:
     if horizon and ("horizon" in output.keys or {"time", "origin"} <= set(output.keys)):
         notes.note("The program states its own horizons, so --horizon is not used.")
@@ -101,7 +101,7 @@ def find_layout(
 
 
 def _actual_columns(
-    rows: Output, data: Data, targets: dict[str, pd.Series], period: int
+    rows: Output, data: AuditData, targets: dict[str, pd.Series], period: int
 ) -> list[str]:
     """Return the columns of measured values, by their names or else by their values."""
     numbers = rows.numbers
@@ -124,7 +124,7 @@ def _actual_of(column: str, actuals: list[str]) -> str:
     return next((name for name in actuals if re.findall(r"\d+", name) == own), (*actuals, "")[0])
 
 
-def _leads_in_names(columns: list[str], data: Data) -> dict[str, int | str]:
+def _leads_in_names(columns: list[str], data: AuditData) -> dict[str, int | str]:
     """Return the horizons of columns such as `h1` and `h6`, or `pred_1`, `pred_2` and `pred_3`."""
     found = {name: match for name in columns if (match := _NUMBERED.fullmatch(words(name)))}
     unsaid = {m["stem"] for name, m in found.items() if not _SAYS_LEAD.search(words(name))}
@@ -144,9 +144,9 @@ def _leads_in_names(columns: list[str], data: Data) -> dict[str, int | str]:
 def _lead(
     own: int | str | None,
     horizon: str | None,
-    target: Target,
+    target: ColumnTarget,
     rows: Output,
-    data: Data,
+    data: AuditData,
     notes: Findings,
 ) -> int:
     """Return a horizon in steps of the data. A bare number counts the program's steps."""
@@ -187,7 +187,7 @@ def _side_by_side(
     return [replace(part, later=part.lead - first) for part in parts]
 
 
-def forecasts_of(output: Output, layout: Layout, data: Data, values: Values) -> pd.DataFrame:
+def forecasts_of(output: Output, layout: Layout, data: AuditData, values: Values) -> pd.DataFrame:
     """Return the forecasts of a run on `values`, indexed by `KEYS` in steps of the data."""
     tables, groups = [], _groups(output)
     for key, parts in layout.items():

@@ -16,13 +16,13 @@ from windcli.datasets.cells.table import Cells, distinct, is_text
 from windcli.datasets.findings import Findings, UnsettledError, quoted_list
 from windcli.datasets.settings import NONE, FileSettings
 from windcli.datasets.times.finding import time_kinds
-from windcli.workflows.program_audit.data import Data
+from windcli.workflows.program_audit.data import AuditData
 from windcli.workflows.program_audit.matching import correlations
 from windcli.workflows.program_audit.programs import ProgramError
 from windcli.workflows.scoring.columns import Columns, are_row_labels, read_columns
 from windcli.workflows.scoring.long_table import split_names
 from windcli.workflows.scoring.other_columns import no_forecasts
-from windcli.workflows.scoring.request import Request
+from windcli.workflows.scoring.request import ScoreRequest
 
 _ACTUAL = re.compile(
     r"\b(actuals?|true|truth|real|observ\w+|obs|measured|target|label|ist)\b|^(y|y test|test y)$"
@@ -51,7 +51,7 @@ class Output:
         return next((self.keys[n].to_numpy() for n in ("time", "origin") if n in self.keys), None)
 
 
-def read_output(cells: Cells, data: Data, notes: Findings) -> Output:
+def read_output(cells: Cells, data: AuditData, notes: Findings) -> Output:
     cells = _test_rows(cells, notes)
     dated = [name for name, kind in time_kinds(cells).items() if kind != "clock"]
     only_origins = len(dated) == 1 and (names.is_issue_time(dated[0]) or dated[0] == "cutoff")
@@ -86,13 +86,13 @@ def read_output(cells: Cells, data: Data, notes: Findings) -> Output:
     return Output(keys[["case", "method", *counted]].astype(counted), numbers, bool(moments))
 
 
-def _read_columns(cells: Cells, file: FileSettings, data: Data) -> Columns:
+def _read_columns(cells: Cells, file: FileSettings, data: AuditData) -> Columns:
     try:
         with suppress(UnsettledError):
-            return read_columns(cells, Request(file), True, Findings())
+            return read_columns(cells, ScoreRequest(file), True, Findings())
         # What its own cells leave open, the program likely writes as the data does.
         settled = {key: data.findings.settings.get(key) for key in ("decimal", "time_format")}
-        return read_columns(cells, Request(file.model_copy(update=settled)), True, Findings())
+        return read_columns(cells, ScoreRequest(file.model_copy(update=settled)), True, Findings())
     except InputError as error:
         raise ProgramError(
             f"cannot read the program's output: {str(error).partition('. ')[0]}. Make it write "
@@ -117,14 +117,14 @@ def _is_lead(column: pd.Series) -> bool:
     return bool(named and (column % 1 == 0).all() and column.nunique() <= len(column) / 3)
 
 
-def _steps_in_unit(name: str, data: Data) -> float:
+def _steps_in_unit(name: str, data: AuditData) -> float:
     for pattern, unit in _UNITS_OF_LEADS.items():
         if data.step and re.search(pattern, names.words(name)):
             return pd.Timedelta(unit) / data.step
     return 1
 
 
-def is_named_actual(name: str, data: Data) -> bool:
+def is_named_actual(name: str, data: AuditData) -> bool:
     named = _ACTUAL.search(names.words(name)) or name in data.powers or names.fold(name) == "power"
     return bool(named) and not is_named_forecast(name)
 
@@ -135,7 +135,7 @@ def is_named_forecast(name: str) -> bool:
 
 
 def forecast_columns(
-    output: Output, actuals: list[str], data: Data, wanted: Sequence[str], notes: Findings
+    output: Output, actuals: list[str], data: AuditData, wanted: Sequence[str], notes: Findings
 ) -> list[str]:
     """`actuals` are the columns of measured values, and `wanted` those that the user names."""
     numbers = output.numbers

@@ -11,7 +11,7 @@ from windcli.core.durations import format_duration
 from windcli.datasets.findings import Findings
 from windcli.results.outline import counted
 from windcli.workflows.program_audit import matching
-from windcli.workflows.program_audit.data import Data, Values
+from windcli.workflows.program_audit.data import AuditData, Values
 from windcli.workflows.program_audit.matching import EXACT, Match
 from windcli.workflows.program_audit.outputs import (
     Output,
@@ -24,7 +24,7 @@ _ADD_TIMES = "Make it write the time of each forecast's target, in a column 'tim
 
 
 @dataclass(frozen=True)
-class Target:
+class ColumnTarget:
     """What a column forecasts."""
 
     name: str
@@ -51,7 +51,7 @@ class Target:
 class Placement:
     """Where the rows of one case, method and horizon lie in the data."""
 
-    target: Target
+    target: ColumnTarget
     steps: Floats
     shift: int | None = None
     """What turns the program's own times or row numbers into steps, if anything does."""
@@ -74,15 +74,22 @@ class Finder:
     """Places one group of rows, whose times lie a multiple of `period` steps apart."""
 
     def __init__(
-        self, rows: Output, data: Data, targets: dict[str, pd.Series], period: int, notes: Findings
+        self,
+        rows: Output,
+        data: AuditData,
+        targets: dict[str, pd.Series],
+        period: int,
+        notes: Findings,
     ) -> None:
         self._rows, self._data, self._series, self._notes = rows, data, targets, notes
         self._stamps = rows.stamps
         case = rows.keys["case"].iloc[0]
         own = [name for name in targets if case and (name == case or name.endswith(f" of {case}"))]
-        self._targets = [Target(name) for name in own or targets]
+        self._targets = [ColumnTarget(name) for name in own or targets]
         if period > 1:
-            means = [Target(t.name, period, edge) for edge in (True, False) for t in self._targets]
+            means = [
+                ColumnTarget(t.name, period, edge) for edge in (True, False) for t in self._targets
+            ]
             self._targets = means + self._targets
 
     def placement(self, actual: str, forecast: str) -> Placement:
@@ -101,7 +108,7 @@ class Finder:
             self._notes.note(f"The forecasts are taken as means over {length}.")
         return found
 
-    def _shift(self, values: Floats, steps: Floats, target: Target) -> tuple[int, float]:
+    def _shift(self, values: Floats, steps: Floats, target: ColumnTarget) -> tuple[int, float]:
         return matching.best_shift(values, steps, target.series(self._series))
 
     def by_actual(self, column: str) -> Placement | None:
@@ -151,7 +158,7 @@ class Finder:
         )
         return Placement(target, matches[target].steps)
 
-    def _by_numbers(self, values: Floats, target: Target, last: Match) -> Placement | None:
+    def _by_numbers(self, values: Floats, target: ColumnTarget, last: Match) -> Placement | None:
         """Take row numbers at their word, unless the forecasts fit the data's last rows better."""
         numbers, steps = self._stamps, self._data.steps
         if numbers is None or not 0 <= numbers.min() <= numbers.max() < len(steps):
@@ -168,7 +175,7 @@ class Finder:
         return Placement(target, own, 0 if np.array_equal(own, numbers) else None)
 
 
-def steps_in_run(rows: Output, placement: Placement, data: Data, values: Values) -> Floats:
+def steps_in_run(rows: Output, placement: Placement, data: AuditData, values: Values) -> Floats:
     """Return the steps of the rows that a run on `values` gave, placed as the first run's were."""
     if placement.shift is not None and (stamps := rows.stamps) is not None:
         return stamps + placement.shift

@@ -137,7 +137,7 @@ def _name(run: datetime) -> str:
     return f"{run:%Y-%m-%dT%H:%M}"
 
 
-def _as_text(times: pd.ArchiveSettings) -> np.ndarray:
+def _as_text(times: pd.Series) -> np.ndarray:
     return np.datetime_as_string(times.dt.tz_localize(None).to_numpy(), "s", "UTC")
 
 

@@ -84,7 +84,7 @@ def _searches(plan: Plan) -> Iterator[Searching]:
 
 
 @dataclass(frozen=True)
-class _Job:
+class _CandidateJob:
     """The scoring of one candidate."""
 
     key: str
@@ -105,7 +105,7 @@ class _Scorer:
 
     def score(self, batch: list[tuple[Searching, Method]]) -> list[State]:
         jobs = [self._job(search, method) for search, method in batch]
-        waiting: dict[tuple[str, ...], list[_Job]] = defaultdict(list)
+        waiting: dict[tuple[str, ...], list[_CandidateJob]] = defaultdict(list)
         for job in {job.key: job for job in jobs if job.key not in self._results}.values():
             # A stored candidate needs no decomposition.
             ready = not job.components or self._executor.holds(job.task)
@@ -119,7 +119,7 @@ class _Scorer:
             self._run(group, tails)
         return [self._results[job.key] for job in jobs]
 
-    def _job(self, search: Searching, method: Method) -> _Job:
+    def _job(self, search: Searching, method: Method) -> _CandidateJob:
         validation, space, label = search.validation, search.run.space, search.planned.variant.label
         wanted = (
             [] if validation.objective == "envelope_entropy" else self._components(search, method)
@@ -139,7 +139,7 @@ class _Scorer:
         size = sum(8 * own.edges[-1] * space.most_components * own.lags for own in wanted)
         task = Task(f"a candidate of {label}", work, identity, needs, label)
         few = space.decompositions <= _MOST_STORED_DECOMPOSITIONS
-        return _Job(json.dumps(identity), task, wanted, few, size)
+        return _CandidateJob(json.dumps(identity), task, wanted, few, size)
 
     def _components(self, search: Searching, method: Method) -> list[Components]:
         case, wanted = search.planned.case, []
@@ -153,7 +153,7 @@ class _Scorer:
             wanted.append(replace(whole, edges=edges))
         return wanted
 
-    def _run(self, jobs: list[_Job], tails: dict[str, Floats | Failure]) -> None:
+    def _run(self, jobs: list[_CandidateJob], tails: dict[str, Floats | Failure]) -> None:
         """A decomposition that fails takes its candidates with it."""
         for job in jobs:
             for key in job.task.needs:
@@ -177,9 +177,9 @@ def _score(validation: Validation, method: Method, panel: Panel, *tails: Floats)
     return validation.score(method, panel)
 
 
-def _fitting_in_memory(sharing: list[list[_Job]]) -> Iterator[list[_Job]]:
+def _fitting_in_memory(sharing: list[list[_CandidateJob]]) -> Iterator[list[_CandidateJob]]:
     """Join lists of jobs that share their components, as long as those may all be held."""
-    group: list[_Job] = []
+    group: list[_CandidateJob] = []
     size = 0
     for jobs in sharing:
         if group and size + jobs[0].size > component_store.MOST_BYTES:
