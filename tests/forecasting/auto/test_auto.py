@@ -3,6 +3,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from threadpoolctl import threadpool_limits
 
 import windcli
@@ -33,6 +34,22 @@ def scores(results, name):
     return results.metrics.groupby("method")[name].mean()
 
 
+def swinging(farm):
+    """Return a power that swings about its mean, and the best forecast that there is of it.
+
+    Persistence has about three times the error of that forecast, and the mean 1.7 times.
+    """
+    noise = np.random.default_rng(0).normal(0, 100, len(farm))
+    swings = pd.Series(lfilter([1], [1, 0.8], noise))
+    return farm[["time"]].assign(power=1000 + swings), 1000 - 0.8 * swings.shift()
+
+
+def assert_nearly_as_good_as(best, results):
+    rows = results.forecasts.query("method == 'auto'")
+    least = np.sqrt(np.mean((rows["actual"] - best[-len(rows) :].to_numpy()) ** 2))
+    assert scores(results, "rmse")["auto"] == pytest.approx(least, rel=0.05)
+
+
 def test_auto_beats_persistence_and_its_quantiles_cover_and_never_cross(write_config):
     inputs = {"future": ["forecast_wind_speed"]}
     results = run(write_config(model=AUTO, inputs=inputs, horizons=[6], quantiles=19))
@@ -48,10 +65,10 @@ def test_auto_beats_persistence_and_its_quantiles_cover_and_never_cross(write_co
     [(50, ["anchor", "ridge"]), (600, ["anchor", "ridge", "trees", "network"])],
 )
 def test_time_and_power_suffice_and_few_rows_get_a_line(write_config, farm, rows, learners):
-    table = farm[["time", "power"]][:rows]
+    table, best = swinging(farm[:rows])
     results = run(write_config(table, model=AUTO, split={"test": 0.2}, quantiles=3))
     assert list(facts(results)["weights"]) == learners
-    assert scores(results, "skill")["auto"] > -5
+    assert_nearly_as_good_as(best, results)
     assert quantiles(results).notna().all(axis=None)
 
 
@@ -132,7 +149,8 @@ def test_a_months_power_changes_only_the_quantiles_of_later_months(tmp_path):
 
 
 def test_a_column_of_power_without_times_suffices(tmp_path, farm):
-    farm[["power"]][:500].to_csv(tmp_path / "power.csv", index=False)
+    table, best = swinging(farm[:500])
+    table[["power"]].to_csv(tmp_path / "power.csv", index=False)
     results = run({"dataset": {"path": str(tmp_path / "power.csv")}, "model": AUTO})
     assert facts(results)["inputs"] > 6
-    assert scores(results, "skill")["auto"] > -5
+    assert_nearly_as_good_as(best, results)
