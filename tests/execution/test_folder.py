@@ -7,8 +7,9 @@ import pytest
 
 import windcli
 from windcli.core.errors import InputError
+from windcli.core.files import file_digest
 from windcli.execution.folder import ResultsFolder
-from windcli.execution.manifest import file_digest, write_manifest
+from windcli.execution.manifest import write_manifest
 
 
 @pytest.fixture

@@ -7,9 +7,8 @@ from rich.text import Text
 
 from windcli.cli.output import note, show, show_json
 from windcli.core.errors import ExitCode
-from windcli.core.text import printable
+from windcli.core.text import counted, printable
 from windcli.reports.documents import render
-from windcli.results.outline import counted
 from windcli.results.requirements import Requirement
 from windcli.results.tables import Results
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from windcli.core.text import counted
+
 _ERRORS_SHOWN = 10
 _TASKS_SHOWN = 10
 
@@ -33,7 +35,7 @@ def describe_failures(failures: Sequence[Failure], tracebacks: bool) -> str:
     groups = defaultdict(list)
     for failure in failures:
         groups[failure.error].append(failure)
-    lines = [f"{len(failures):,} task{'s' if len(failures) > 1 else ''} failed."]
+    lines = [f"{counted(len(failures), 'task')} failed."]
     for error, group in list(groups.items())[:_ERRORS_SHOWN]:
         lines += [f"  {error}", *(f"    in {failure.task}" for failure in group[:_TASKS_SHOWN])]
         if len(group) > _TASKS_SHOWN:

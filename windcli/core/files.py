@@ -105,6 +105,12 @@ def check_stored_file(path: Path) -> None:
         raise InputError(f"{path} is not a regular file. Restore it, or run its config again.")
 
 
+def file_digest(path: Path) -> str:
+    """Return the SHA-256 of a file's content, in hexadecimal."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def safe_name(text: str) -> str:
     """Turn a user's text into one path component. Different texts give different names."""
     name = re.sub(r"[^\w.-]+", "_", text)[:60].strip("._-")

@@ -80,6 +80,11 @@ def listed(words: list[str], most: int = 6) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in `1 row` or `1,200 rows`."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
 def value_text(value: object) -> str:
     """Return a config's value as one cell of a table."""
     if isinstance(value, Mapping):

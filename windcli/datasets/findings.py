@@ -13,7 +13,7 @@ POWER_FILE_KEY = "dataset"
 """In a weather file's choice, the settings under this key are the power file's."""
 
 
-class UnsettledError(InputError):
+class AmbiguousFileError(InputError):
     """The file can be read in several ways. Each of `choices` is a setting that would decide it."""
 
     def __init__(self, message: str, setting: str = "", choices: Sequence[Choice] = ()) -> None:

@@ -15,7 +15,7 @@ from windcli.datasets.bundled import as_files
 from windcli.datasets.capacities import rated_powers, require_capacities
 from windcli.datasets.columns.stacking import is_mixed, wind_labels
 from windcli.datasets.dataset import Dataset, Site, at_source, read_dataset
-from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted_list
+from windcli.datasets.findings import AmbiguousFileError, Choice, Findings, quoted_list
 from windcli.datasets.grid.weather import UNUSED_WEATHER
 from windcli.datasets.joining import join_days
 from windcli.datasets.names import fold, is_total
@@ -135,7 +135,7 @@ def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
     if "series" in settings.model_fields_set:
         return [f"{problem}, and are summed. To keep one, set 'series' or 'where'."]
     if dataset.fuels:
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{dataset.name}: the series {quoted_list(ids, 4)} have different fuels. Keep the wind "
             "with 'where', or set 'series' to total to sum all.",
             "where",
@@ -143,7 +143,7 @@ def _check_sum(dataset: Dataset, settings: DatasetSettings) -> list[str]:
         )
     wind = wind_labels(ids)
     together: list[Choice] = [{"series": wind}] if 1 < len(wind) < 9 else []
-    raise UnsettledError(
+    raise AmbiguousFileError(
         f"{dataset.name}: {problem}. Set 'series' to those of the wind, or to total to sum all.",
         "series",
         [*wind[:4], *together] or [*ids[:3], "each"],
@@ -157,7 +157,7 @@ def _check_no_total(dataset: Dataset) -> None:
         return
     largest = max(ids, key=lambda name: dataset.site(name)[0]["power"].sum())
     if is_total(largest):
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{dataset.name}: the series {largest!r} seems to be the total of the others. "
             "Set 'series' to it, to a list to sum, or to each.",
             "series",
@@ -252,7 +252,7 @@ def _count_partial_rows(record: Record, members: Mapping[str, Record], name: str
     if not known.all(axis=0).any():
         sizes = known.sum(axis=1)
         fullest, emptiest = ids[sizes.argmax()], ids[sizes.argmin()]
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{name}: at no time do all {len(ids)} series have power, so they have no "
             f"sum; {emptiest!r} has {sizes.min():,} values. Set 'series' to one id, to a list, "
             "or to each.",

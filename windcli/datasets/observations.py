@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.core.arrays import NO_TIME, Floats, Indexes, Mask
 from windcli.core.errors import InputError
 from windcli.datasets.cells.table import FILE_COLUMN, Cells, Places, distinct
 from windcli.datasets.cells.time_spelling import MINUTE
@@ -27,13 +27,13 @@ from windcli.datasets.files.formats import read_cells
 from windcli.datasets.findings import Choice, Findings
 from windcli.datasets.names import is_issue_time
 from windcli.datasets.settings import NONE, FileSettings, WeatherSettings, as_tuple
-from windcli.datasets.times.arrays import NO_TIME, Stamps
+from windcli.datasets.times.arrays import Stamps
 from windcli.datasets.times.edges import find_edge
 from windcli.datasets.times.finding import find_time, time_kinds
 from windcli.datasets.times.issuing import find_issue_columns, read_leads
 from windcli.datasets.times.stamps import read_stamps, require_times, without_offsets_of_days
 from windcli.datasets.times.wide import split_first_column, wide_to_long
-from windcli.datasets.times.zones import stated_zones, to_utc
+from windcli.datasets.times.zones import to_utc, zones_by_file
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,7 @@ def read_observations(
         ids, series = joined_ids(ids, series[again], values.series, which)
         times, places = times[again], places[again]
     file_rows = np.arange(len(times), dtype=np.int32)
-    stated = [own[0] for own in stated_zones(stamps, cells.places) if own] if stamps else []
+    stated = [own[0] for own in zones_by_file(stamps, cells.places) if own] if stamps else []
     rows = Observations(
         times, bool(time), zone, ids, series, issue_times,
         values.columns, file_rows, values.directions, places, stacking,

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from windcli.core.errors import InputError
-from windcli.datasets.findings import POWER_FILE_KEY, UnsettledError
+from windcli.datasets.findings import POWER_FILE_KEY, AmbiguousFileError
 from windcli.datasets.loading import load_records
 from windcli.datasets.settings import DatasetSettings, is_source_list
 
@@ -60,7 +60,7 @@ def _settled(
 def _answers(section: Section, error: InputError) -> list[Section]:
     # A flag would change all of several sources.
     of_one_source = error.key[:1] == ("weather",) and is_source_list(section.get("weather"))
-    if not isinstance(error, UnsettledError) or of_one_source:
+    if not isinstance(error, AmbiguousFileError) or of_one_source:
         return []
     changes: list[Any] = [
         own if isinstance(own, dict) else {error.key[-1]: own} for own in error.choices

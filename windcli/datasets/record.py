@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windcli.core.arrays import Floats, Indexes
+from windcli.core.arrays import NO_TIME, Floats, Indexes
 from windcli.core.errors import InputError, suggest
 from windcli.core.settings import Settings
 from windcli.datasets.clock import Clock, Edge
+from windcli.datasets.grid.averages import shortest_turn
 from windcli.datasets.names import fold
-from windcli.datasets.weather_runs import NO_TIME, WeatherRuns
+from windcli.datasets.weather_runs import WeatherRuns
 
 
 @dataclass(frozen=True, eq=False)
@@ -282,7 +283,7 @@ def _interpolate(values: Floats, stride: int, circular: bool) -> Floats:
     result = values.copy()
     starts, spans, changes = known[:-1], np.diff(known), np.diff(values[known])
     if circular:
-        changes = (changes + 180) % 360 - 180
+        changes = shortest_turn(changes)
     for offset in range(1, stride):
         inside = (offset < spans) & (spans <= stride)
         result[starts[inside] + offset] = (values[starts] + changes * offset / spans)[inside]

@@ -8,10 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from windcli.core.arrays import Floats, Indexes, Mask
-
-NO_TIME = np.iinfo(np.int64).min
-"""As a time, this is NaT."""
+from windcli.core.arrays import NO_TIME, Floats, Indexes, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from pathlib import Path
 
+from windcli.core.files import file_digest
 from windcli.core.imports import imported_names
 from windcli.core.plugins import Plugin, plugin_file
 from windcli.core.settings import Component
-from windcli.execution.manifest import file_digest
 from windcli.execution.script_code import class_digest
 from windcli.models import Model
 

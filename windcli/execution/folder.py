@@ -8,9 +8,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from windcli.core.errors import InputError
-from windcli.core.files import is_link, portable_names, safe_name, write_error
+from windcli.core.files import file_digest, is_link, portable_names, safe_name, write_error
 from windcli.execution.locking import FolderLock
-from windcli.execution.manifest import PRIVATE, Manifest, file_digest, read_manifest, write_manifest
+from windcli.execution.manifest import PRIVATE, Manifest, read_manifest, write_manifest
 from windcli.execution.swapping import Swap
 
 _USUAL_FILES = ("run.json", "summary.csv", "report.html")

@@ -13,11 +13,6 @@ PRIVATE = ".windcli"
 _FORMAT_VERSION = 1
 
 
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def write_manifest(path: Path, files: Manifest) -> None:
     document = {"format_version": _FORMAT_VERSION, "files": files, "seal": _checksum(files)}
     write_atomically(path, json.dumps(document, indent=1).encode())

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from windcli.execution.manifest import file_digest
+from windcli.core.files import file_digest
 
 
 def class_digest(component: type) -> str:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from windcli.core.errors import InputError
-from windcli.core.files import is_link, write_error
-from windcli.execution.manifest import PRIVATE, Manifest, file_digest, read_manifest
+from windcli.core.files import file_digest, is_link, write_error
+from windcli.execution.manifest import PRIVATE, Manifest, read_manifest
 
 
 class Swap:

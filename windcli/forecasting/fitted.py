@@ -96,7 +96,7 @@ class Fitted:
             "actual": known.gather(rows, _measured),
             "forecast": forecast.mean,
             **forecast.details,
-            **quantile_columns(forecast, self.method.quantiles),
+            **columns_of_quantiles(forecast, self.method.quantiles),
         }
         if known.record.runs:
             used = self.method.used_columns
@@ -109,7 +109,7 @@ class Fitted:
         return columns
 
 
-def quantile_columns(forecast: Forecast, levels: Sequence[float]) -> State:
+def columns_of_quantiles(forecast: Forecast, levels: Sequence[float]) -> State:
     """Return the forecast table's columns for the band and for these levels."""
     names = dict(zip(("lower", "upper"), forecast.band or (), strict=False))
     names |= {f"q{np.format_float_positional(level)}": level for level in levels}

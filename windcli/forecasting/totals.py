@@ -9,7 +9,7 @@ import numpy as np
 from windcli.core.arrays import Floats
 from windcli.core.state import State
 from windcli.forecasting.columns import ForecastColumns
-from windcli.forecasting.fitted import quantile_columns
+from windcli.forecasting.fitted import columns_of_quantiles
 from windcli.forecasting.forecaster import Forecast
 from windcli.forecasting.method import Method
 
@@ -76,7 +76,7 @@ def _from_paths(total: ForecastColumns, method: Method) -> State:
         values[:, own] = np.quantile(total[own].draw(count), levels, axis=1, method="hazen")
     band = method.intervals.band if method.intervals else None
     forecast = Forecast(total.columns["forecast"], dict(zip(levels, values, strict=True)), band)
-    columns = quantile_columns(forecast, method.quantiles)
+    columns = columns_of_quantiles(forecast, method.quantiles)
     if method.costs:
         columns["bid"] = forecast.at_levels(total.columns["bid_level"], levels).clip(min=0)
     return columns

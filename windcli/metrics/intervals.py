@@ -64,10 +64,12 @@ def interval_scores(
     }
 
 
-def pinball(actual: Floats, quantiles: Floats, levels: Floats, capacity: Floats) -> float:
-    """Return the mean pinball loss over capacity, from quantiles as (rows, levels).
+def pinball_losses(errors: Floats, levels: Floats) -> Floats:
+    """Return `max(q e, (q - 1) e)` for errors `e` as (rows, levels) at the levels `q`."""
+    return np.maximum(levels * errors, (levels - 1) * errors)
 
-    The loss of an error `e` at the level `q` is `max(q e, (q - 1) e)`.
-    """
+
+def pinball(actual: Floats, quantiles: Floats, levels: Floats, capacity: Floats) -> float:
+    """Return the mean pinball loss over capacity, from quantiles as (rows, levels)."""
     errors = (actual[:, None] - quantiles) / capacity[:, None]
-    return float(np.maximum(levels * errors, (levels - 1) * errors).mean())
+    return float(pinball_losses(errors, levels).mean())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from windcli.core.arrays import Floats, Indexes
+from windcli.metrics.intervals import pinball_losses
 
 PATH_METRICS = ("crps", "energy_score")
 _PARTNERS = 8
@@ -20,7 +21,7 @@ def crps_of_quantiles(actual: Floats, quantiles: Floats, levels: Floats) -> Floa
     """Return each row's CRPS, from (rows, levels). Each quantile stands for the levels near it."""
     errors = actual[:, None] - quantiles
     widths = np.diff([0, *(levels[1:] + levels[:-1]) / 2, 1])
-    return 2 * np.maximum(levels * errors, (levels - 1) * errors) @ widths
+    return 2 * pinball_losses(errors, levels) @ widths
 
 
 def energy_scores(actual: Floats, paths: Floats, origins: Indexes) -> Floats:

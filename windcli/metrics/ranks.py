@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from windcli.core.arrays import Floats
 
+ALPHA = 0.05
+"""The level of every significance test."""
 _SHUFFLES = 9999
 _TOLERATED_EXCESS = 1.2
 """Nemenyi's published gap is kept unless chance exceeds it more often than this times alpha."""
@@ -85,7 +87,7 @@ def _chance_rank_sums(methods: int, blocks: int) -> Floats:
     return np.random.default_rng(0).permuted(ranks, axis=2).sum(axis=1)
 
 
-def critical_difference(methods: int, blocks: int, alpha: float = 0.05) -> float:
+def critical_difference(methods: int, blocks: int, alpha: float = ALPHA) -> float:
     """Return nemenyi's smallest gap between two mean ranks that is significant (Demšar 2006)."""
     from scipy.special import ndtr
 

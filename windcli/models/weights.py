@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from windcli.core.errors import InputError
+from windcli.core.files import file_digest
 
 _LOG = logging.getLogger(__name__)
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*", re.ASCII)
@@ -143,12 +144,11 @@ def _digest(folder: Path) -> str:
     if not _is_complete(folder):
         raise _no_safetensors(folder)
     files = [folder / _CONFIG, *_tensor_files(folder)]
-    parts = [_file_digest(own.resolve(), own.stat().st_mtime_ns) for own in files]
+    parts = [_cached_digest(own.resolve(), own.stat().st_mtime_ns) for own in files]
     return _DIGEST + hashlib.sha256(b"".join(parts)).hexdigest()[:32]
 
 
 @cache
-def _file_digest(path: Path, changed: int) -> bytes:
+def _cached_digest(path: Path, changed: int) -> bytes:
     """Return a file's digest. `changed` is its modification time, and only keys the cache."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").digest()
+    return bytes.fromhex(file_digest(path))

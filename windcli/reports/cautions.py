@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.reports.tables.effort import optimizers_of
 from windcli.reports.tables.scores import SHORT, may_have_seen, not_audited
 from windcli.reports.tables.significance import lacking_verdicts
-from windcli.results.outline import MARK, counted
+from windcli.results.outline import MARK
 from windcli.results.tables import Results
 
 _REASONS = {

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rich.console import Group, RenderableType
 
+from windcli.core.text import counted
 from windcli.reports.answer import answer
 from windcli.reports.cautions import warnings
 from windcli.reports.citations.bibtex import bibliography
@@ -30,7 +31,6 @@ from windcli.reports.tables.significance import METHOD, rank_tables, significanc
 from windcli.reports.tables.sources import source_tables
 from windcli.reports.terms import Glossary, forecast_terms
 from windcli.reports.timeline import timeline
-from windcli.results.outline import counted
 from windcli.results.tables import Results
 
 _BOLD = "In each column, the best forecast is bold, apart from those that look ahead."

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.reports.plots.common import zone
-from windcli.results.outline import Outline, counted
+from windcli.results.outline import Outline
 from windcli.results.tables import Results
 
 _DAYS = {"rest_of_day": "the rest of the day", "next_day": "the next day"}

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pandas as pd
 
+from windcli.core.text import counted
 from windcli.datasets.units import factor, is_known
 from windcli.results.facts import CaseFacts, RunFacts
 from windcli.results.forecast_table import COST_COLUMNS
-from windcli.results.outline import counted
 
 
 def megawatt_hours(case: CaseFacts) -> float:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 
 from windcli.core.durations import format_duration
+from windcli.core.text import counted
 from windcli.results.facts import CaseFacts, MethodFacts, RunFacts
 
 PERSISTENCE = "persistence"
@@ -162,10 +163,6 @@ class Outline:
         """A text such as `2 cases and 4 horizons`, which is empty if there is one of each."""
         counts = {"case": len(self.cases), "horizon": len(self.by_horizon)}
         return " and ".join(counted(count, noun) for noun, count in counts.items() if count > 1)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def _present(entries: list[Entry], labels: pd.Series) -> dict[str, Entry]:

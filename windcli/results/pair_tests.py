@@ -7,7 +7,7 @@ import numpy as np
 
 from windcli.core.arrays import Indexes, Mask
 from windcli.metrics.point import rmse, skill
-from windcli.metrics.ranks import holm, holm_level
+from windcli.metrics.ranks import ALPHA, holm, holm_level
 from windcli.metrics.significance import (
     DieboldMariano,
     Losses,
@@ -19,7 +19,6 @@ from windcli.metrics.significance import (
 from windcli.results.aligned import Aligned
 from windcli.results.outline import PERSISTENCE, Group, Outline
 
-ALPHA = 0.05
 TOO_SHORT, ONE_REPEAT = "too few rows", "one repeat"
 _LARGEST_FAMILY = 40
 """Larger families get Bonferroni's correction, since Holm's would need a test of every pair."""

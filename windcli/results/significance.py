@@ -4,9 +4,8 @@ import pandas as pd
 
 from windcli.metrics.ranks import critical_difference, friedman
 from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE, Group, Outline
-from windcli.results.pair_tests import ALPHA, PairTests
+from windcli.results.pair_tests import PairTests
 
-__all__ = ["ALPHA", "against_baselines", "rank_over_cases"]
 _TESTED = (PERSISTENCE, POWER_CURVE, CLIMATOLOGY)
 _TESTS = [
     "case", "method", "horizon", "baseline", "look_ahead", "n", "skill", "skill_low",

@@ -9,13 +9,13 @@ import pandas as pd
 
 from windcli.core.arrays import Mask
 from windcli.core.errors import InputError, suggest
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.results.aligned import Aligned, align, scored_rows
 from windcli.results.breakdown import break_down
 from windcli.results.facts import FORMAT_VERSION, RunFacts
 from windcli.results.forecast_table import with_leads
 from windcli.results.money import money_notes
-from windcli.results.outline import Group, Outline, counted
+from windcli.results.outline import Group, Outline
 from windcli.results.pair_tests import PairTests
 from windcli.results.pairwise import against_ablations, against_rivals
 from windcli.results.scores import score, summarize, with_shared_levels

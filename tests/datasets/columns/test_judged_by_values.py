@@ -8,7 +8,7 @@ import pytest
 
 import windcli
 from windcli.core.errors import InputError
-from windcli.datasets.findings import UnsettledError
+from windcli.datasets.findings import AmbiguousFileError
 
 
 @pytest.mark.parametrize(("plant", "fuel"), [("plant", "fuel"), ("powerplant", "motivepower")])
@@ -18,7 +18,7 @@ def test_plants_of_several_fuels_are_not_summed(read, table, plant, fuel):
         pd.DataFrame({"time": table["time"], plant: name, fuel: kind, "mwh": table["power"]})
         for name, kind in fuels.items()
     ]
-    with pytest.raises(UnsettledError) as raised:
+    with pytest.raises(AmbiguousFileError) as raised:
         read(pd.concat(parts))
     assert raised.value.choices == [{"where": {fuel: "Wind"}}]
     found = read(pd.concat(parts), where={fuel: "Wind"}).values("power")
@@ -30,7 +30,7 @@ def test_a_nearly_empty_column_is_not_the_power(read, table, assert_same):
     assert_same(
         read(pd.DataFrame({"time": table["time"], "Bid": sparse, "Realtime": table["power"]}))
     )
-    with pytest.raises(UnsettledError, match="'output', 'Wind power bid'"):
+    with pytest.raises(AmbiguousFileError, match="'output', 'Wind power bid'"):
         read(
             pd.DataFrame(
                 {"time": table["time"], "Wind power bid": sparse, "output": table["power"]}

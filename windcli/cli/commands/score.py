@@ -200,7 +200,7 @@ def _pairs(name: str, texts: list[str]) -> dict[str, Any]:
 @contextmanager
 def _with_flags_of_actuals() -> Iterator[None]:
     """The reader names its settings, which have flags of their own for the measured power."""
-    from windcli.datasets.findings import UnsettledError
+    from windcli.datasets.findings import AmbiguousFileError
     from windcli.datasets.settings import FileSettings
     from windcli.workflows.scoring.request import ACTUALS, ONLY_OF_ACTUALS
 
@@ -224,4 +224,4 @@ def _with_flags_of_actuals() -> Iterator[None]:
             }
             for own in getattr(error, "choices", ())
         ]
-        raise UnsettledError(text, name(key), choices) from error
+        raise AmbiguousFileError(text, name(key), choices) from error

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.datasets.cells.table import Cells, Column, as_mask, distinct, is_text
-from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.findings import AmbiguousFileError, Findings
 from windcli.datasets.names import is_weather
 
 _MISSING = (
@@ -175,7 +175,7 @@ def _choose_mark(spelling: _Spelling, cells: Cells, name: str, findings: Finding
     if "." in text and not spelling.marks and findings.settings.get("separator") == ",":
         findings.decide("decimal", ".", "commas separate the cells")
         return "."
-    raise UnsettledError(
+    raise AmbiguousFileError(
         f"{cells.places.of(row)}: {text!r} in '{name}' may have decimals or thousands. "
         "Set 'decimal' to '.' or ','.",
         "decimal",

@@ -8,7 +8,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells
-from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted_list
+from windcli.datasets.findings import AmbiguousFileError, Choice, Findings, quoted_list
 
 _SPARSE = 0.1
 """A column with less than this share of another's values is nearly empty."""
@@ -33,7 +33,7 @@ def _holds_labels(cells: Cells, column: str) -> bool:
 
 
 def no_numbers(cells: Cells, column: str, key: str) -> InputError:
-    return UnsettledError(
+    return AmbiguousFileError(
         f"{cells.places.name}: '{column}' is no column of numbers: it holds "
         f"{quoted_list(cells.sample(column, 3))}. Name another, or list such texts under "
         "'missing'.",
@@ -80,7 +80,7 @@ def _choose(numbers: dict[str, Floats], name: str, findings: Findings) -> str:
     several = _as_series(likely, list(numbers)) if best >= 0 else []
     offered = [column for column in likely if not _is_plainly_other(column)]
     offered = [c for c in offered if np.nanmax(numbers[c]) > np.nanmin(numbers[c])] or offered
-    raise UnsettledError(
+    raise AmbiguousFileError(
         f"{name}: {problem}: {quoted_list(likely)}. Set 'power' to one"
         f"{', or to several for one series each' if several else ''}.{hint}",
         "power",

@@ -22,7 +22,7 @@ from windcli.datasets.files.sections import (
 )
 from windcli.datasets.files.several_tables import alike
 from windcli.datasets.files.unpacking import DAMAGE
-from windcli.datasets.findings import Choice, Findings, UnsettledError, quoted_list
+from windcli.datasets.findings import AmbiguousFileError, Choice, Findings, quoted_list
 from windcli.datasets.limits import MAX_SHEET_CELLS, check_limit
 from windcli.datasets.names import fold
 
@@ -127,7 +127,7 @@ def _choose(sheets: dict[str, Any], name: str) -> str:
     tables = [t for t, h in heights.items() if h > min(heights[tallest] / 5, 100) or t in same]
     if len(tables) > 1:
         several: list[Choice] = [{"sheet": ALL}] if any(own[1:] for own in kin.values()) else []
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{name} has tables on the sheets {quoted_list(tables)}. Set 'sheet' to one, to a "
             f"list, or to {ALL}.",
             "sheet",

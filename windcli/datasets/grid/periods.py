@@ -7,7 +7,7 @@ import numpy as np
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.datasets import limits
 from windcli.datasets.clock import Edge
-from windcli.datasets.grid.averages import mean_by
+from windcli.datasets.grid.averages import mean_by, shortest_turn
 from windcli.datasets.grid.repeats import same_run
 from windcli.datasets.observations import Observations
 
@@ -62,7 +62,7 @@ def means_of_instants(
 
 
 def _between(first: Floats, second: Floats, share: Floats, circular: bool) -> Floats:
-    change = (second - first + 180) % 360 - 180 if circular else second - first
+    change = shortest_turn(second - first) if circular else second - first
     values = np.where(np.isnan(change), np.fmax(first, second), first + share * change)
     return values % 360 if circular else values
 

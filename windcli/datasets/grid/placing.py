@@ -11,7 +11,7 @@ from windcli.core.arrays import Floats, Indexes
 from windcli.core.errors import InputError
 from windcli.datasets.clock import Edge
 from windcli.datasets.columns.service import AVAILABLE, EXCLUDED
-from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.findings import AmbiguousFileError, Findings
 from windcli.datasets.grid import steps
 from windcli.datasets.grid.averages import mean_by, mean_of_rows
 from windcli.datasets.grid.periods import means_of_periods, period_spans
@@ -130,7 +130,7 @@ def _resample(rows: Observations, settings: DatasetSettings, findings: Findings)
     period = steps.microseconds(str(settings.resample))
     rows, step = without_repeats(rows, findings), None
     # Times that lie on no grid are what resampling is for.
-    with suppress(UnsettledError):
+    with suppress(AmbiguousFileError):
         # Rows that are known to be periods all count, also where the file changes its step.
         if not rows.stamped or len(steps.snap(rows, settings.step, Findings())[0]) == len(rows):
             rows, step = steps.snap(rows, settings.step, findings)

@@ -7,7 +7,7 @@ from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.core.errors import InputError
 from windcli.datasets.cells.table import FILE_COLUMN
 from windcli.datasets.cells.time_spelling import DAY, HOUR
-from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.findings import AmbiguousFileError, Findings
 from windcli.datasets.limits import MAX_ODD_SHARE
 from windcli.datasets.observations import Observations
 from windcli.datasets.times.changes import zones_changing_on
@@ -111,14 +111,14 @@ def _conflict_error(rows: Observations, conflicting: Indexes, example: int) -> I
     hours = rows.times % DAY // HOUR
     files = rows.places.file_numbers[rows.file_rows]
     if zones := _zones_that_repeat(rows, conflicting):
-        return UnsettledError(
+        return AmbiguousFileError(
             f"{problem} The clocks went back that night. Set 'timezone' to the file's zone.",
             "timezone",
             zones,
         )
     columns, choices = rows.stacking()
     if columns:
-        return UnsettledError(
+        return AmbiguousFileError(
             f"{problem} If the file stacks several series, set 'id' to what tells them apart, or "
             f"keep one with 'where'. It may be {' with '.join(map(repr, columns))}.",
             "id",
@@ -131,7 +131,7 @@ def _conflict_error(rows: Observations, conflicting: Indexes, example: int) -> I
             ("time",),
         )
     if rows.places.files[files[example]] != rows.places.files[files[conflicting[0]]]:
-        return UnsettledError(
+        return AmbiguousFileError(
             f"{problem} If each file holds one series, set 'id' to {FILE_COLUMN}.",
             "id",
             [FILE_COLUMN, {"id": FILE_COLUMN, "series": "each"}],

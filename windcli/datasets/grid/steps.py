@@ -11,7 +11,7 @@ from windcli.core.durations import format_duration, parse_duration
 from windcli.core.errors import InputError
 from windcli.datasets import limits
 from windcli.datasets.cells.time_spelling import DAY, HOUR, MINUTE, SECOND
-from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.findings import AmbiguousFileError, Findings
 from windcli.datasets.grid.repeats import same_run
 from windcli.datasets.observations import Observations
 
@@ -81,7 +81,7 @@ def snap(rows: Observations, stated: str | None, findings: Findings) -> tuple[Ob
         first = rows.place(astray.argmax())
         many = astray.sum() > max(1, limits.MAX_ODD_SHARE * len(rows))
         if many and not _are_extra(rows, times, astray, step):
-            raise UnsettledError(
+            raise AmbiguousFileError(
                 f"{first}: this time is off the grid of {format_step(step)} steps, as are "
                 f"{astray.sum():,} of {len(rows):,}. Set 'resample' to average them onto one.",
                 "resample",
@@ -147,7 +147,7 @@ def _step(rows: Observations, stated: str | None) -> int:
     found = usual_step(spans)
     if stated is None:
         if 28 * DAY <= np.median(spans) <= 31 * DAY:
-            raise UnsettledError(
+            raise AmbiguousFileError(
                 f"{name} has a row a month, and months differ in length. Set 'time' to none to "
                 "go by row number, or 'time_format' if day and month are mixed up.",
                 "time",

@@ -14,9 +14,9 @@ from windcli.datasets import limits, names
 from windcli.datasets.cells.time_spelling import DAY, HOUR
 from windcli.datasets.clock import Edge
 from windcli.datasets.columns.ids import matched_ids
-from windcli.datasets.findings import POWER_FILE_KEY, Findings, UnsettledError, quoted_list
+from windcli.datasets.findings import POWER_FILE_KEY, AmbiguousFileError, Findings, quoted_list
 from windcli.datasets.grid import steps
-from windcli.datasets.grid.averages import mean_by
+from windcli.datasets.grid.averages import mean_by, shortest_turn
 from windcli.datasets.grid.periods import means_of_instants, means_of_periods, period_spans
 from windcli.datasets.grid.placing import Grid, Gridded, average_onto
 from windcli.datasets.grid.repeats import in_order, without_repeats
@@ -228,14 +228,14 @@ def _check_fit(rows: Observations, power: Gridded, findings: Findings) -> None:
         raise InputError(f"{name} needs a time and a column of numbers. Check it.", ("path",))
     if bool(rows.zone) != bool(power.grid.zone):
         lacking = "dataset.timezone (--timezone)" if rows.zone else "dataset.weather.timezone"
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"only one of {name} and the power file says which zone its times are in. "
             f"Set {lacking} for the other.",
             "timezone",
             [{POWER_FILE_KEY: {"timezone": "UTC"}}] if rows.zone else ["UTC"],
         )
     if shared := [column for column in rows.values if column in power.values]:
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{name} and the power file both have {quoted_list(shared)}. Rename one under "
             f"'columns', as in {{forecast_{shared[0]}: {shared[0]}}}.",
             "columns",
@@ -243,7 +243,7 @@ def _check_fit(rows: Observations, power: Gridded, findings: Findings) -> None:
         )
     if rows.ids != [""] and power.ids == [""]:
         column = findings.settings["id"]
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{name} has the series {quoted_list(rows.ids)}, but the power file has no ids. "
             "Keep the rows of one series with 'where', or set dataset.id.",
             "where",
@@ -282,7 +282,7 @@ def _runs_on_grid(rows: Observations, grid: Grid) -> dict[str, WeatherRuns]:
     for name, values in rows.values.items():
         change = np.diff(values, append=np.nan)[source]
         if name in rows.directions:
-            between = (values[source] + share * ((change + 180) % 360 - 180)) % 360
+            between = (values[source] + share * shortest_turn(change)) % 360
         else:
             between = values[source] + share * change
         runs[name] = WeatherRuns.collect(

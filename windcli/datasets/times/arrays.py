@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windcli.core.arrays import Floats, Indexes, Mask
+from windcli.core.arrays import NO_TIME, Floats, Indexes, Mask
 from windcli.datasets.cells.table import Column, distinct
 
-NO_TIME = np.iinfo(np.int64).min
 EPOCH = date(1970, 1, 1).toordinal()
 _MOST_OFFSETS = 4
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Indexes, Mask
+from windcli.core.arrays import NO_TIME, Indexes, Mask
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct
 from windcli.datasets.cells.time_spelling import DAY, HOUR
-from windcli.datasets.findings import UnsettledError
-from windcli.datasets.times.arrays import NO_TIME, NumberedPeriods
+from windcli.datasets.findings import AmbiguousFileError
+from windcli.datasets.times.arrays import NumberedPeriods
 
 _MARK = re.compile(r"(?<=\d)\s*(\*+|[abdrsx]|\(?dst\)?|bis)$|(?<=\d)[ab](?=:\d\d)", re.IGNORECASE)
 _WINTER = re.compile(r"[a-z]{1,2}st|[cew]et|mez|gmt")
@@ -118,7 +118,7 @@ def require_whole_days(times: Indexes, count: NumberedPeriods, filled: Mask, nam
         zones = zones_changing_on([day], DAY + HOUR if top > DAY else top)
         if zones:
             half_hours = count.rest == HOUR // 2
-            raise UnsettledError(
+            raise AmbiguousFileError(
                 f"{name}: the periods of {pd.Timestamp(day, unit='us').date()} fill {top / HOUR:g} "
                 "hours, as when the clocks change. Set 'timezone' to the file's zone.",
                 "timezone",

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from windcli.core.errors import InputError
 from windcli.datasets.cells.time_spelling import ORDERS, date_readings, lacks_year
-from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.findings import AmbiguousFileError, Findings
 
 Dates = list[date | None]
 
@@ -58,7 +58,7 @@ def _choose(
         best, reason = "day_first", "dates with dots have that order"
     else:
         dates = (f"{date_readings(example)[ORDERS.index(order)]}" for order in orders)
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{name}: the date '{example}' may be {' or '.join(dates)}, and the other rows do not "
             f"tell. Set 'time_format' to {' or '.join(orders)}.",
             "time_format",

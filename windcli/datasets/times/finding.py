@@ -6,7 +6,7 @@ from windcli.datasets import names
 from windcli.datasets.cells.numbers import is_missing, looks_like_number
 from windcli.datasets.cells.table import Cells, distinct
 from windcli.datasets.cells.time_spelling import CALENDAR_START, looks_like_time, split_time
-from windcli.datasets.findings import Findings, UnsettledError
+from windcli.datasets.findings import AmbiguousFileError, Findings
 from windcli.datasets.settings import NONE
 from windcli.datasets.times.counts import number_form
 
@@ -141,7 +141,7 @@ def _check_timeless(cells: Cells, kinds: dict[str, str]) -> None:
         dated = names.is_time(name) or any(sum(map(str.isdecimal, text)) > 7 for text in spelled)
         if name in kinds or (dated and spelled) or names.time_part(name) in ("year", "month"):
             problem = "has no date" if name in kinds else "is no full time that windcli knows"
-            raise UnsettledError(
+            raise AmbiguousFileError(
                 f"{cells.places.name}: {(spelled or sample or [''])[0][:80]!r} in '{name}' "
                 f"{problem}. Name the columns in 'time' and give a 'time_format' such as "
                 "'%d.%m.%Y %H:%M', or set 'time' to none to go by row number.",

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Floats, Indexes
+from windcli.core.arrays import NO_TIME, Floats, Indexes
 from windcli.core.errors import InputError
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct
 from windcli.datasets.cells.time_spelling import DAY, HOUR, MINUTE
-from windcli.datasets.findings import Findings, UnsettledError, quoted_list
+from windcli.datasets.findings import AmbiguousFileError, Findings, quoted_list
 from windcli.datasets.settings import NONE, WeatherSettings
-from windcli.datasets.times.arrays import NO_TIME, column_numbers
+from windcli.datasets.times.arrays import column_numbers
 from windcli.datasets.times.finding import time_kinds
 from windcli.datasets.times.stamps import read_stamps
 
@@ -38,7 +38,7 @@ def find_issue_columns(
     leads = [lead] if lead else leads
     if issue and not (lead or time or set(spare) - {issue}):
         if len(leads) != 1:
-            raise UnsettledError(
+            raise AmbiguousFileError(
                 f"{cells.places.name}: '{issue}' is the time of issue, and no column has the valid "
                 "time. Name one in 'time', or the column with the hours ahead in 'lead'.",
                 "lead",
@@ -83,7 +83,7 @@ def _is_time_of_issue(cells: Cells, stamp: str, lead: str) -> bool:
     between_leads = pairs.groupby("time")["lead"].diff().dropna().median()
     if between_leads > 0 and between_leads != between_times:
         return not between_leads > between_times
-    raise UnsettledError(
+    raise AmbiguousFileError(
         f"{cells.places.name} has a lead, '{lead}', so '{stamp}' may be the time of "
         "issue or the valid time. Name it in 'issued' or in 'time'.",
         "issued",
@@ -101,7 +101,7 @@ def _issue_column(
     named = [name for name in spare if names.is_issue_time(name)]
     rivals = [name for name in spare if not names.is_period_end(name)]
     if len(rivals) > (0 if time else 1) and len(named) != 1:
-        raise UnsettledError(
+        raise AmbiguousFileError(
             f"{cells.places.name} has more than one time: {quoted_list([*(time or ()), *rivals])}. "
             "Set 'time' to the valid time, and 'issued' to the time of issue or to none.",
             "issued",

@@ -4,14 +4,13 @@ import re
 
 import numpy as np
 
-from windcli.core.arrays import Floats, Mask
+from windcli.core.arrays import NO_TIME, Floats, Mask
 from windcli.core.errors import InputError
 from windcli.datasets.cells.table import Cells, Column, as_mask, distinct
 from windcli.datasets.cells.time_spelling import DAY, HOUR, MINUTE, SECOND, split_time
 from windcli.datasets.findings import Findings
 from windcli.datasets.names import time_part
 from windcli.datasets.times.arrays import (
-    NO_TIME,
     NumberedPeriods,
     Stamps,
     column_numbers,

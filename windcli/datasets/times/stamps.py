@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windcli.core.arrays import Mask
+from windcli.core.arrays import NO_TIME, Mask
 from windcli.core.errors import InputError
 from windcli.datasets.cells.table import Cells, Column, distinct, is_text, joined_columns
 from windcli.datasets.cells.time_spelling import DAY, HOUR, split_time, zone_rule
@@ -18,7 +18,6 @@ from windcli.datasets.limits import MAX_ODD_SHARE
 from windcli.datasets.names import is_zone
 from windcli.datasets.times.arrays import (
     EPOCH,
-    NO_TIME,
     Stamps,
     column_numbers,
     from_arrow,

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Indexes, Mask
+from windcli.core.arrays import NO_TIME, Indexes, Mask
 from windcli.core.errors import InputError
 from windcli.datasets.cells.table import Places
 from windcli.datasets.cells.time_spelling import DAY, HOUR, SECOND
-from windcli.datasets.findings import Findings, UnsettledError
-from windcli.datasets.times.arrays import NO_TIME, Stamps
+from windcli.datasets.findings import AmbiguousFileError, Findings
+from windcli.datasets.times.arrays import Stamps
 from windcli.datasets.times.changes import place_counted, require_whole_days
 
 _FIRST, _LAST = np.array(["0001-01-05", "9999-12-27"], "datetime64[us]").view(np.int64)
@@ -52,7 +52,7 @@ def to_utc(
     filled = filled if filled is not None and filled.any() else np.ones(len(stamps.times), bool)
     if zone is None:
         if stamps.in_utc.any():
-            raise UnsettledError(
+            raise AmbiguousFileError(
                 f"{places.of(stamps.in_utc.argmin())}: this time has no offset, but others have "
                 "one. Set 'timezone' to the zone of those without.",
                 "timezone",
@@ -90,7 +90,7 @@ def _check_years(times: Indexes, places: Places) -> None:
         )
 
 
-def stated_zones(stamps: Stamps, places: Places) -> list[tuple[str, ...]]:
+def zones_by_file(stamps: Stamps, places: Places) -> list[tuple[str, ...]]:
     """Return for each file the zone that its time column or title states, or two that it may be."""
     if stamps.in_utc.all():
         return []
@@ -103,7 +103,7 @@ def _with_stated_zones(
     stamps: Stamps, groups: Indexes | None, given: str, places: Places, findings: Findings
 ) -> Stamps:
     """Apply a zone that a file states as if each of its stamps had that offset."""
-    stated = stated_zones(stamps, places)
+    stated = zones_by_file(stamps, places)
     if not stated or (not (stamps.times % DAY).any() and np.ptp(stamps.times)):
         return stamps
     times, in_utc = stamps.times.copy(), stamps.in_utc.copy()

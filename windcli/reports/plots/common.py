@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from windcli.core.arrays import Floats
 from windcli.core.text import plot_text, shortened
-from windcli.reports.plots.style import Look, for_paper, legend, looks
+from windcli.reports.plots.style import LineStyle, for_paper, legend, looks
 from windcli.results.aligned import Aligned
 from windcli.results.averages import averages, overall_error, ranking
 from windcli.results.outline import MARK, PERSISTENCE, Outline
@@ -56,7 +56,7 @@ def name(outline: Outline, method: str, width: int = 48) -> str:
     return plot_text(label, width)
 
 
-def look(outline: Outline, method: str) -> Look:
+def look(outline: Outline, method: str) -> LineStyle:
     return looks(outline.labels, outline.baselines)[method]
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windcli.core.arrays import Floats
-from windcli.reports.plots.style import INK, Look
+from windcli.reports.plots.style import INK, LineStyle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ CAPTION = (
 
 
 def rank_diagram(
-    axes: "Axes", names: Sequence[str], ranks: Floats, looks: Sequence[Look], gap: float
+    axes: "Axes", names: Sequence[str], ranks: Floats, looks: Sequence[LineStyle], gap: float
 ) -> None:
     """Draw mean ranks that rise from the best. `gap` is the critical difference, or NaN."""
     count, groups = len(ranks), list(alike(ranks, gap))

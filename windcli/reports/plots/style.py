@@ -82,7 +82,7 @@ def for_paper() -> bool:
 
 
 @dataclass(frozen=True)
-class Look:
+class LineStyle:
     """The colour, dashes and marker that one method has in every figure."""
 
     color: str
@@ -101,9 +101,9 @@ class Look:
         return self.line | {"marker": self.marker}
 
 
-def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, Look]:
+def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, LineStyle]:
     """Return a look for each label, by its position. Baselines are grey, and lie under the rest."""
-    found: dict[str, Look] = {}
+    found: dict[str, LineStyle] = {}
     counts = {True: 0, False: 0}
     for label in labels:
         grey = label in baselines
@@ -111,7 +111,7 @@ def looks(labels: Iterable[str], baselines: Collection[str] = ()) -> dict[str, L
         dashes = 1 + index % 3 if grey else index // len(colours) % len(_DASHES)
         printed = _PRINT_DOTS if grey else _PRINT_DASHES
         markers = "x+12" if grey else _MARKERS
-        found[label] = Look(
+        found[label] = LineStyle(
             colours[index % len(colours)],
             _DASHES[dashes],
             markers[index % len(markers)],

@@ -4,10 +4,11 @@ import math
 
 import pandas as pd
 
+from windcli.metrics.ranks import ALPHA
 from windcli.reports.render.table import Cell, Row, Table, number, p_value
 from windcli.reports.tables.scores import LOOKS_AHEAD
 from windcli.results.outline import PERSISTENCE, Group, Outline
-from windcli.results.pair_tests import ALPHA, ONE_REPEAT, TOO_SHORT
+from windcli.results.pair_tests import ONE_REPEAT, TOO_SHORT
 from windcli.results.tables import Results
 
 METHOD = (

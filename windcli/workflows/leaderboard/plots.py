@@ -11,7 +11,7 @@ from windcli.core.text import plot_text
 from windcli.reports.plots.common import MOST_METHODS, framed
 from windcli.reports.plots.drawing import Plot
 from windcli.reports.plots.ranks import CAPTION, rank_diagram
-from windcli.reports.plots.style import INK, Look, looks, panels
+from windcli.reports.plots.style import INK, LineStyle, looks, panels
 from windcli.results.outline import MARK
 from windcli.workflows.leaderboard.standings import Standings
 
@@ -45,7 +45,7 @@ def gallery(standings: Standings) -> list[Plot]:
     ]
 
 
-def _looks(standings: Standings) -> dict[str, Look]:
+def _looks(standings: Standings) -> dict[str, LineStyle]:
     return looks(standings.table["method"], standings.baselines)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.arrays import Floats
-from windcli.metrics.ranks import average_ranks, critical_difference
+from windcli.core.text import counted
+from windcli.metrics.ranks import ALPHA, average_ranks, critical_difference
 from windcli.metrics.sources import confidence_set_p_values, effective_sources, mean_interval
-from windcli.results.outline import MARK, counted
-from windcli.results.pair_tests import ALPHA
+from windcli.results.outline import MARK
 from windcli.workflows.leaderboard.joining import NOT_RUN, SCORED
 
 COLUMNS = [

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.reports.terms import Term, forecast_terms
 from windcli.results.facts import MethodFacts
-from windcli.results.outline import MARK, counted
+from windcli.results.outline import MARK
 from windcli.workflows.leaderboard.entries import Entry
 from windcli.workflows.leaderboard.joining import FAILED, NOT_RUN
 from windcli.workflows.leaderboard.standings import Standings

@@ -10,7 +10,7 @@ import pandas as pd
 
 from windcli.core.errors import InputError
 from windcli.core.files import check_stored_file
-from windcli.results.outline import counted
+from windcli.core.text import counted
 from windcli.workflows.optimizer_benchmark import statistics
 
 STATISTICS = ("summary", "ranks", "wilcoxon", "centre_bias")

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.arrays import Floats
-from windcli.metrics.ranks import critical_difference, friedman, holm, signed_rank_test
+from windcli.metrics.ranks import ALPHA, critical_difference, friedman, holm, signed_rank_test
 
 KEYS = ["optimizer", "function", "variant"]
-ALPHA = 0.05
 ERROR_FLOOR = 1e-8
 
 

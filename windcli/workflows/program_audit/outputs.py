@@ -13,7 +13,7 @@ from windcli.core.arrays import Floats
 from windcli.core.errors import InputError, suggest
 from windcli.datasets import names
 from windcli.datasets.cells.table import Cells, distinct, is_text
-from windcli.datasets.findings import Findings, UnsettledError, quoted_list
+from windcli.datasets.findings import AmbiguousFileError, Findings, quoted_list
 from windcli.datasets.settings import NONE, FileSettings
 from windcli.datasets.times.finding import time_kinds
 from windcli.workflows.program_audit.data import AuditData
@@ -88,7 +88,7 @@ def read_output(cells: Cells, data: AuditData, notes: Findings) -> Output:
 
 def _read_columns(cells: Cells, file: FileSettings, data: AuditData) -> Columns:
     try:
-        with suppress(UnsettledError):
+        with suppress(AmbiguousFileError):
             return read_columns(cells, ScoreRequest(file), True, Findings())
         # What its own cells leave open, the program likely writes as the data does.
         settled = {key: data.findings.settings.get(key) for key in ("decimal", "time_format")}

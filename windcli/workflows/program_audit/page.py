@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from windcli.core.durations import format_duration
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.core.version import __version__
 from windcli.execution.folder import ResultsFolder
 from windcli.reports.render.page import PageOpening, Section, write_page
 from windcli.reports.render.table import Cell, Table, markdown, number
-from windcli.results.outline import counted
 from windcli.workflows.program_audit.changes import ENLARGEMENT
 from windcli.workflows.program_audit.finding import Cause, ProgramAudit, ProgramVerdict
 

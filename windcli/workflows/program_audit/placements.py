@@ -8,8 +8,8 @@ import pandas as pd
 
 from windcli.core.arrays import Floats
 from windcli.core.durations import format_duration
+from windcli.core.text import counted
 from windcli.datasets.findings import Findings
-from windcli.results.outline import counted
 from windcli.workflows.program_audit import matching
 from windcli.workflows.program_audit.data import AuditData, Values
 from windcli.workflows.program_audit.matching import EXACT, Match

@@ -6,12 +6,11 @@ from typing import Any
 import pandas as pd
 
 from windcli.config.study import Variant
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.datasets.target import quantity
 from windcli.forecasting.method import COMPONENTS
 from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.results.facts import FORMAT_VERSION, CaseFacts, MethodFacts, RunFacts, package_versions
-from windcli.results.outline import counted
 from windcli.workflows.run.cases import Case
 from windcli.workflows.run.plan import Plan
 

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.forecasting.backtest import BacktestResult
 from windcli.forecasting.columns import ForecastColumns
 from windcli.forecasting.totals import total_of
 from windcli.metrics.paths import crps_of_paths, energy_scores
 from windcli.results.forecast_table import scenario_part, stack, with_zone
-from windcli.results.outline import counted
 from windcli.workflows.run.cases import Case
 from windcli.workflows.run.plan import Plan, Planned
 from windcli.workflows.run.result_tables import Finished

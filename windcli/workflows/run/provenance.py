@@ -1,12 +1,11 @@
 """What someone else needs to repeat a run: its plugins, its libraries and its data."""
 
-import hashlib
 from collections.abc import Sequence
 from importlib.metadata import packages_distributions
 from pathlib import Path
 from typing import Any
 
-from windcli.core.files import relative_path
+from windcli.core.files import file_digest, relative_path
 from windcli.core.plugins import Plugin, plugin_file
 from windcli.datasets.files.unpacking import find_files
 from windcli.datasets.settings import DatasetSettings, is_frame
@@ -54,9 +53,5 @@ def with_provenance(
 
 
 def _files(dataset: DatasetSettings, folder: Path) -> list[dict[str, str]]:
-    found = []
-    for path in find_files([path for path in dataset.every_path if not is_frame(path)]):
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        found.append({"path": relative_path(path, folder), "sha256": digest})
-    return found
+    paths = find_files([path for path in dataset.every_path if not is_frame(path)])
+    return [{"path": relative_path(path, folder), "sha256": file_digest(path)} for path in paths]

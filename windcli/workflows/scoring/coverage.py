@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.results.facts import MissingForecasts
 from windcli.results.forecast_table import target_ends
 from windcli.results.gaps import with_gaps_filled
-from windcli.results.outline import counted
 from windcli.results.tables import Results
 from windcli.workflows.scoring.joining import Joined
 

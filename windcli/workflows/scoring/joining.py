@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from windcli.core.errors import InputError
-from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE, counted
+from windcli.core.text import counted
+from windcli.results.outline import CLIMATOLOGY, PERSISTENCE, POWER_CURVE
 from windcli.workflows.scoring import matching, periods, units
 from windcli.workflows.scoring.baselines import NEW_REFERENCE, baseline_rows
 from windcli.workflows.scoring.costs import with_costs

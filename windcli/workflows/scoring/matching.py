@@ -6,8 +6,7 @@ import pandas as pd
 
 from windcli.core.durations import format_duration
 from windcli.core.errors import InputError
-from windcli.core.text import listed
-from windcli.results.outline import counted
+from windcli.core.text import counted, listed
 from windcli.workflows.scoring.forecast_files import ForecastFile
 from windcli.workflows.scoring.long_table import forecast_columns
 from windcli.workflows.scoring.measured import Measured

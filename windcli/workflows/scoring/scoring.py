@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from windcli.core.errors import InputError
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
 from windcli.core.version import __version__
 from windcli.execution.folder import ResultsFolder
 from windcli.metrics.paths import PATH_METRICS
@@ -21,7 +21,7 @@ from windcli.results.forecast_table import (
     order_forecast_columns,
     quantile_columns,
 )
-from windcli.results.outline import PERSISTENCE, counted
+from windcli.results.outline import PERSISTENCE
 from windcli.results.tables import Results, build_results, check_reference
 from windcli.workflows.report import publish
 from windcli.workflows.scoring.baselines import NEW_REFERENCE

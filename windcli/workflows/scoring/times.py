@@ -5,12 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from windcli.core.arrays import Indexes
+from windcli.core.arrays import NO_TIME, Indexes
 from windcli.datasets.cells.numbers import read_numbers
 from windcli.datasets.cells.table import Cells
 from windcli.datasets.findings import Findings
 from windcli.datasets.settings import FileSettings
-from windcli.datasets.times.arrays import NO_TIME
 from windcli.datasets.times.stamps import read_stamps, require_times, without_offsets_of_days
 from windcli.datasets.times.zones import to_utc
 

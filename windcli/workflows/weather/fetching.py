@@ -12,7 +12,7 @@ import pandas as pd
 
 from windcli.core.errors import InputError
 from windcli.core.files import write_error
-from windcli.core.text import listed, printable
+from windcli.core.text import counted, listed, printable
 from windcli.execution.locking import FolderLock
 from windcli.workflows.weather import runs
 from windcli.workflows.weather.archive import WeatherArchive, check_destination
@@ -81,14 +81,14 @@ def weather(
         for text in archive.notes + (runs.cautions(settings, wanted) if lacking else []):
             on_note(f"Note: {text}")
         on_note(
-            f"{_counted(len(lacking), 'request')} needed: {held:,} of the "
-            f"{_counted(len(wanted), 'run')} of {settings.model} are already held."
+            f"{counted(len(lacking), 'request')} needed: {held:,} of the "
+            f"{counted(len(wanted), 'run')} of {settings.model} are already held."
         )
         try:
             _fetch(service, settings, lacking, archive, tally, on_progress)
         except WeatherError as error:
             kept = (
-                f"{path} keeps what it had, and gains {_counted(tally.fetched, 'run')}. The same "
+                f"{path} keeps what it had, and gains {counted(tally.fetched, 'run')}. The same "
                 "command goes on from there later."
                 if path
                 else "Name a file in 'out' to keep the runs that came, and to go on from them."
@@ -97,9 +97,9 @@ def weather(
         finally:
             archive.save()
             if absent := tally.not_archived:
-                on_note(f"Skipped {_counted(len(absent), 'run')} not archived: {_named(absent)}.")
+                on_note(f"Skipped {counted(len(absent), 'run')} not archived: {_named(absent)}.")
     if incomplete := archive.incomplete(wanted):
-        on_note(f"Wind is missing in {_counted(len(incomplete), 'run')}: {_named(incomplete)}.")
+        on_note(f"Wind is missing in {counted(len(incomplete), 'run')}: {_named(incomplete)}.")
     table = archive.table
     if table.empty:
         raise InputError(
@@ -144,7 +144,7 @@ def _fetch(
             archive.add(table)
     on_progress("Fetching", len(lacking), len(lacking), None)
     if failures := tally.failures:
-        raise WeatherError(f"{_counted(len(failures), 'run')} failed; {failures[0]}")
+        raise WeatherError(f"{counted(len(failures), 'run')} failed; {failures[0]}")
 
 
 @contextmanager
@@ -167,7 +167,3 @@ def _reserved(path: Path | None) -> Iterator[Path | None]:
 
 def _named(starts: list[datetime]) -> str:
     return listed([f"{run:%Y-%m-%d %H:%M}" for run in sorted(starts)], most=4)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,13 +1,12 @@
 """Features for many leads from weather forecasts: what they imply, and how far they were off."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
 import numpy as np
 
-from windcli.core.arrays import Floats, Indexes
+from windcli.core.arrays import NO_TIME, Floats, Indexes
+from windcli.datasets.cells.time_spelling import HOUR
 from windcli.datasets.record import Record, take
-from windcli.datasets.weather_runs import NO_TIME
 from windcli.forecasting.inputs.features.recent import LONGEST_WINDOW, trailing_means
 from windcli.forecasting.inputs.features.recipe import Named, Recipe, Signal, read, title
 from windcli.forecasting.inputs.features.weather import WeatherAround, rows_per_hour
@@ -18,7 +17,6 @@ _EARLIER_RUNS = 2
 _GRADIENT_SITES = 6
 _MISS_HOURS = (3, 12, 48, 144)
 _LEAST_LEVEL = 0.05
-_HOUR = timedelta(hours=1) // timedelta(microseconds=1)
 
 
 def curve_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
@@ -83,7 +81,7 @@ def run_features(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:
     known, targets = record.run_times(rows.origins, rows.targets)
     runs, name = record.runs[main[0]], title(main)
     issued = runs.issued(known, targets)
-    yield "age(run)", np.where(issued == NO_TIME, np.nan, (targets - issued) / _HOUR)
+    yield "age(run)", np.where(issued == NO_TIME, np.nan, (targets - issued) / HOUR)
     newest = said = _around(record, main, known, targets)
     for back in range(1, _EARLIER_RUNS + 1):
         known = np.where(issued == NO_TIME, NO_TIME, issued - 1)
@@ -103,6 +101,6 @@ def _around(record: Record, signal: Signal, known: Indexes, targets: Indexes) ->
 
     middle = at(targets)
     before, after = (
-        np.where(np.isnan(v), middle, v) for v in map(at, (targets - _HOUR, targets + _HOUR))
+        np.where(np.isnan(v), middle, v) for v in map(at, (targets - HOUR, targets + HOUR))
     )
     return (before + middle + after) / 3

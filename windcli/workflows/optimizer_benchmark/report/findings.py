@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from windcli.core.text import listed
+from windcli.core.text import counted, listed
+from windcli.metrics.ranks import ALPHA
 from windcli.reports.tables.significance import p_phrase
-from windcli.results.outline import counted
 from windcli.workflows.optimizer_benchmark.results import Benchmark
-from windcli.workflows.optimizer_benchmark.statistics import ALPHA
 
 BIASED = 1.0
 """The mean centre bias at which an optimizer is named: ten times the error when shifted."""

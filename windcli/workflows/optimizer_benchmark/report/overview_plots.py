@@ -9,7 +9,7 @@ import pandas as pd
 from windcli.core.text import plot_text
 from windcli.reports.plots.drawing import Plot
 from windcli.reports.plots.ranks import CAPTION, rank_diagram
-from windcli.reports.plots.style import INK, Look, looks, panels
+from windcli.reports.plots.style import INK, LineStyle, looks, panels
 from windcli.workflows.optimizer_benchmark.results import Benchmark
 from windcli.workflows.optimizer_benchmark.statistics import by_function
 
@@ -28,7 +28,7 @@ def rank_plots(benchmark: Benchmark) -> list[Plot]:
     return [Plot("ranks", caption, partial(_ranks, benchmark.ranks, looks(benchmark.optimizers)))]
 
 
-def _ranks(ranks: pd.DataFrame, styles: dict[str, Look], figure: "Figure") -> None:
+def _ranks(ranks: pd.DataFrame, styles: dict[str, LineStyle], figure: "Figure") -> None:
     variants = ranks.groupby("variant", observed=True)
     axes = panels(figure, len(variants), columns=2, height=0.5 + 0.25 * len(styles), narrow=True)
     for panel, (variant, own) in zip(axes, variants, strict=True):

@@ -9,7 +9,7 @@ import pandas as pd
 from windcli.core.files import safe_name
 from windcli.core.text import plot_text
 from windcli.reports.plots.drawing import Plot
-from windcli.reports.plots.style import INK, WIDTH, Look, looks, panel_title, resize
+from windcli.reports.plots.style import INK, WIDTH, LineStyle, looks, panel_title, resize
 from windcli.workflows.optimizer_benchmark.results import Benchmark
 from windcli.workflows.optimizer_benchmark.statistics import KEYS
 
@@ -42,7 +42,11 @@ def front_plots(benchmark: Benchmark) -> list[Plot]:
 
 
 def _fronts(
-    points: pd.DataFrame, true: pd.DataFrame, title: str, styles: dict[str, Look], figure: "Figure"
+    points: pd.DataFrame,
+    true: pd.DataFrame,
+    title: str,
+    styles: dict[str, LineStyle],
+    figure: "Figure",
 ) -> None:
     objectives = list(true.drop(columns="function").dropna(axis=1))
     solid, found = len(objectives) == 3, points.groupby("optimizer", sort=False, observed=True)

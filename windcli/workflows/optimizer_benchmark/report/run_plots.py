@@ -10,7 +10,7 @@ from windcli.core.arrays import Floats
 from windcli.core.files import safe_name
 from windcli.core.text import plot_text
 from windcli.reports.plots.drawing import Plot
-from windcli.reports.plots.style import INK, Look, legend, looks, panel_title, panels
+from windcli.reports.plots.style import INK, LineStyle, legend, looks, panel_title, panels
 from windcli.workflows.optimizer_benchmark.results import Benchmark
 from windcli.workflows.optimizer_benchmark.statistics import ERROR_FLOOR
 
@@ -88,7 +88,7 @@ def _label(power: float, wide: bool) -> str:
 
 
 def _convergence(
-    history: pd.DataFrame, title: str, styles: dict[str, Look], figure: "Figure"
+    history: pd.DataFrame, title: str, styles: dict[str, LineStyle], figure: "Figure"
 ) -> None:
     variants = history.groupby("variant", observed=True)
     axes = panels(figure, len(variants), columns=2, narrow=True)
@@ -115,7 +115,7 @@ def _convergence(
 def _boxes(
     score: str,
     score_name: str,
-    styles: dict[str, Look],
+    styles: dict[str, LineStyle],
     runs: pd.DataFrame,
     title: str,
     figure: "Figure",

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from windcli.core.text import counted
 from windcli.forecasting.search.candidates import describe
-from windcli.results.outline import counted
 from windcli.workflows.run.search.rounds import Searching
 
 _MOST_WINNERS = 4
