@@ -74,6 +74,12 @@ def cpu_seconds(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return float(np.median(seconds)), result
 
 
+def peak_megabytes() -> float:
+    """Read this process's peak from /proc, since `getrusage` would count its parent's."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
 def command(folder: Path, *arguments: object, **variables: object) -> Cost:
     """Run a command of windcli in a folder, from start-up to exit."""
     # A process starts with its parent's memory peak, so a small one stands between.

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from benchmarks.harness import ROOT, Row, speed
+from benchmarks.harness import ROOT, Row, peak_megabytes, speed
 from windcli.datasets.loading import load_records
 from windcli.datasets.settings import DatasetSettings
 
@@ -34,20 +34,14 @@ def write_farm(path: Path) -> None:
     csv.write_csv(pa.table(columns), path, csv.WriteOptions(quoting_style="none"))
 
 
-def _peak_megabytes() -> float:
-    """From Linux's /proc: `getrusage` would count the memory of the parent process."""
-    status = Path("/proc/self/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) / 1024
-
-
 def _load(reader: str, path: str) -> dict[str, float]:
-    before, start = _peak_megabytes(), time.process_time()
+    before, start = peak_megabytes(), time.process_time()
     if reader == "pandas":
         power = pd.read_csv(path, parse_dates=["time"], date_format=TIME_FORMAT)["power"]
     else:
         power = load_records(DatasetSettings(path=path))[""].frame["power"]
     seconds = time.process_time() - start
-    return {"seconds": seconds, "megabytes": _peak_megabytes() - before, "sum": power.sum()}
+    return {"seconds": seconds, "megabytes": peak_megabytes() - before, "sum": power.sum()}
 
 
 def in_new_process(reader: str, path: Path) -> dict[str, float]:

@@ -1,9 +1,10 @@
 """The wrappers and the commands at ten times the rows, and at ten times the series."""
 
+import ctypes
+import gc
 import io
 import shlex
 import sys
-import tracemalloc
 from collections.abc import Callable
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from functools import partial
@@ -15,10 +16,10 @@ import numpy as np
 import pandas as pd
 
 import windcli
-from benchmarks.harness import ROOT, Row, cpu_seconds, times
+from benchmarks.harness import ROOT, Row, cpu_seconds, peak_megabytes, times
 from windcli.cli.app import app
 
-ROWS, SERIES, FACTOR = 2000, 2, 10
+ROWS, SERIES, FACTOR = 4000, 2, 10
 STUDY = {"horizons": "1..3", "multistep": "joint", "model": "linear", "quantiles": [0.1, 0.5, 0.9]}
 CHAIN = {"name": "wavelet", "window": 64, "then": {"name": "ssa", "embedding": 8, "of": [1]}}
 GROUPS = {"name": "wavelet", "window": 64, "groups": 2, "strategy": "per_component"}
@@ -47,7 +48,7 @@ csv.writer(open(sys.argv[2], "w")).writerows([("time", "forecast"), *rows[-len(r
 METHOD = (
     f"Small studies with `{'`, `'.join(WRAPPERS)}`, then `leaderboard` on one's results and "
     f"`audit --command` on its data. They start from {SERIES} series of {ROWS:,} rows. Memory is "
-    "what Python and NumPy allocate. `make bench ONLY=scaling` prints each one's figures."
+    "what a job adds to the process. `make bench ONLY=scaling` prints each one's figures."
 )
 
 
@@ -84,23 +85,25 @@ def jobs(folder: Path) -> dict[str, Callable[[], object]]:
     }
 
 
-def costs(rows: int, series: int, traced: bool = True) -> pd.DataFrame:
-    found = {}
+def cost(work: Callable[[], object]) -> dict[str, float]:
+    # Freed memory goes back to Linux, which then counts the peak anew.
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    before, (seconds, _) = peak_megabytes(), cpu_seconds(work, repeats=1)
+    return {"seconds": seconds, "megabytes": max(peak_megabytes() - before, 1.0)}
+
+
+def costs(rows: int, series: int) -> pd.DataFrame:
     with TemporaryDirectory() as name, chdir(name):
         write_farms(Path(name, "farms.csv"), rows, series)
-        for job, work in jobs(Path(name)).items():
-            if traced:
-                tracemalloc.start()
-            seconds, _ = cpu_seconds(work, repeats=1)
-            found[job] = {"seconds": seconds, "megabytes": tracemalloc.get_traced_memory()[1] / 1e6}
-            tracemalloc.stop()
-    return pd.DataFrame(found).T
+        return pd.DataFrame({job: cost(work) for job, work in jobs(Path(name)).items()}).T
 
 
 def growth(what: str, small: pd.DataFrame, large: pd.DataFrame) -> Row:
     ratios = large / small
     parts = {"before": small, f"ten times the {what}": large, "ratio": ratios}
-    print(pd.concat(parts, axis=1).round(2).to_string(), end="\n\n")
+    print(pd.concat(parts, axis=1).round(2).to_string(), end="\n\n", flush=True)
     slowest, largest = ratios.idxmax()
     return Row(
         work=f"Ten times the {what}, the steepest of {len(ratios)} jobs",
@@ -113,7 +116,7 @@ def growth(what: str, small: pd.DataFrame, large: pd.DataFrame) -> Row:
 
 
 def measure() -> list[Row]:
-    costs(ROWS, SERIES, traced=False)  # Loads the libraries and the kernels.
+    costs(ROWS, SERIES)  # Loads the libraries and the kernels.
     small = costs(ROWS, SERIES)
     return [
         growth("rows", small, costs(FACTOR * ROWS, SERIES)),
