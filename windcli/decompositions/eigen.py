@@ -40,12 +40,12 @@ def leading_eigenvectors(matrices: Floats, rank: int) -> Floats:
 
 def _compiled(matrices: Floats, rank: int) -> tuple[Floats, Floats]:
     from windcli.core.compiling import aligned_zeros
-    from windcli.decompositions.eigen_kernels import LANES, Work, solve
+    from windcli.decompositions.eigen_kernels import LANES, EigenMemory, solve
 
     count, size, _ = matrices.shape
     groups = -(-count // LANES)
-    lines = (aligned_zeros((size, LANES), float) for _ in Work._fields[1:])
-    work = Work(aligned_zeros((size, size, LANES), float), *lines)
+    lines = (aligned_zeros((size, LANES), float) for _ in EigenMemory._fields[1:])
+    work = EigenMemory(aligned_zeros((size, size, LANES), float), *lines)
     vectors = aligned_zeros((groups, rank, size, LANES), float)
     residuals = np.empty((groups, LANES))
     solve(matrices, work, vectors, residuals)

@@ -17,8 +17,8 @@ _BISECTIONS, _ITERATIONS = 28, 3
 _TINY = 1e-100
 
 
-class Work(NamedTuple):
-    """Memory: `matrix` is (size, size, LANES), and the others are (size, LANES)."""
+class EigenMemory(NamedTuple):
+    """Scratch memory. `matrix` is (size, size, LANES), and the others are (size, LANES)."""
 
     matrix: Floats
     diagonal: Floats
@@ -39,14 +39,14 @@ def _dot(left: Floats, right: Floats) -> Any:
 
 @step
 def _combine(target: Floats, keep: Any, source: Floats, factor: Any) -> None:
-    """`target = keep * target + factor * source`."""
+    """Set `target = keep * target + factor * source`."""
     for i in range(len(target)):
         store(target, i, fma(load(source, i), factor, load(target, i) * keep))
 
 
 @step
 def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats, product: Floats) -> None:
-    """Row k keeps its reflection I - v v' to the right of the diagonal."""
+    """Make the matrix tridiagonal. Row k keeps its reflection I - v v' right of the diagonal."""
     size, zero = len(matrix), zeros_like(load(product, 0))
     for k in range(size - 1):
         # The nudge gives a row of zeros a reflection too.
@@ -79,7 +79,7 @@ def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats, product: F
 
 
 @step
-def _bisect(work: Work, rank: int) -> None:
+def _bisect(work: EigenMemory, rank: int) -> None:
     """Halve the logarithm's range. The positive pivots of T - x count the eigenvalues above x."""
     diagonal, beside, values = work.diagonal, work.beside, work.values
     pivots, counts, zero = work.first, work.second, zeros_like(load(work.values, 0))
@@ -104,7 +104,7 @@ def _bisect(work: Work, rank: int) -> None:
 
 
 @step
-def _iterate(work: Work, vectors: Floats, number: int) -> Any:
+def _iterate(work: EigenMemory, vectors: Floats, number: int) -> Any:
     """Find one vector of T, orthogonal to those before it, and return its squared residual."""
     diagonal, beside, inverses, product = work.diagonal, work.beside, work.first, work.second
     x, size, zero = vectors[number], len(diagonal), zeros_like(load(work.values, 0))
@@ -141,7 +141,7 @@ def _iterate(work: Work, vectors: Floats, number: int) -> Any:
 
 
 @kernel
-def solve(matrices: Floats, work: Work, vectors: Floats, residuals: Floats) -> None:
+def solve(matrices: Floats, work: EigenMemory, vectors: Floats, residuals: Floats) -> None:
     """Fill `vectors` as (groups, rank, size, LANES), and `residuals` as shares of the trace."""
     matrix, (_, rank, size, _) = work.matrix, vectors.shape
     zero = zeros_like(load(work.values, 0))

@@ -18,11 +18,11 @@ def mean_modes(
 
     They come as (signals, modes, n), the fastest first. Those that a signal lacks are zero.
     """
-    from windcli.decompositions.sifting_kernels import add_modes, work_for
+    from windcli.decompositions.sifting_kernels import add_modes, memory_for
 
     count, length = signals.shape
     sums = np.zeros((count, modes, length))
-    add_modes(signals, amplitudes, noise, sifts, work_for(length), sums)
+    add_modes(signals, amplitudes, noise, sifts, memory_for(length), sums)
     sums /= len(noise)
     return sums
 
@@ -34,10 +34,10 @@ def plain_modes(signals: Floats, modes: int, sifts: int) -> Floats:
 
 def spreads(signals: Floats) -> Floats:
     """Return each signal's standard deviation, or 0 if it has too few extrema for a mode."""
-    from windcli.decompositions.sifting_kernels import mark_oscillating, work_for
+    from windcli.decompositions.sifting_kernels import mark_oscillating, memory_for
 
     marks = np.zeros(len(signals), bool)
-    mark_oscillating(signals, work_for(signals.shape[1]), marks)
+    mark_oscillating(signals, memory_for(signals.shape[1]), marks)
     return np.where(marks, signals.std(axis=1), 0.0)
 
 

@@ -22,7 +22,7 @@ Array = NDArray[Any]
 unsigned = np.uint64
 
 
-class Work(NamedTuple):
+class SiftingMemory(NamedTuple):
     """The memory for sifting a signal. Arrays of knots have the side as their last axis."""
 
     extrema: Array
@@ -44,9 +44,9 @@ class Work(NamedTuple):
     """As (side, point), with room for a block past the end."""
 
 
-def work_for(length: int) -> Work:
+def memory_for(length: int) -> SiftingMemory:
     knots = length // 2 + _MIRRORED + 4
-    return Work(
+    return SiftingMemory(
         extrema=np.zeros(length, np.int64),
         sizes=np.zeros(2, np.int64),
         times=np.zeros((knots, 2)),
@@ -88,10 +88,10 @@ def _find_flat_extrema(signal: Array, extrema: Array) -> int:
 
 @step
 def _mirror(signal: Array, extrema: Array, count: int, end: int) -> tuple[int, int, int]:
-    """How to go on past an end (Rilling, Flandrin and Goncalves 2003).
+    """Return how to extend a signal past an end (Rilling, Flandrin and Goncalves 2003).
 
-    Returns the mirror's time and the range of the extrema to reflect, which are numbered from that
-    end. Number -1 is the end itself, which counts as an extremum if it passes the second one.
+    That is the mirror's time and the range of the extrema to reflect, numbered from that end.
+    Number -1 is the end itself, which counts as an extremum if it passes the second one.
     """
     nearest, inward = (count - 1, -1) if end else (0, 1)
     first, second = extrema[nearest], extrema[nearest + inward]
@@ -105,7 +105,7 @@ def _mirror(signal: Array, extrema: Array, count: int, end: int) -> tuple[int, i
 
 
 @step
-def _place_knots(signal: Array, count: int, work: Work) -> None:
+def _place_knots(signal: Array, count: int, work: SiftingMemory) -> None:
     extrema, sizes, times, values = work.extrema, work.sizes, work.times, work.values
     sizes[0] = sizes[1] = 0
     mirror, start, stop = _mirror(signal, extrema, count, 0)
@@ -129,8 +129,8 @@ def _place_knots(signal: Array, count: int, work: Work) -> None:
 
 
 @step
-def _set_equations(work: Work) -> int:
-    """The equations for the slopes at the knots (de Boor 1978, chapter 4). Returns their number."""
+def _set_equations(work: SiftingMemory) -> int:
+    """Set the equations for the slopes (de Boor 1978, chapter 4), and return their number."""
     sizes, times, values, equations = work.sizes, work.times, work.values, work.equations
     rows = max(sizes[0], sizes[1])
     before = load(times, 1) - load(times, 0)
@@ -166,7 +166,7 @@ def _set_equations(work: Work) -> int:
 
 
 @step
-def _fit_cubics(rows: int, work: Work) -> None:
+def _fit_cubics(rows: int, work: SiftingMemory) -> None:
     """Solve the tridiagonal equations by elimination, and fill `work.cubics`."""
     times, values, equations, cubics = work.times, work.values, work.equations, work.cubics
     factor = slope = zeros_like(load(times, 0))
@@ -189,8 +189,11 @@ def _fit_cubics(rows: int, work: Work) -> None:
 
 
 @step
-def _subtract_mean(signal: Array, work: Work) -> None:
-    """Each piece fills whole blocks from its knot on, and the next one overwrites the excess."""
+def _subtract_mean(signal: Array, work: SiftingMemory) -> None:
+    """Subtract the mean of the two envelopes from the signal.
+
+    Each piece fills whole blocks from its knot on, and the next one overwrites the excess.
+    """
     times, values, cubics, envelopes = work.times, work.values, work.cubics, work.envelopes
     offsets = load_block(work.offsets, 0)
     for side in range(2):
@@ -210,8 +213,8 @@ def _subtract_mean(signal: Array, work: Work) -> None:
 
 
 @step
-def _sift(signal: Array, sifts: int, work: Work) -> bool:
-    """Turn `signal` into its first mode. False if it has none, for want of extrema."""
+def _sift(signal: Array, sifts: int, work: SiftingMemory) -> bool:
+    """Turn `signal` into its first mode, or return False if it has too few extrema for one."""
     for _ in range(sifts):
         count = _find_extrema(signal, work.extrema)
         if count < _FEWEST_EXTREMA:
@@ -224,7 +227,7 @@ def _sift(signal: Array, sifts: int, work: Work) -> bool:
 
 @kernel
 def add_modes(
-    signals: Array, amplitudes: Array, noise: Array, sifts: int, work: Work, sums: Array
+    signals: Array, amplitudes: Array, noise: Array, sifts: int, work: SiftingMemory, sums: Array
 ) -> None:
     """Add to `sums[signal]` the modes of `signal + amplitude * noise[trial]`, for each trial."""
     length = signals.shape[1]
@@ -244,7 +247,7 @@ def add_modes(
 
 
 @kernel
-def mark_oscillating(signals: Array, work: Work, marks: Array) -> None:
+def mark_oscillating(signals: Array, work: SiftingMemory, marks: Array) -> None:
     """Mark the signals that have enough extrema for a mode."""
     for signal in range(len(signals)):
         marks[signal] = _find_extrema(signals[signal], work.extrema) >= _FEWEST_EXTREMA

@@ -12,7 +12,7 @@ from windcli.decompositions.base import Decomposition
 from windcli.decompositions.signals import apply, in_whole_groups, peaks, with_residual
 
 if TYPE_CHECKING:
-    from windcli.decompositions.variational_kernels import Work
+    from windcli.decompositions.variational_kernels import SweepMemory
 
 # Within these limits single precision rounds far below what the stopping rule leaves open.
 _LONGEST_SINGLE = 1024
@@ -72,12 +72,12 @@ class Vmd(Decomposition):
         mode_spectra(_in_lanes(dct(signal), np.float64), work)
         return idct(work.modes.reshape(self.modes, -1)[:, : len(signal)])
 
-    def _work(self, length: int, dtype: DTypeLike) -> "Work":
-        from windcli.decompositions.variational_kernels import Work
+    def _work(self, length: int, dtype: DTypeLike) -> "SweepMemory":
+        from windcli.decompositions.variational_kernels import SweepMemory
 
         nyquist = 0.5 * np.sqrt(self.alpha)
         centres = (nyquist * np.arange(self.modes) / self.modes).astype(dtype)
-        return Work(
+        return SweepMemory(
             frequencies=_in_lanes(nyquist * np.arange(length) / length, dtype),
             first_centres=centres,
             tau=float(self.tau),

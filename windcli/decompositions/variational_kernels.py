@@ -16,7 +16,7 @@ load = loader(LANES)
 Array = NDArray[Any]
 
 
-class Work(NamedTuple):
+class SweepMemory(NamedTuple):
     """The settings and the memory of the sweeps, all arrays in one precision."""
 
     frequencies: Array
@@ -31,7 +31,7 @@ class Work(NamedTuple):
 
 
 @step
-def _settle(rest: Array, work: Work) -> int:
+def _sweep_until_converged(rest: Array, work: SweepMemory) -> int:
     """Fill `work.modes` from the spectrum `rest`, and return the number of sweeps.
 
     `rest` is kept equal to the spectrum less all modes and the dual.
@@ -72,20 +72,20 @@ def _settle(rest: Array, work: Work) -> int:
 
 
 @kernel
-def mode_spectra(spectrum: Array, work: Work) -> int:
+def mode_spectra(spectrum: Array, work: SweepMemory) -> int:
     """Fill `work.modes` from one spectrum, which is overwritten."""
-    return _settle(spectrum, work)
+    return _sweep_until_converged(spectrum, work)
 
 
 @kernel
-def mode_values(spectra: Array, work: Work, cosines: Array, values: Array) -> int:
+def mode_values(spectra: Array, work: SweepMemory, cosines: Array, values: Array) -> int:
     """Fill `values[signal, mode, row]` with the mode's spectrum times that row of `cosines`.
 
     The spectra are overwritten. Returns the number of sweeps in all.
     """
     sweeps, modes = 0, work.modes
     for signal in range(len(spectra)):
-        sweeps += _settle(spectra[signal], work)
+        sweeps += _sweep_until_converged(spectra[signal], work)
         for row in range(len(cosines)):
             for mode in range(len(modes)):
                 value = load(modes, (mode, 0)) * load(cosines, (row, 0))

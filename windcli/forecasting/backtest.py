@@ -170,7 +170,10 @@ class Backtest:
 
 
 def _constant_inputs(method: Method, panel: KnownPanel) -> list[str]:
-    """A model cannot learn what such an input does, and would go astray once it moves."""
+    """Return the inputs that never change in training.
+
+    A model cannot learn what such an input does, and would go astray once it moves.
+    """
 
     def is_constant(name: str) -> bool:
         values = np.concatenate([own.as_read.values(name)[panel.training] for own in panel.series])

@@ -38,7 +38,10 @@ class ErrorQuantiles(Stored):
     def fit(
         cls, levels: Sequence[float], errors: Floats, width: Floats, sizes: Floats | None = None
     ) -> Self:
-        """With the forecasts' `sizes`, each knot takes the errors of the nearest forecasts."""
+        """Fit the quantiles of `errors / width`.
+
+        With the forecasts' `sizes`, each knot takes the errors of the nearest forecasts.
+        """
         if sizes is None:
             return cls.level(np.quantile(errors / width, levels))
         least, order = _LEAST_WIDTH * float(width.mean()) or 1.0, np.argsort(sizes, kind="stable")

@@ -69,5 +69,5 @@ def _recent(series: KnownSeries, rows: Rows) -> Floats:
 
 
 def _rounded(values: Floats) -> Floats:
-    """Trees would tell values apart by their last bit, which depends on the power's unit."""
+    """Round the values, or trees would split on their last bit, which depends on the unit."""
     return np.round(values / _GRID) * _GRID

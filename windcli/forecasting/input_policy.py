@@ -38,9 +38,10 @@ class InputPolicy(Stored):
         return math.inf if self.guessed else self.capacity
 
     def share_in_service(self, record: Record, rows: Indexes) -> Floats:
-        """Where the plan has no value, the last one holds. Before the first, all is in service.
+        """Return the share of the capacity that is in service at each row.
 
-        A farm without a stated capacity may outgrow the most that was in service in training.
+        Where the plan has no value, the last one holds, and before the first the share is 1.
+        Without a stated capacity the share may exceed 1, since a farm can grow after training.
         """
         if record.available is None or self.full_capacity is None:
             return np.ones(len(rows))

@@ -147,7 +147,10 @@ class KnownPanel:
         training: slice,
         named: bool = False,
     ) -> Self:
-        """The series of a fit for several are `named` by their ids, even if one is left."""
+        """Return the view of a panel for one fit.
+
+        The series of a global fit are `named` by their ids, even if only one is left.
+        """
         names = [panel.targets[label] if named else "" for label in labels]
         series = [
             KnownSeries(panel, panel.target(label), name, schedule.delay)

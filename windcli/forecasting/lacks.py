@@ -10,7 +10,7 @@ from windcli.forecasting.rows import Rows
 
 
 def lacking_weather(record: Record, columns: Sequence[str], rows: Rows) -> str | None:
-    """A sentence on the first weather value that these forecasts lack, if one lacks."""
+    """Return a sentence on the first weather value that these forecasts lack, if there is one."""
     for column in columns:
         lacking = rows[np.isnan(record.at_target(column, rows.origins, rows.targets))]
         if len(lacking):
@@ -21,7 +21,7 @@ def lacking_weather(record: Record, columns: Sequence[str], rows: Rows) -> str |
 
 
 def without_weather(record: Record, columns: Sequence[str], rows: Rows) -> State | None:
-    """How many `rows` lack a weather value, and the `cause` for the first."""
+    """Return how many `rows` lack a weather value, and the `cause` for the first."""
     if not len(rows) or not (cause := lacking_weather(record, columns, rows)):
         return None
     values = [record.at_target(name, rows.origins, rows.targets) for name in columns]

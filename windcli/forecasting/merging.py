@@ -51,7 +51,7 @@ def is_chosen(kind: str, keys: Collection[str]) -> bool:
 
 
 def nest(path: Sequence[str], value: Any) -> Raw:
-    """`["a", "b"], 1` gives `{"a": {"b": 1}}`."""
+    """Nest a value under a path, so that `["a", "b"], 1` gives `{"a": {"b": 1}}`."""
     return {path[0]: nest(path[1:], value) if len(path) > 1 else value}
 
 

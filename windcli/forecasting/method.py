@@ -57,7 +57,7 @@ _MEMBERS_INHERIT = ("inputs", "decomposition", "components", "quantiles")
 
 
 def component_keys(kind: str, spec: Any) -> Collection[str]:
-    """The settings of the component that a raw `spec` names, if it names one."""
+    """Return the settings of the component that a raw `spec` names, if it names one."""
     name = spec.get("name") if isinstance(spec, dict) else spec
     known = isinstance(name, str) and name in COMPONENTS[kind]
     return COMPONENTS[kind].get(str(name)).model_fields if known else ()
@@ -372,7 +372,7 @@ class Method(MethodKeys):
         return "-".join(filter(None, names.values()))
 
     def look_ahead(self, record: Record) -> str:
-        """The reasons why this method is no true forecast, or ''."""
+        """Return the reasons why this method is no true forecast, or ''."""
         reasons = []
         if self.decomposes_whole_series:
             reasons.append("whole_series")

@@ -164,7 +164,7 @@ def _members(old: State) -> list[FoldLearners]:
 
 
 def _handover(names: list[str], weights: Any) -> Handover:
-    """These formats told an input's role by its name."""
+    """Rebuild a handover from the inputs' names, by which the older formats told their roles."""
     fading = [place for place, name in enumerate(names) if name.startswith("fade(")]
     fades = [place for place in fading if not names[place].endswith("*now")]
     curves = [place for place, name in enumerate(names) if name.startswith("curve(")]

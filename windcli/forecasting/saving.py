@@ -33,7 +33,7 @@ def saved_fit(fitted: Fitted, record: Record) -> State:
 
 
 def restored_fit(saved: State, method: Method, record: Record) -> Fitted:
-    """The cutoff becomes a row of `record`, which may lie beyond its grid."""
+    """Rebuild a saved fit. Its cutoff becomes a row of `record`, which may lie beyond the grid."""
     cutoff = _row(saved["cutoff"], record)
     schedule = _schedule(saved, record).for_fit(cutoff, saved["steps"])
     if "state" in saved:

@@ -64,7 +64,10 @@ def _forecasting_tree(method: Method, schedule: Schedule, cleaning: Cleaning) ->
 
 
 def _calibrated(method: Method, joint: bool) -> Forecaster[Any]:
-    """A model's own quantiles fit no sum of components and no corrected forecast."""
+    """Build the tree up to its calibration.
+
+    A model's own quantiles are not used for a sum of components or a corrected forecast.
+    """
     leaf, model = method.leaf, method.model
     altered = method.per_component or method.correction is not None
     gives_quantiles = leaf.gives_quantiles or isinstance(model, BlendModel)

@@ -26,8 +26,8 @@ class Pieces(NamedTuple):
     folds: Array
 
 
-class Work(NamedTuple):
-    """Memory. The matrices have one fold in each lane, and only their lower triangles count."""
+class FitnessMemory(NamedTuple):
+    """Scratch memory. The matrices have one fold in each lane, and only lower triangles count."""
 
     wide_columns: Array
     columns: Array
@@ -79,10 +79,10 @@ def _cut(inputs: Floats, target: Floats, folds: list[slice]) -> Pieces:
     )
 
 
-def _allocate(nodes: int, folds: int) -> Work:
+def _allocate(nodes: int, folds: int) -> FitnessMemory:
     size = -(-(nodes + 1) // TILE) * TILE
     columns = aligned_zeros((size, PIECE), np.float64)
-    return Work(
+    return FitnessMemory(
         wide_columns=columns.reshape(size, -1, WIDE),
         columns=columns.reshape(size, -1, NARROW),
         grams=aligned_zeros((-(-folds // NARROW), size, size, NARROW), np.float64),
@@ -93,7 +93,7 @@ def _allocate(nodes: int, folds: int) -> Work:
 
 @step
 def _activate(layer: Array, pieces: Pieces, piece: int, columns: Array) -> None:
-    """Twice the sigmoid, which is 1 + tanh(z / 2); zero on the rows that fill up the piece."""
+    """Fill `columns` with twice the sigmoid, 1 + tanh(z / 2), and zeros for a piece's padding."""
     inputs, bias = pieces.inputs, layer.shape[1] - 1
     for block in range((pieces.rows[piece] + WIDE - 1) // WIDE):
         half = load_wide(inputs, (piece, bias, block))
@@ -134,7 +134,9 @@ def _add_gram(columns: Array, blocks: int, grams: Array, fold: int) -> None:
 
 
 @step
-def _group_error(work: Work, group: int, nodes: int, ridge: float, validate: bool) -> float:
+def _group_error(
+    work: FitnessMemory, group: int, nodes: int, ridge: float, validate: bool
+) -> float:
     """Fit each fold of a group to the other folds' rows, or to its own, and sum their errors."""
     grams, factor, vectors = work.grams, work.factor, work.vectors
     zero = zeros_like(load(vectors, 0))
@@ -168,7 +170,7 @@ def _group_error(work: Work, group: int, nodes: int, ridge: float, validate: boo
 
 @kernel
 def add_squared_errors(
-    layers: Array, pieces: Pieces, work: Work, ridge: float, validate: bool, errors: Array
+    layers: Array, pieces: Pieces, work: FitnessMemory, ridge: float, validate: bool, errors: Array
 ) -> None:
     """Add each layer's sum of squared errors to `errors`. `ridge` is for the doubled sigmoid."""
     nodes, grams = layers.shape[1], work.grams

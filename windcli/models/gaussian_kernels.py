@@ -18,7 +18,7 @@ _LEAST = -40.0 / 2**DOUBLINGS
 
 @step
 def _kernel_less_one(rows: Floats, block: int, centres: Floats, centre: int) -> Any:
-    """Taylor's series of `exp(x) - 1`, then `exp(2x) - 1 = e (e + 2)`. Good to 1e-15."""
+    """Return the kernel less 1 by Taylor's series and `exp(2x) - 1 = e (e + 2)`, good to 1e-15."""
     x = load(rows, (block, 0)) * centres[centre, 0]
     for factor in range(1, centres.shape[1]):
         x = fma(load(rows, (block, factor)), centres[centre, factor], x)
@@ -43,7 +43,7 @@ def weighted_sums(rows: Floats, centres: Floats, weights: Floats, sums: Floats) 
 
 @kernel
 def fill_triangle(rows: Floats, centres: Floats, triangle: Floats) -> None:
-    """The rows' own kernel matrix less one: each block of rows against all up to its last."""
+    """Fill the rows' own kernel matrix less 1: each block of rows against all up to its last."""
     at = 0
     for block in range(len(rows)):
         for centre in range(min((block + 1) * LANES, len(centres))):
@@ -53,7 +53,7 @@ def fill_triangle(rows: Floats, centres: Floats, triangle: Floats) -> None:
 
 @kernel
 def triangle_product(triangle: Floats, vector: Floats, product: Floats) -> None:
-    """The symmetric matrix times a vector. Both vectors are (blocks, LANES), ending in zeros."""
+    """Multiply the symmetric matrix by a vector. Both vectors are (blocks, LANES), zero-padded."""
     at, flat, flat_product = 0, vector.reshape(-1), product.reshape(-1)
     for block in range(len(vector)):
         own = load(vector, block)

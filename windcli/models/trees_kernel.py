@@ -15,7 +15,7 @@ _MOST_SWEPT_SPLITS = 128
 def add_trees(
     inputs: Floats, zero: float, roots: Indexes, splits: Indexes, nodes: Nodes, leaves: Floats
 ) -> Floats:
-    """An input as small as `zero` counts as 0."""
+    """Return each row's sum of leaves, as (rows,). An input as small as `zero` counts as 0."""
     rows, width = inputs.shape
     total = np.zeros(rows)
     block, places = np.zeros((width, _BLOCK)), np.empty(_BLOCK, np.int64)
@@ -38,7 +38,7 @@ def add_trees(
 
 @step
 def _sweep(block: Floats, places: Indexes, root: int, count: int, nodes: Nodes) -> None:
-    """Try every split on every row. In a small tree, vectors beat a walk's wrong guesses."""
+    """Try every split on every row. In a small tree, that beats a walk's mispredicted branches."""
     column, threshold, nan_left, left, right = nodes
     for split in range(root, root + count):
         read, edge, low, high = column[split], threshold[split], left[split], right[split]

@@ -28,7 +28,7 @@ def fold_count(rows: Rows, asked: int) -> int:
 
 
 def folds(rows: Rows, count: int, purge: bool) -> Iterator[tuple[Mask, Mask]]:
-    """The training and validation rows of each fold. Its blocks lie all over the period.
+    """Yield each fold's training and validation rows. Its blocks lie all over the period.
 
     With `purge`, rows whose lead overlaps a validation block's are in neither.
     """
@@ -55,10 +55,10 @@ def similar_leads(leads: Indexes) -> Indexes:
 
 
 def blend_weights(forecasts: Floats, target: Floats) -> Floats:
-    """Weights of the columns, at least 0 and adding to 1, with the least squared error.
+    """Return the non-negative weights that add to 1 and give the least squared error.
 
-    Learners err alike, so chance would decide between them without a pull to equal weights.
-    The more rows there are, the less is left to chance, and the weaker is the pull.
+    `forecasts` is (rows, learners). The learners' errors are alike, so the weights are shrunk
+    towards equal ones, or chance would decide them. More rows get less shrinkage.
     """
     from scipy.optimize import nnls
 
@@ -73,9 +73,10 @@ def blend_weights(forecasts: Floats, target: Floats) -> Floats:
 
 
 def blend_share(blend: Floats, persistence: Floats, target: Floats, lead: float) -> float:
-    """The blend's share beside persistence: near 0 if chance would explain what it found.
+    """Return the blend's weight beside persistence, near 0 if chance could explain its gain.
 
-    A short stretch of wind seems to return to its own mean, and its folds all agree.
+    Cross-validation cannot tell: a short stretch of wind seems to return to its own mean, and all
+    its folds agree on that.
     """
     found = np.mean((blend - persistence) ** 2)
     chance = _CHANCE_GAIN * np.sqrt(lead) / len(target) * np.mean((blend - target) ** 2)

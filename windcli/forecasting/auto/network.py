@@ -78,7 +78,7 @@ def train_network(
 
 
 def run_network(layers: Layers, inputs: Floats) -> Floats:
-    """The outputs as (rows, levels + targets), in double precision."""
+    """Return the outputs as (rows, levels + targets), in double precision."""
     layers, outputs = [layer.astype(float) for layer in layers], []
     for part in chunks(len(inputs), 4 * len(layers[1])):
         values = inputs[part]
@@ -123,7 +123,7 @@ class Workspace:
 
 
 def _gate(sums: NDArray[Any]) -> NDArray[Any]:
-    """1 / (1 + exp(-2x))."""
+    """Return `1 / (1 + exp(-2x))`."""
     gate = np.tanh(sums)
     gate *= 0.5
     gate += 0.5
@@ -206,7 +206,7 @@ def _descend(
 
 
 def _allocate(sizes: tuple[int, ...]) -> tuple[Singles, Layers]:
-    """One flat array, so that a step updates it at once, and the layers as views of it."""
+    """Return one flat array, which a step updates at once, and the layers as views of it."""
     shapes = [shape for pair in pairwise(sizes) for shape in (pair, pair[1:])]
     ends = np.cumsum([np.prod(shape) for shape in shapes])
     flat = np.zeros(ends[-1], dtype=np.float32)

@@ -30,7 +30,10 @@ class Blend(Stored):
     """The blend's share of the forecast. Persistence has the rest."""
 
     def forecast(self, departures: Floats, leads: Indexes, now: Floats, inputs: Floats) -> Floats:
-        """`departures` are (rows, learners). Only a handover reads the prepared `inputs`."""
+        """Return the forecasts as (rows,), from the learners' `departures` as (rows, learners).
+
+        Only a handover reads the prepared `inputs`.
+        """
         line, unit = self.anchor.at(leads, now)
         if self.handover:
             line = line + self.handover.forecast(inputs)

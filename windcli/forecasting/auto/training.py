@@ -148,7 +148,7 @@ class AutoTraining:
         return blend.forecast(unseen.departures, self.leads, self.design.now, self.inputs)
 
     def calibrate(self, blend: Blend, unseen: OutOfFold, levels: tuple[float, ...]) -> Calibration:
-        """The network tells how uncertain a row is, and the out-of-fold errors tell the rest."""
+        """Fit quantiles to the out-of-fold errors, scaled by the network's spread for each row."""
         mean, width = self._blended(blend, unseen), self._simple_forecast[3] * unseen.spread
         edges = self.schedule.lead_edges(self.leads, _LEAST_ROWS_PER_LEAD)
         edges = blend.edges if self.by_origin else edges

@@ -9,7 +9,7 @@ import torch
 
 @contextmanager
 def isolated(seed: int, gpu: bool = False) -> Iterator[None]:
-    """One thread and a seed of our own. The caller's threads and random state come back after."""
+    """Run PyTorch on one thread with our own seed, and restore the caller's state afterwards."""
     threads, strict = torch.get_num_threads(), torch.are_deterministic_algorithms_enabled()
     torch.set_num_threads(1)
     if gpu:

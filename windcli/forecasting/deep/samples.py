@@ -42,7 +42,7 @@ class Samples:
         return self._select(self.history, self.origin[order], order)
 
     def of_origins(self, chosen: Indexes) -> Self:
-        """These origins with all their rows, which must be in the order of `by_origin`."""
+        """Return these origins with all their rows, which must be in the order of `by_origin`."""
         first = self.origin.searchsorted(chosen)
         counts = self.origin.searchsorted(chosen, side="right") - first
         origin = np.repeat(np.arange(len(chosen)), counts)
@@ -89,7 +89,7 @@ class SampleScaling(Stored):
 
 
 def _history(design: Design) -> tuple[Floats, Indexes]:
-    """Each origin's values beside their changes, which are too small to learn from the values."""
+    """Return each origin's values with their changes, which are too small to learn otherwise."""
     first, origin = design.rows.distinct_origins()
     values = design[first].sequence()
     changes = np.diff(values, axis=1, prepend=values[:, :1])

@@ -50,7 +50,7 @@ def train(
 
 
 def run(model: TorchModel, weights: State, samples: Samples) -> Floats:
-    """(rows, outputs), always on the processor."""
+    """Return the network's outputs as (rows, outputs). This always runs on the CPU."""
     with isolated(0), torch.no_grad():
         network = model.network(samples.shape(len(weights["output.bias"]))).eval()
         try:
@@ -86,7 +86,7 @@ class _Trainer:
     def fit(
         self, training: Samples, validation: Samples, rng: np.random.Generator
     ) -> tuple[State, int, int]:
-        """The best weights, the epochs that ran, and the best of them."""
+        """Train, and return the best weights, the number of epochs that ran, and the best epoch."""
         least, waited = np.inf, 0
         for epoch in range(1, self.settings.epochs + 1):
             self._run_epoch(training, rng)
@@ -142,7 +142,7 @@ class _Trainer:
         return total / len(samples.target)
 
     def _loss(self, network: Network, samples: Samples) -> Tensor:
-        """The mean's squared error, plus the quantiles' pinball loss."""
+        """Return the mean's squared error, plus the quantiles' pinball loss."""
         history, origin, others, lead = _tensors(samples, self.device)
         outputs = network.decode(network.encode(history).index_select(0, origin), others, lead)
         errors = torch.from_numpy(samples.target).to(self.device)[:, None] - outputs
@@ -165,7 +165,7 @@ def _tensors(samples: Samples, device: torch.device) -> list[Tensor]:
 
 
 def _in_chunks(work: Callable[..., Tensor], size: int, *tensors: Tensor) -> Tensor:
-    """Every chunk is filled up to `size` rows, since a product's rounding varies with its shape."""
+    """Apply `work` to chunks padded to `size` rows, since a product's rounding varies by shape."""
     count = len(tensors[0])
     chunks = torch.arange(count + -count % size).clamp(max=count - 1).view(-1, size)
     return torch.cat([work(*(each[rows] for each in tensors)) for rows in chunks])[:count]

@@ -87,7 +87,7 @@ class Design:
 
 
 def lag_design(panel: KnownPanel, inputs: Inputs, rows: Rows) -> Design:
-    """The columns are the target's lags, the `past` columns, the weather and the lead."""
+    """Build the inputs: the target's lags, the `past` columns, the weather and the lead."""
     record, schedule, now = panel.record, panel.schedule, panel.now(rows)
     columns: dict[Column, Floats] = {}
     channels: list[Sequence[Column]] = []
@@ -127,12 +127,12 @@ def _target_lags(panel: KnownPanel, count: int, rows: Rows) -> Iterator[tuple[st
 
 
 def _lag_columns(role: Role, name: str, lags: Floats) -> dict[Column, Floats]:
-    """`name[0]` is the value at the origin, `name[-1]` the one before, and so on."""
+    """Name the lags: `name[0]` is the value at the origin, `name[-1]` the one before, and so on."""
     return {Column(role, f"{name}[{-lag}]"): values for lag, values in enumerate(lags.T)}
 
 
 def _as_numbers(record: Record, name: str, columns: dict[Column, Floats]) -> dict[Column, Floats]:
-    """A direction becomes its sine and its cosine."""
+    """Replace a direction with its sine and its cosine."""
     if name not in record.directions:
         return columns
     return {

@@ -28,7 +28,7 @@ class Scaling(Stored):
 
     @classmethod
     def of_inputs(cls, values: Floats, kind: str) -> Self:
-        """As `fit`, but a column that is constant here stays 0, since nothing is known of it."""
+        """Fit like `fit`, but map a constant column to 0, as nothing is known of it."""
         scaling = cls.fit(values, kind)
         constant = values.min(axis=0) == values.max(axis=0)
         return cls(scaling.centre, np.where(constant, np.inf, scaling.spread))

@@ -28,8 +28,11 @@ class SelectedInputs(Stored):
     def fit(
         cls, features: Features | None, design: Design, target: Floats, count: int, sequence: bool
     ) -> Self:
-        """The inputs that describe the lead stay. So does the target's history in a `sequence`,
-        where each other channel is one input, as informative as its best lag."""
+        """Keep the `count` inputs with the most mutual information with the target.
+
+        The inputs that describe the lead always stay. So does the target's history in a `sequence`,
+        where each other channel is one input, as informative as its best lag.
+        """
         channels = design.channels if sequence else ()
         whole = {place for channel in channels for place in channel}
         history = [own for own in channels if design.columns[own[0]].role is Role.POWER]

@@ -56,7 +56,7 @@ def weather_at(series: KnownSeries, inputs: Inputs, rows: Rows) -> Floats:
 def _as_numbers(
     record: Record, names: Sequence[str], read: Callable[[str], Floats]
 ) -> list[Floats]:
-    """A direction becomes its sine and its cosine, and a wind's two components gain its speed."""
+    """Read the columns. A direction gives sine and cosine, and two components add a speed."""
     values = {name: read(name) for name in names}
     columns: list[Floats] = []
     for name, own in values.items():

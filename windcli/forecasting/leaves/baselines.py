@@ -71,5 +71,5 @@ class OnWindSpeed(OnOriginPower):
         return Design.of({Column(Role.WEATHER, title(wind)): speed}, rows, panel.now(rows))
 
     def lead_edges(self, training: TrainingSet) -> Indexes:
-        """A power curve is the same at every lead."""
+        """Return no edges, since a power curve is the same at every lead."""
         return np.empty(0, dtype=np.int64)

@@ -11,7 +11,10 @@ _CHUNK_VALUES = 40_000
 
 
 def band_shapes(candidates: Floats, hidden: Floats, target: Floats) -> Floats:
-    """The three scores as (3, candidates). A candidate is two output columns, one after another."""
+    """Return PICP, PINAW and PIRD as (3, candidates).
+
+    A candidate holds the output weights of one bound, and then those of the other.
+    """
     count, span = len(candidates), float(np.ptp(target)) or 1.0
     weights = np.ascontiguousarray(np.vstack(np.hsplit(candidates, 2)).T)
     misses, widths, depths = np.zeros((3, count))

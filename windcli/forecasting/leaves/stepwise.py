@@ -57,7 +57,7 @@ class StepwiseLeaf(Leaf[Kind, Learned]):
         return Forecast(outputs[:, 0], quantiles, diverged=bool(np.isnan(outputs[usable, 0]).any()))
 
     def _with_progress(self, batches: Iterator[Floats], origins: Indexes) -> Iterator[Floats]:
-        """A run's own bar counts whole tasks, and one of these may take an hour."""
+        """Yield the batches and log the progress, since a run's own bar counts only whole tasks."""
         yield (first := next(batches))
         start, done = time.monotonic(), len(first)
         due = start + _FIRST_NEWS_SECONDS
@@ -117,7 +117,7 @@ class StepwiseLeaf(Leaf[Kind, Learned]):
                 )
 
     def refuse_components(self, reader: str, history: History) -> None:
-        """For a model without `past` inputs, any that are left are the components of the power."""
+        """Refuse the components of a decomposition as inputs, for a model that reads one series."""
         if history.past.shape[-1]:
             raise InputError(
                 f"{reader} reads one series at a time. Set 'strategy: per_component'.",

@@ -39,7 +39,7 @@ def tune(
 
 
 def _scores(predictions: Floats, target: Floats, origin_value: Floats) -> Floats:
-    """Each candidate's mean squared error, MAE and 1 - DS (Zhang 2024, Eq. 20)."""
+    """Return each candidate's mean squared error, MAE and 1 - DS (Zhang 2024, Eq. 20)."""
     errors = np.abs(predictions - target)
     right = np.count_nonzero((predictions - origin_value) * (target - origin_value) > 0, axis=1)
     return np.column_stack([(errors**2).mean(axis=1), errors.mean(axis=1), 1 - right / len(target)])

@@ -86,7 +86,7 @@ class ArimaLeaf(StepwiseLeaf["Arima", ArimaState]):
     def forecast(
         self, state: ArimaState, panel: KnownPanel, series: KnownSeries, origins: Indexes
     ) -> Iterator[Floats]:
-        """One pass of the Kalman filter gives the state after every row, and so serves all origins.
+        """Yield the forecasts of all origins from one pass of the Kalman filter.
 
         The mean at step k is Z T^(k-1) a, where a is the state predicted for the first step
         (Durbin and Koopman 2012, section 4.11).
@@ -131,7 +131,7 @@ class Arima(LeafModel):
     @model_validator(mode="before")
     @classmethod
     def _read_order(cls, values: Any) -> Any:
-        """Papers and statsmodels write the three numbers as one `order`."""
+        """Accept `order: [p, d, q]`, as papers and statsmodels write it."""
         if not (isinstance(values, dict) and "order" in values):
             return values
         rest = dict(values)

@@ -80,7 +80,10 @@ def _tasks(history: History, ahead: Floats) -> list[dict[str, Any]]:
 
 
 def _from_paths(pipeline: Any, target: torch.Tensor, steps: int, levels: Sequence[float]) -> Floats:
-    """The first Chronos draws paths. Each origin gets the same seed, and so needs its own call."""
+    """Return the mean and the quantiles of the paths that the first Chronos draws.
+
+    Each origin gets the same seed, and so needs its own call.
+    """
     with isolated(0):
         paths = pipeline.predict(target, steps)[0].numpy().astype(float)
     return np.column_stack([paths.mean(axis=0), *np.quantile(paths, levels, axis=0)])

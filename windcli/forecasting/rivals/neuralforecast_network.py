@@ -117,7 +117,7 @@ class NeuralForecastNetwork:
             return np.concatenate([self._predict(part) for part in parts]).astype(float)
 
     def _predict(self, windows: Floats) -> Floats:
-        """The windows are laid end to end, so that each has the weather known at its own origin."""
+        """Forecast the windows end to end, so that each has the weather known at its origin."""
         count, length, _ = windows.shape
         self._module.set_test_size(count * length - self.history_rows)
         dataset = self._dataset(windows.reshape(1, count * length, -1))

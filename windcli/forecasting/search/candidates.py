@@ -129,7 +129,7 @@ def describe(candidate: Candidate) -> str:
 
 
 def _plain(written: object) -> object:
-    """A config's numbers arrive as text, and a column of a table should hold one kind."""
+    """Turn a number that a config gave as text into a number, so a column holds one type."""
     shown = value_text(written)
     try:
         number = json.loads(shown)

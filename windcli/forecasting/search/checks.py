@@ -63,7 +63,7 @@ def _width(method: Method, components: int) -> int:
 
 
 def usable_memory() -> float:
-    """In bytes. Windows has no `sysconf`."""
+    """Return the bytes of memory that there are, or an assumed size where Windows does not say."""
     memory = _ASSUMED_MEMORY
     with suppress(AttributeError, ValueError, OSError):
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

@@ -69,6 +69,6 @@ class Range:
         return ((math.log(number) if self.log else number) - start) / (stop - start)
 
     def _ends(self) -> tuple[float, float]:
-        """The first and the last whole number get as wide a stretch as those between."""
+        """Return the range, widened so that the outer whole numbers get an equal stretch."""
         low, high = self.low - self.whole / 2, self.high + self.whole / 2
         return (math.log(low), math.log(high)) if self.log else (low, high)

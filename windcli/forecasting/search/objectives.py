@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-6
 
 
 def forecast_result(objective: str, method: Method, columns: State, usual: float) -> State:
-    """All candidates are scored on the same rows, so that none gains by skipping hard ones.
+    """Score a candidate on all validation rows, so that none gains by skipping hard ones.
 
     Where one lacks an input, the power at the origin stands in for it, or else the `usual` power.
     """
@@ -49,7 +49,7 @@ def forecast_result(objective: str, method: Method, columns: State, usual: float
 
 
 def entropy_result(decomposition: Decomposition, power: Floats, first: int) -> State:
-    """On the power from the row `first`: as a whole, or in trailing windows that end there."""
+    """Score the envelope entropy of the power from row `first`, whole or in trailing windows."""
     if isinstance(decomposition.grouping, int):
         raise InputError("envelope_entropy makes no fit, and so no groups. List them, or use rmse.")
     if decomposition.protocol == "whole_series":
@@ -72,10 +72,10 @@ def _windows(power: Floats, length: int, first: int) -> Floats:
 
 
 def envelope_entropy(components: Floats) -> Floats:
-    """For (count, components, n): the least entropy of a mode's envelope, over its maximum log n.
+    """Return the least entropy of a mode's envelope, over its maximum log n, as (count,).
 
-    The envelope is the modulus of the analytic signal, scaled to add up to 1. The last of several
-    components is the residual, and no mode.
+    `components` is (count, components, n). The last of several is the residual, and no mode.
+    The envelope is the modulus of the analytic signal, scaled to add up to 1.
     """
     from scipy.signal import hilbert
     from scipy.special import entr

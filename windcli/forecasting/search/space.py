@@ -122,7 +122,7 @@ class Space:
         return point, self.values(point) | own
 
     def build(self, values: Values) -> Method:
-        """An `InputError` if the values do not go together."""
+        """Return the method with these values, or raise an `InputError` if they clash."""
         written = self._written
         for key in components_first(values):
             if self._applies(written, key):
@@ -133,7 +133,7 @@ class Space:
             raise explain(error) from None
 
     def _applies(self, written: Raw, key: str) -> bool:
-        """A setting does not apply to a chosen component that lacks it."""
+        """Return whether the key applies, which it does not if the chosen component lacks it."""
         kind, *path = key.split(".")
         if kind not in COMPONENTS or path in ([], ["name"]):
             return True
@@ -160,7 +160,10 @@ class Space:
         self.samples += found
 
     def _takes_fractions(self, key: str) -> bool:
-        """A library's parameter has no declared type, so whole bounds may enclose real values."""
+        """Return whether a setting with whole bounds also takes fractions.
+
+        A library's parameter has no declared type, so whole bounds may enclose real values.
+        """
         dimension = self.dimensions[key]
         assert isinstance(dimension, Range)
 
@@ -174,7 +177,10 @@ class Space:
         return takes(dimension.low + 0.5) and (dimension.examples == [0, 1] or not takes("word"))
 
     def _holding(self, key: str, value: Any) -> list[Method]:
-        """A value may be valid only beside others, as many lags are beside a wide window."""
+        """Return valid methods that have this value.
+
+        A value may be valid only beside others, as many lags are beside a wide window.
+        """
         methods, errors = [], []
         for others in self._surroundings():
             try:
@@ -224,7 +230,7 @@ class Space:
 
 
 def cell(method: Method, key: str, written: Any) -> Any:
-    """A candidate's value for a table: a number, a text, or None where the key does not apply."""
+    """Return a candidate's value for a table, or None where the key does not apply."""
     value = lookup(method, key)
     if value is ABSENT:
         return "none" if is_none(written) else None

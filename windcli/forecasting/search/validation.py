@@ -58,7 +58,7 @@ class Validation:
         return Fold(schedule, slice(self.start, self.split), rows[after_fit])
 
     def score(self, method: Method, panel: Panel) -> State:
-        """The `score`, its `n` rows, and the `goals` for an optimizer. Or else an `error`."""
+        """Return the `score`, its `n` rows and the `goals` for an optimizer, or else an `error`."""
         try:
             result = self._score(method, panel)
         except InputError as error:

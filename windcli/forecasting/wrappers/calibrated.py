@@ -142,7 +142,7 @@ class Calibrated(Wrapper[CalibratedState]):
         return self.merged(forecast, bounds, quantiles)
 
     def merged(self, forecast: Forecast, bounds: Quantiles, quantiles: Quantiles) -> Forecast:
-        """The band keeps its coverage, so a quantile that would cross a bound stops at it."""
+        """Add the bounds and quantiles. A quantile that would cross a bound stops at it."""
         for bound_level, bound in bounds.items():
             quantiles = {
                 level: (np.minimum if level < bound_level else np.maximum)(values, bound)
@@ -194,7 +194,7 @@ def _expected(
 
 
 def _outcomes(panel: KnownPanel, rows: Rows) -> Floats:
-    """Where forecasts stop at 0, as under a schedule, a farm's own consumption counts as 0."""
+    """Return the outcomes. Under a schedule forecasts stop at 0, so a negative one counts as 0."""
     outcomes = panel.outcomes(rows)
     return np.maximum(outcomes, panel.floor(rows)) if panel.schedule.issuing else outcomes
 
@@ -202,7 +202,10 @@ def _outcomes(panel: KnownPanel, rows: Rows) -> Floats:
 def _factors(
     conformal: Conformal, band: ErrorModel, panel: KnownPanel, rows: Rows, scores: Floats
 ) -> Floats:
-    """Each series and group of leads follows its own outcomes."""
+    """Return each row's adaptive factor.
+
+    Each series and group of leads follows its own outcomes.
+    """
     factors, places = np.ones(len(rows)), np.arange(len(rows))
     for _, of_series, own in rows.by_series if conformal.adaptive else ():
         for group, at in lead_groups(band.calibration.edges, own.leads):

@@ -30,7 +30,7 @@ class ScreenedState(Stored):
     """By the label of the series."""
 
     def policy_of(self, series: KnownSeries) -> InputPolicy:
-        """A shared fit sees all series on one scale, so a new one is treated like the first."""
+        """Return a series' policy. A new series gets the first's, as a global fit has one scale."""
         return self.policies.get(series.label) or next(iter(self.policies.values()))
 
 

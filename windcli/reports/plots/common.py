@@ -40,7 +40,7 @@ def framed(title: str, draw: Callable[["Figure"], None], figure: "Figure") -> No
 
 
 def _labels(axes: "Axes") -> list[str]:
-    """The texts that can name a method."""
+    """Return the texts that can name a method."""
     ticks = [tick.label1.get_text() for tick in axes.yaxis.majorTicks]
     return [axes.get_title("left"), *axes.get_legend_handles_labels()[1], *ticks]
 

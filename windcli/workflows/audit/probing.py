@@ -114,7 +114,7 @@ class _Trial:
         return Move(origin, moved, amount, amount / capacity)
 
     def sources(self, origin: int) -> list[str]:
-        """Which kinds of data move the forecast, each changed alone."""
+        """Return which kinds of data move the forecast, each changed alone."""
         if self.move(origin, ()).share > TOLERANCE:
             return ["chance"]
         inputs, record = (

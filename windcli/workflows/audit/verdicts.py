@@ -90,7 +90,7 @@ def audit_plan(plan: Plan, origins: int, execution: Execution) -> Audit:
 
 
 def shortened(method: Method) -> Method:
-    """The method on a small budget."""
+    """Return the method with small budgets for its searches."""
     search = method.search and method.search.model_copy(
         update={"optimizer": _brief(method.search.optimizer)}
     )

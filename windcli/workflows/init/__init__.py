@@ -31,6 +31,6 @@ def init(section: dict[str, Any], out: Path, day_ahead: bool = False) -> Starter
 
 
 def days_of_weather(record: Record) -> tuple[date, date] | None:
-    """The first and last day of the archived runs that forecast this power, if there are any."""
+    """Return the first and last day of the archived runs that forecast this power, if any do."""
     first, last = (record.frame.index[row].date() for row in (0, record.power_rows - 1))
     return (max(first - timedelta(2), FIRST_DAY), last) if last > FIRST_DAY else None

@@ -22,7 +22,7 @@ _LONGEST_GAPS = 3
 
 
 def inspect(settings: DatasetSettings, export: Path | None = None) -> dict[str, Any]:
-    """The facts of a dataset. Its regular table goes to `export`."""
+    """Return the facts of a dataset, and write its regular table to `export` if that is given."""
     records = load_records(settings)
     table = regular_table(records)
     if export:
@@ -35,7 +35,7 @@ def inspect(settings: DatasetSettings, export: Path | None = None) -> dict[str, 
 
 
 def regular_table(records: dict[str, Record]) -> pd.DataFrame:
-    """`time`, `power` and the rest; several records are stacked under a last column, `id`."""
+    """Return `time`, `power` and the rest. Several records are stacked, with a last column `id`."""
     tables = []
     for label, record in records.items():
         frame = record.frame.tz_localize("UTC") if record.timezone else record.frame
@@ -46,7 +46,7 @@ def regular_table(records: dict[str, Record]) -> pd.DataFrame:
 
 
 def overview(dataset: Dataset, records: dict[str, Record], table: pd.DataFrame) -> dict[str, Any]:
-    """`table` is the `regular_table` of the records."""
+    """Return the facts that `inspect` shows. `table` is the `regular_table` of the records."""
     findings, first = dataset.findings, next(iter(records.values()))
     gaps = [gap for label, record in records.items() for gap in _gaps(label, record)]
     return {

@@ -54,7 +54,7 @@ class Entry:
 
 
 def entry_of(name: str, results: Results, folder: Path | None) -> Entry:
-    """`folder` is where the results lie, if they were read from one."""
+    """Summarise a run for the leaderboard. `folder` is where it was read from, if anywhere."""
     outline = results.outline
     methods = {
         label: facts | {"look_ahead": outline.reasons.get(label) or facts["look_ahead"]}
@@ -99,7 +99,7 @@ def _tasks(name: str, results: Results, folder: Path | None) -> Iterator[ScoredT
 
 
 def _relative_errors(summary: pd.DataFrame) -> dict[str, float]:
-    """The skill gives them, since it compares on the rows that both sides have."""
+    """Return each RMSE over that of persistence, from the skill, which uses their shared rows."""
     errors = (1 - summary.set_index("method")["skill"] / 100).dropna()
     return (errors / errors.get(PERSISTENCE, 1)).to_dict()
 
@@ -117,7 +117,7 @@ def _seconds(results: Results, group: Group) -> dict[str, float]:
 
 
 def _digest(results: Results, group: Group) -> str:
-    """It covers the rows of persistence, scored or not, since other methods cannot change them."""
+    """Return a digest of a task's data, from persistence's rows, which no method can change."""
     rows = results.aligned[group]
     method = PERSISTENCE if PERSISTENCE in rows.heads else next(iter(rows.heads))
     forecasts = results.forecasts

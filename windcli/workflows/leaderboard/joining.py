@@ -47,7 +47,7 @@ def _by_task(entries: Sequence[Entry]) -> list[_Runs]:
 
 
 def _score(label: str, runs: _Runs) -> dict[str, Any]:
-    """Runs that hold the same method on the same task count as its repeats."""
+    """Return a method's score on one task. Several runs that hold it count as repeats."""
     errors = [task.errors[label] for _, task in runs if label in task.errors]
     seconds = [task.seconds[label] for _, task in runs if label in task.seconds]
     tried = any(label in entry.methods and label not in task.skipped_by for entry, task in runs)
@@ -59,7 +59,7 @@ def _score(label: str, runs: _Runs) -> dict[str, Any]:
 
 
 def with_distinct_labels(entries: Sequence[Entry]) -> list[Entry]:
-    """Where one label stands for two methods on one task, add the first run that holds each."""
+    """Add the run's name to a label that stands for two different methods on one task."""
     shared = set(_contested(entries))
     first_runs: dict[tuple[str, str], str] = {}
     renamed = []
@@ -90,7 +90,7 @@ def _is_baseline(facts: MethodFacts) -> bool:
 
 
 def _identity(entry: Entry, label: str) -> str:
-    """Forecasts that were read from a file have no settings, and are told apart by their run."""
+    """Return what identifies a method: its settings, or its run if it was read from a file."""
     return repr(entry.methods[label].get("settings") or entry.name)
 
 

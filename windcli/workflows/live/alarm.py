@@ -46,7 +46,7 @@ def usual_bias(panel: Panel, fitted: Fitted) -> list[float] | None:
 
 
 def alarm(logged: pd.DataFrame, record: Record, origin: str, fits: list[State]) -> str | None:
-    """A warning if the `logged` forecasts of the week up to the origin erred unlike training's."""
+    """Return a warning if the last week's `logged` forecasts erred more than any in training."""
     if record.step is None or record.step > _DAY:
         return None
     times = pd.to_datetime(logged["time"], utc=True).dt.tz_localize(None)

@@ -13,7 +13,10 @@ _SYMPTOMS = (
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
-    """Every model lays out its own state, so no schema could check it first."""
+    """Report an error in the block as a damaged model file.
+
+    Every model lays out its own state, so no schema could check it first.
+    """
     try:
         yield
     except InputError:

@@ -94,7 +94,10 @@ class Delivery:
         return starts.dt.tz_convert(record.timezone) if record.timezone else starts
 
     def _factors(self, record: Record, hours: pd.Series) -> pd.Series | float:
-        """An energy in the data is that of one row of its file, before any resampling."""
+        """Return the factors from the data's unit to that of the delivery.
+
+        An energy in the data is that of one row of its file, before any resampling.
+        """
         known = record.unit if units.is_known(record.unit) else ""
         if known and self.power_unit not in (None, known):
             raise InputError(f"the model's power is in {known}. Drop --power-unit.")

@@ -50,7 +50,7 @@ def describe_inputs(panel: Panel, fitted: Fitted) -> State:
 
 
 def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> Iterator[str]:
-    """A warning for each input of these forecasts that is unlike those of the training."""
+    """Yield a warning for each input of these forecasts that is unlike those of the training."""
     origin = int(rows.origins[0])
     # A model of format 1 knows only its capacity.
     ranges = familiar.get("ranges") or {"power": [0.0, fitted.policy.capacity]}
@@ -82,7 +82,7 @@ def unfamiliar(record: Record, fitted: Fitted, familiar: State, rows: Rows) -> I
 
 
 def _storm(record: Record, wind: list[str], ranges: State, rows: Rows) -> str | None:
-    """A warning if the forecast wind may stop the turbines."""
+    """Return a warning if the forecast wind may stop the turbines."""
     if not wind or not set(wind) <= set(ranges):
         return None
     highest = max(abs(edge) for name in wind for edge in ranges[name])
@@ -104,7 +104,7 @@ def _storm(record: Record, wind: list[str], ranges: State, rows: Rows) -> str | 
 
 
 def absent_series(model: SavedModel, panel: Panel) -> list[str]:
-    """A warning on the series that may have informed the forecasts, and that the file lacks."""
+    """Return a warning if the file lacks series that may have informed the forecasts."""
     fit = model.series[0].fits[0]
     present = {*panel.sites, *panel.records}
     absent = [name for name in fit.get("familiar", {}).get("series", ()) if name not in present]
@@ -114,7 +114,7 @@ def absent_series(model: SavedModel, panel: Panel) -> list[str]:
 
 
 def new_series(model: SavedModel, panel: Panel) -> list[str]:
-    """A note on the series of the file that the training file lacked."""
+    """Return a note on the series of the file that the training file lacked."""
     used = [name for each in model.series for name in each.dataset.get("series") or ()]
     # A model of format 1 knows only those that it forecasts.
     known = model.series[0].fits[0].get("familiar", {}).get("series", ())

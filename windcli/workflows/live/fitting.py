@@ -30,7 +30,7 @@ Entry = TypeVar("Entry", Variant, CaseSettings)
 
 
 def plan_fit(study: Study, method: str | None, case: str | None) -> tuple[Plan, list[str]]:
-    """The plan for one method and one case of a study, and notes on how they were chosen."""
+    """Return the plan for one method and one case, and notes on how they were chosen."""
     variant = _pick(study.variants, method, "--method")
     settings = _pick(study.cases, case, "--case")
     if variant.method.decomposes_whole_series:
@@ -122,6 +122,6 @@ def _totals(plan: Plan) -> dict[str, list[str]]:
 
 
 def _dataset(case: Case) -> dict[str, Any]:
-    """A model gets passed on, so it names its training files without their folders."""
+    """Return the dataset's settings without the files' folders, since a model gets passed on."""
     settings = case.record.read_with or case.settings.data.dataset
     return map_paths(settings.model_dump(mode="json"), lambda path: Path(path).name)

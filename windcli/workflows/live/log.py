@@ -88,7 +88,7 @@ def add_to_log(forecasts: pd.DataFrame, records: Mapping[str, Record], log: Path
 
 @contextmanager
 def _turn(log: Path) -> Iterator[Path]:
-    """Writers take turns."""
+    """Lock the log, so that its writers take turns."""
     try:
         lock = FolderLock(log.with_name(f".{log.name}.lock"), log)
     except OSError as error:
@@ -156,7 +156,7 @@ def _choose(
 
 
 def _worth(rows: list[Row]) -> tuple[bool, int]:
-    """A true forecast is worth more than hindsight, and then a whole one more than a part."""
+    """Rank logged forecasts: a true one beats hindsight, and then a whole one beats a part."""
     return not any(row.get("look_ahead") for row in rows), len(rows)
 
 
@@ -205,7 +205,10 @@ def _as_number(name: str) -> float | str:
 def _check_same_farm(
     issues: Mapping[Issue, list[Row]], new: Row, records: Mapping[str, Record], log: Path
 ) -> None:
-    """Two farms' models may have the same settings. A refit has seen the same power, though."""
+    """Refuse a log whose power at the origins is that of another farm.
+
+    Two farms' models may have the same settings. A refit has seen the same power, though.
+    """
     agreements = [
         _has_seen(records[from_spreadsheet_text(case)], origin, power)
         for (case, _, origin), (row, *_) in issues.items()

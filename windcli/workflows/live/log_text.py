@@ -179,7 +179,7 @@ class LogText:
             start = file.tell()
 
     def _parsed(self, block: bytes, start: int) -> pa.Table:
-        """The columns are bytes, so any code page passes."""
+        """Parse a block of the log into columns of bytes, so that any code page passes."""
         ragged = []
 
         def on_ragged(row: Any) -> str:
@@ -210,7 +210,7 @@ class LogText:
         return [dict(zip(self.columns, row, strict=True)) for row in cells]
 
     def _decimal_mark(self, rows: list[Row]) -> str:
-        """A spreadsheet formats whole columns, so a sample of the rows shows what it did."""
+        """Return the decimal mark of a sample of rows, which a spreadsheet may have changed."""
         marks = set()
         for name in filter(_NUMBERS.fullmatch, self.columns):
             for cell in {row[name] for row in rows}:

@@ -72,7 +72,7 @@ class SavedModel:
         return "f" + hashlib.sha256(json.dumps(fits, sort_keys=True).encode()).hexdigest()[:8]
 
     def load_method(self, fit: State) -> Method:
-        """The method of one fit, which after a search is its own winner."""
+        """Return the method of one fit, which after a search is its own winner."""
         method = fit.get("method", self.method)
         for key, file in self.plugins.items():
             name = lookup(method, f"{key}.name")

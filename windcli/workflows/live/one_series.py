@@ -113,7 +113,7 @@ class LiveSeries:
         self.notes.append(text)
 
     def _local(self, row: int) -> str:
-        """As --origin takes it."""
+        """Return a row's origin in local time, as `--origin` takes it."""
         if not (zone := self._record.timezone):
             return self._record.origin_label(row)
         moment = pd.Timestamp(self._record.ends(np.array([row]))[0], tz="UTC")

@@ -18,7 +18,7 @@ _EARLY = timedelta(minutes=5)
 
 
 def now() -> pd.Timestamp:
-    """In UTC, as the times of a record with a zone are."""
+    """Return the time in UTC without a zone, like the times of a record that has one."""
     return pd.Timestamp(datetime.now(UTC)).tz_localize(None)
 
 
@@ -39,7 +39,7 @@ def given_origin(record: Record, origin: str, schedule: Schedule) -> int:
 
 
 def default_origin(record: Record, schedule: Schedule, newest: int) -> int:
-    """The row of the `newest` power, or under a schedule the time of issue that is due.
+    """Return the row of the `newest` power, or under a schedule the time of issue that is due.
 
     For live data that is the last one by the clock, so that late data cannot move it. Else it is
     the one nearest to the time at which the newest power arrived.
@@ -56,7 +56,7 @@ def default_origin(record: Record, schedule: Schedule, newest: int) -> int:
 
 
 def lateness(record: Record, schedule: Schedule, origin: int, given: bool) -> str | None:
-    """A warning if the newest power is older than it was in training."""
+    """Return a warning if the newest power is older than it was in training."""
     due = origin - schedule.delay
     known = np.flatnonzero(np.isfinite(record.values("power")[: max(0, due + 1)]))
     if not len(known):
@@ -87,7 +87,7 @@ def lateness(record: Record, schedule: Schedule, origin: int, given: bool) -> st
 
 
 def old_origin(record: Record, schedule: Schedule, origin: int) -> str | None:
-    """A warning if the job runs so long after its time of issue that it may have meant the next."""
+    """Return a warning if the job runs so late that it may have meant the next time of issue."""
     if not (schedule.issuing and _by_clock(record, record.power_rows - 1)):
         return None
     age = _age(record, origin)
@@ -123,7 +123,7 @@ def _by_clock(record: Record, newest: int) -> bool:
 
 
 def _later_run(record: Record, schedule: Schedule, origin: int) -> int | None:
-    """The row of the newest weather run, if it is newer than the power should be.
+    """Return the row of the newest weather run, if it is newer than the power should be.
 
     A run over a week newer is taken for the end of an archive.
     """

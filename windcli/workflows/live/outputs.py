@@ -58,7 +58,10 @@ class Outputs:
             raise InputError("a step, a unit and stamps shape the delivery. Add --deliver FILE.")
 
     def write(self, model: SavedModel, prediction: Prediction) -> Written:
-        """The log comes last, so that a fault in it cannot hold up the delivery."""
+        """Write the outputs.
+
+        The log comes last, so that a fault in it cannot hold up the delivery.
+        """
         written = Written()
         if self.scenarios and prediction.scenarios.empty:
             raise InputError("--scenarios: this model has none. Fit it with 'scenarios: 200'.")
@@ -93,7 +96,7 @@ def _alarms(model: SavedModel, prediction: Prediction, logged: pd.DataFrame) -> 
 
 
 def _deliver(prediction: Prediction, wanted: Delivery, path: Path, written: Written) -> None:
-    """Only whole series are delivered: a part of a day could be sent on as if it were all."""
+    """Write the delivery with whole series only, since a part of a day could pass for all of it."""
     forecasts, partial = prediction.forecasts, list(prediction.missing_rows)
     table, notes = wanted.table(forecasts, next(iter(prediction.records.values())))
     table = table[~table["series"].isin(partial)]

@@ -56,7 +56,7 @@ def predict(
     origin: str | None,
     capacities: Mapping[str, float],
 ) -> Prediction:
-    """From the time `origin`, or else from the newest power or the time of issue that is due.
+    """Forecast from `origin`, or else from the newest power or the time of issue that is due.
 
     One series' fault does not cost the others their forecasts. `capacities` are those of series
     that a global model has not seen.
@@ -182,5 +182,5 @@ def _rows_behind(records: Mapping[str, Record]) -> dict[str, int]:
 
 
 def _local(times: pd.Series, zone: str | None) -> pd.Series:
-    """As text with its offset, which tells the two hours of a repeated one apart."""
+    """Format local times with their offset, which tells the passes of a repeated hour apart."""
     return (times.dt.tz_convert(zone) if zone else times).map(str)

@@ -55,7 +55,7 @@ class LiveFiles:
         return panel.changed(lambda record: self._with_gaps(record.respelled(self.columns)))
 
     def _with_present_farms(self, settings: DatasetSettings) -> DatasetSettings:
-        """Where each farm has a column of its own, an absent one must not spoil the file."""
+        """Drop the power columns that the file lacks, so that one absent farm spoils no other."""
         if len(farms := as_tuple(settings.power)) < 2:
             return settings
         if self._header is None:
@@ -73,7 +73,7 @@ class LiveFiles:
         return settings.model_copy(update=kept)
 
     def _with_weather(self, settings: DatasetSettings) -> Panel:
-        """One of several sources may be absent or unreadable."""
+        """Read the data and weather, leaving out a named source that is absent or unreadable."""
         names = [source.name for source in settings.sources if source.name]
         weather = self._by_name(names) if names else dict(self.weather)
         if settings.weather and not weather:

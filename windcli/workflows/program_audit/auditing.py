@@ -65,7 +65,7 @@ def audit_function(
     data: AuditData,
     options: Options,
 ) -> ProgramAudit:
-    """`data` was read from `frame`, of which the function gets copies."""
+    """Audit a function, which gets changed copies of `frame`. `data` was read from that frame."""
     program = Function(function, lambda values: changed_frame(data, frame, values))
     return _audit(program, name, data, options)
 
@@ -162,7 +162,7 @@ def _changes(experiment: Experiment, cuts: list[int]) -> Iterator[Change]:
 
 
 def _check_use_of_data(experiment: Experiment, label: str) -> None:
-    """Forecasts that no value of the data can move were not tested, and must not pass."""
+    """Refuse forecasts that no change of the data moves, since the audit has not tested them."""
     data = experiment.data
     if experiment.responds(label):
         return

@@ -61,7 +61,7 @@ def changed_values(data: AuditData, change: Change) -> Values:
 
 
 def _is_amount(name: str, values: Floats) -> bool:
-    """Whether any multiple of a value is possible, as it is not for a status or a direction."""
+    """Return whether any multiple of a value is possible, unlike for a status or a direction."""
     return pd.Series(values).nunique() > _MOST_STATES and not is_direction(name)
 
 

@@ -143,7 +143,7 @@ def _sheets(data: AuditData, titles: list[str]) -> list[str]:
 
 
 def _spelled_like(old: Any, number: float, data: AuditData) -> float | str:
-    """A number that a workbook stores as text stays text."""
+    """Return the number as text if the workbook stores the old value as text."""
     mark = data.findings.settings.get("decimal") or "."
     return f"{number:.15g}".replace(".", mark) if isinstance(old, str) else number
 

@@ -96,7 +96,7 @@ class AuditData:
 
 
 def read_data(settings: DatasetSettings, future: Sequence[str]) -> AuditData:
-    """`future` names the columns that are known ahead. Without any, their names decide."""
+    """Read the program's data. `future` names the columns known ahead, or else their names do."""
     for key in (key for key in _OF_A_STUDY if key in settings.model_fields_set):
         raise InputError(
             f"the program gets the file as it is, so '{key}' has no meaning here. Drop it.", (key,)
@@ -148,7 +148,7 @@ def _times_of_rows(cells: Cells, rows: Observations) -> Floats:
 
 
 def _is_calendar(name: str, values: Floats, steps: Indexes) -> bool:
-    """Whether a column is known at any time: it is constant, counts rows, or names a date."""
+    """Return whether a column is always known: it is constant, counts rows, or names a date."""
     known = np.isfinite(values)
     moves = np.diff(values[known])
     counts = (moves == 1).all() or not np.ptp((values - steps)[known]) if len(moves) else True

@@ -135,7 +135,7 @@ class Experiment:
         return Runs(origins, origins + leads, table, len(changed[:size]), tolerance)
 
     def moves(self, label: str, change: Change, level: float) -> bool:
-        """Whether the forecasts made by the cut move, with at most the chance `level` of an error.
+        """Return whether the forecasts made by the cut move, at the significance `level`.
 
         The changed data is run again for as long as its runs stand apart from the others.
         """
@@ -158,7 +158,10 @@ class Experiment:
         return False
 
     def differs(self, label: str, change: Change) -> bool:
-        """Whether one run moves the forecasts made by the cut. That decides, if none scatter."""
+        """Return whether one run moves the forecasts made by the cut.
+
+        Without scatter, that decides.
+        """
         runs = self.compared(label, change, 1)
         return any(runs.apart(rows).any() for rows in runs.windows(change.cut))
 
@@ -181,7 +184,7 @@ class Experiment:
         return max(runs.scatter, runs.tolerance, 0 if places is None else 10.0**-places)
 
     def responds(self, label: str) -> bool:
-        """Whether any change so far has clearly moved forecasts, also those made after its cut."""
+        """Return whether any change so far has clearly moved forecasts, even after its cut."""
         for change, found in self._changed.items():
             # Rows that are placed by their values move with any reordering, also if none was read.
             if not found or change.kind in ("shuffled", "sorted"):

@@ -166,7 +166,7 @@ def _side_by_side(
     targets: dict[str, pd.Series],
     notes: Findings,
 ) -> list[Part]:
-    """Columns for several horizons may share a row's target, or its origin."""
+    """Decide whether the columns for several horizons share a row's target, or its origin."""
     near, far = (pick(parts, key=lambda part: part.lead) for pick in (min, max))
     placement = near.placement
     lags = [

@@ -58,7 +58,7 @@ def _lead(runs: Runs) -> int:
 
 
 def _is_interleaved(runs: Runs, experiment: Experiment) -> bool:
-    """Whether the rows that were forecast lie at random among those that were not."""
+    """Return whether the rows that were forecast lie at random among those that were not."""
     targets = np.unique(runs.targets[np.isfinite(runs.forecasts[0])])
     spans = np.diff(np.searchsorted(np.unique(experiment.data.steps), targets))
     return bool((spans != np.median(spans)).mean() > 0.4)

@@ -101,7 +101,7 @@ def _read_columns(cells: Cells, file: FileSettings, data: AuditData) -> Columns:
 
 
 def _test_rows(cells: Cells, notes: Findings) -> Cells:
-    """A fitted value of a training row is no forecast."""
+    """Keep the rows that a column marks as the test, since a fitted value is no forecast."""
     for name, column in cells.columns.items():
         if is_text(column) and any(text.lower().startswith("train") for text in cells.sample(name)):
             texts, codes = distinct(column)
@@ -137,7 +137,10 @@ def is_named_forecast(name: str) -> bool:
 def forecast_columns(
     output: Output, actuals: list[str], data: AuditData, wanted: Sequence[str], notes: Findings
 ) -> list[str]:
-    """`actuals` are the columns of measured values, and `wanted` those that the user names."""
+    """Return the columns of the output that hold forecasts.
+
+    `actuals` are the columns of measured values, and `wanted` those that the user names.
+    """
     numbers = output.numbers
     if chosen := split_names(wanted, list(numbers)):
         for name in (name for name in chosen if name not in numbers):

@@ -46,7 +46,7 @@ class Command:
     """The files and folders here of which each run gets copies, as relative paths."""
 
     def __call__(self, values: Values) -> Cells:
-        """Each run has a new folder, so that none finds what an earlier one has stored."""
+        """Run the program in a new folder, so that it finds nothing that an earlier run stored."""
         with TemporaryDirectory(prefix="windcli-audit-", ignore_cleanup_errors=True) as name:
             work, data, out, log = (Path(name, part) for part in ("work", "data", "out", "log"))
             for folder in (work, data, out):
@@ -159,7 +159,7 @@ def _is_wanted(path: Path) -> bool:
 
 
 def _reachable(word: str, work: Path) -> str:
-    """A relative path that has no copy in the scratch folder must still lead to its file."""
+    """Make a relative path absolute if the scratch folder has no copy of its file."""
     flag, equals, path = word.rpartition("=") if word.startswith("-") else ("", "", word)
     if path and os.path.lexists(path) and (".." in path or not os.path.lexists(work / path)):
         return f"{flag}{equals}{Path(path).absolute()}"
@@ -185,7 +185,7 @@ def _last_lines(log: Path) -> str:
 
 
 def _read_output(out: Path, work: Path, beside: list[Path]) -> Cells:
-    """The program may add a suffix to the path, or take it for a folder."""
+    """Read the program's table. It may have added a suffix to the path, or made it a folder."""
     files = sorted(path for path in out.rglob("*") if path.is_file() and path.stat().st_size)
     tables = [path for path in files if path.suffix in (".csv", ".xlsx", ".parquet", ".txt")]
     files = [out / _OUTPUT] if out / _OUTPUT in files else tables or files

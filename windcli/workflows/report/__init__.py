@@ -22,7 +22,7 @@ def report(
     jobs: int | None,
     reference: str | None = None,
 ) -> tuple[Results, Path]:
-    """The results, and the folder that now holds their report."""
+    """Write the report of one or several folders, and return the results and where it is."""
     sources = {folder.resolve(): folder for folder in folders}
     several = len(sources) > 1
     target = ResultsFolder.named("comparison") if several else ResultsFolder(folders[0])
@@ -48,7 +48,7 @@ def publish(
     jobs: int | None,
     in_place: bool = False,
 ) -> None:
-    """`in_place` says that the folder already holds the stored tables."""
+    """Write the results' files. `in_place` says that the folder already holds the stored tables."""
     with folder.publishing(keep=["*"] if in_place else ()) as staging:
         store = partial(write_stored, results, staging)
         spread, aside = partial(call_all, jobs=jobs), partial(in_background, jobs=jobs)

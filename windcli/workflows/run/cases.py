@@ -131,7 +131,7 @@ def _shortness(record: Record) -> tuple[int, int]:
 
 
 def _with_one_test_period(settings: CaseSettings, longest: Record) -> CaseSettings:
-    """A share or a duration would count back from each series' own end."""
+    """Fix the test's start, since a share or a duration would count from each series' own end."""
     split = settings.data.split
     with at_key("split"):
         first = longest.label(split.first_test_row(longest)).removeprefix("row ")

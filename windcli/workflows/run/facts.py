@@ -90,7 +90,7 @@ def _case_info(case: Case, variants: list[Variant], flags: pd.DataFrame) -> Case
 
 
 def _notes(plan: Plan, infos: list[CaseFacts]) -> list[str]:
-    """A note that holds for all cases is given once."""
+    """Return the run's notes. One that holds for all cases is given once."""
     labels_by_note = defaultdict(list)
     for case, info in zip(plan.cases, infos, strict=True):
         for note in _case_notes(case, info):
@@ -154,7 +154,7 @@ def _kept_fits(tasks: list[dict[str, Any]]) -> list[str]:
 
 
 def _lost_to_weather(tasks: list[dict[str, Any]]) -> list[str]:
-    """One note, on the series of forecasts that lost the most."""
+    """Return a note on the task that lost the most forecasts for lack of weather."""
     lacking = [task for task in tasks if "without_weather" in task]
     if not lacking:
         return []

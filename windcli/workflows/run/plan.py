@@ -103,7 +103,10 @@ class Plan:
         return [self.components(case, case.signal, decomposition) for decomposition, _ in used]
 
     def components(self, case: Case, signal: Signal, decomposition: Decomposition) -> Components:
-        """With a search, a task ends at each test's start, so that the winner can reuse it."""
+        """Plan the tasks that decompose a signal.
+
+        With a search, a task ends at each test's start, so that the winner can reuse it.
+        """
         searched = [space.most_lags for space in self.spaces.values()]
         lags = max([self._most_lags.get(signal.key(decomposition), 0), *searched])
         edges = {0, rows := len(signal.values)}
@@ -184,6 +187,6 @@ def _check_lacks(cases: list[Case], variants: list[Variant]) -> None:
 
 
 def _looks_far_ahead(case: Case) -> bool:
-    """Whether the last power says little, so that the calendar is a baseline too."""
+    """Return whether the last power says little, so that the calendar is a baseline too."""
     step = case.record.step
     return bool(case.schedule.issuing or (step and case.schedule.leads[-1] * step >= _FAR_AHEAD))

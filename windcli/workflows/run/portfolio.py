@@ -33,7 +33,7 @@ def by_series(
 
 
 def totals(plan: Plan, finished: Sequence[Finished]) -> list[Finished]:
-    """A method gets a total only where all of its members have finished."""
+    """Return the totals' forecasts, for each method that has finished on all their members."""
     by_slot, found = {each.planned.slot: each for each in finished}, []
     for total in plan.totals:
         for first in (each for each in finished if each.planned.case is total.members[0]):

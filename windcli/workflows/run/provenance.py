@@ -17,7 +17,7 @@ from windcli.workflows.run.plan import Plan
 def with_provenance(
     info: RunFacts, plan: Plan, plugins: Sequence[Plugin], folder: Path
 ) -> RunFacts:
-    """Paths count from the results `folder`."""
+    """Add the versions, plugins and data files. Their paths count from the results `folder`."""
     parts = [
         part for variant in plan.study.variants for part in variant.method.named_parts.values()
     ]

@@ -64,7 +64,7 @@ def optimizer_table(finished: Sequence[Finished], kind: str) -> pd.DataFrame:
 def timings_table(
     plan: Plan, finished: Sequence[Finished], decomposer: Decomposer, searches: Sequence[Searching]
 ) -> pd.DataFrame:
-    """Each method is charged in full for a decomposition that it shares with other methods."""
+    """Return the timings. Each method is charged in full for a decomposition that it shares."""
     searching = {search.planned.slot: search.seconds for search in searches}
     parts: list[Part] = []
     for each in finished:
@@ -109,7 +109,7 @@ def _late_start(finished: Finished) -> str | None:
 
 
 def components_table(plan: Plan, shared: Mapping[str, Any]) -> pd.DataFrame:
-    """Each component's value at each time, as a method at that origin sees it."""
+    """Return each component's value at each time, as a method at that origin sees it."""
     parts: list[Part] = []
     # Of a search's winners, only the first is shown.
     firsts = {planned.slot[:2]: planned for planned in reversed(plan.backtests)}
@@ -136,7 +136,7 @@ def components_table(plan: Plan, shared: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def flags_table(plan: Plan) -> pd.DataFrame:
-    """Every row of each cleaned case, with the first rule that flags it at the first fit."""
+    """Return every row of each cleaned case, with the first rule that flags it at the first fit."""
     parts = [
         ({"case": case.label}, _flags(case, cleaning))
         for case in plan.cases

@@ -50,7 +50,10 @@ def check_folder(folder: ResultsFolder) -> None:
 def run_plan(
     plan: Plan, execution: Execution, folder: ResultsFolder | None, figures: Figures = NO_FIGURES
 ) -> tuple[Results | None, Tally]:
-    """The results of the tasks that did not fail; None, and nothing is written, if all did."""
+    """Run the plan, and return the results of the tasks that did not fail.
+
+    If all fail, the results are None and nothing is written.
+    """
     if folder:
         check_folder(folder)
     with Executor(execution, folder) as executor:
@@ -112,7 +115,7 @@ def _results(
 
 
 def preview(plan: Plan, folder: ResultsFolder | None, plugins: Sequence[Plugin]) -> dict[str, Any]:
-    """The plan in figures. `folder` holds the tasks to reuse."""
+    """Count the plan's tasks, and those that `folder` holds for reuse."""
     tasks = [task for own in _components(plan) for _, task in own.tasks()]
     tasks += [forecast_task(plan, planned) for planned in plan.backtests]
     stored = sum(map(TaskStore(folder.task_path, plugins).holds, tasks)) if folder else 0

@@ -28,7 +28,7 @@ def backtest_identity(backtest: Backtest, panel: Panel) -> dict[str, Any]:
 
 
 def forecast_task(plan: Plan, planned: Planned) -> Task:
-    """Its result holds a `BacktestResult` for each series under `backtests`."""
+    """Return a backtest's task. Its result has a `BacktestResult` per series in `backtests`."""
     panel, wanted = planned.case.panel, plan.components_of(planned)
     work = partial(_forecast, planned.backtest, [own.decomposition for own in wanted])
     needs = (panel.checksum, *(own.key for own in wanted))

@@ -30,7 +30,7 @@ def measured_features(series: KnownSeries, recipe: Recipe, origins: Indexes) -> 
 def trailing_means(
     values: Floats, origins: Indexes, widths: tuple[int, ...]
 ) -> Iterator[tuple[int, Floats]]:
-    """For each width, the mean of the known values in the window that ends at each origin.
+    """Yield each width with the mean of the known values in the window up to each origin.
 
     A running sum would be shorter, but its rounding depends on where the file starts.
     """
@@ -79,7 +79,7 @@ def power_features(power: Floats, origins: Indexes) -> Iterator[Named]:
 
 
 def site_features(series: KnownSeries, recipe: Recipe, origins: Indexes) -> Iterator[Named]:
-    """How each site departs from this series: a site upwind shows a change first."""
+    """Yield how each site departs from this series, since a site upwind shows a change first."""
     wind, departures = recipe.past[:1], []
     for name, factor in recipe.sites.items():
         other = series.neighbour(name)
@@ -104,7 +104,7 @@ def site_features(series: KnownSeries, recipe: Recipe, origins: Indexes) -> Iter
 
 
 def _spread(rows: Floats) -> Floats:
-    """The standard deviation of the known values in each column, summed in a fixed order."""
+    """Return the standard deviation of each column's known values, summed in a fixed order."""
     known = np.isfinite(rows)
     count = np.where(known.any(axis=0), known.sum(axis=0), np.nan)
     mean = sum(np.where(known, rows, 0)) / count

@@ -89,7 +89,7 @@ def title(signal: Signal) -> str:
 
 
 def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats) -> Recipe:
-    """It depends on the values at these rows alone, so later data cannot change it."""
+    """Choose the features from the values at these rows alone, so later data cannot change them."""
     record, joint = panel.record, panel.schedule.joint
 
     def at_origin(column: str) -> Floats:
@@ -145,7 +145,7 @@ def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats)
 
 
 def _curve(values: Floats, target: Floats) -> list[list[float]]:
-    """The means of both in bins of equally many rows, and in ever smaller ones at the top.
+    """Return the means of both in bins of equally many rows, and in smaller ones at the top.
 
     After a calm training period, those few rows are all that is known of strong wind.
     """
@@ -156,7 +156,7 @@ def _curve(values: Floats, target: Floats) -> list[list[float]]:
 
 
 def pair_components(columns: Sequence[str]) -> list[Signal]:
-    """The columns as signals. Names such as U100 and V100, or wind_u and wind_v, make a pair."""
+    """Group the columns into signals. U100 and V100, or wind_u and wind_v, make a pair."""
     partners = {
         column: partner
         for column in columns
@@ -172,7 +172,7 @@ def pair_components(columns: Sequence[str]) -> list[Signal]:
 
 
 def target_wind(inputs: Inputs) -> Signal:
-    """The wind at the target time: a speed, else the last pair of components, else nothing."""
+    """Return the wind at the target time: a speed, else the last pair of components, or nothing."""
     if inputs.target_wind_speed:
         return [inputs.target_wind_speed]
     pairs = [each for each in pair_components(inputs.future + inputs.concurrent) if len(each) == 2]

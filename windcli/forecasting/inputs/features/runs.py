@@ -20,7 +20,7 @@ _LEAST_LEVEL = 0.05
 
 
 def curve_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
-    """The power that the main forecast implies. A mean over hours allows for a wrong timing."""
+    """Yield the power that the main forecast implies, and its means over hours for wrong timing."""
     main = recipe.future[0]
     implied = {hour: recipe.implied_power(around.signal(main, hour)) for hour in range(-5, 6)}
     for hours in (0, 1, 2, 5):
@@ -29,7 +29,7 @@ def curve_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
 
 
 def agreement_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]:
-    """The power that each source implies, their mean, and how far they lie apart."""
+    """Yield the power that each source implies, their mean, and how far they lie apart."""
     implied = [np.interp(around.mean(own, -1, 1), at, power) for own, (at, power) in recipe.sources]
     for (signal, _), values in zip(recipe.sources, implied, strict=True):
         yield f"source({title(signal)})", values
@@ -41,7 +41,7 @@ def agreement_features(around: WeatherAround, recipe: Recipe) -> Iterator[Named]
 def miss_features(
     series: KnownSeries, recipe: Recipe, around: WeatherAround, origins: Indexes
 ) -> Iterator[Named]:
-    """How far the power lay above what the weather implied, at the origin and before.
+    """Yield how far the power lay above what the weather implied, at the origin and before.
 
     Over days this shows turbines that are down, so it is also scaled to the target's wind.
     """
@@ -61,7 +61,7 @@ def miss_features(
 
 
 def gradient_features(own: WeatherAround, recipe: Recipe) -> Iterator[Named]:
-    """How the wind's components differ at the nearest sites, which outlines the weather system."""
+    """Yield how the wind's components differ at the nearest sites, which outlines the weather."""
     main = recipe.future[0]
     for name in list(recipe.sites)[:_GRADIENT_SITES] if len(main) == 2 else ():
         other = own.site(name)
@@ -94,7 +94,7 @@ def run_features(record: Record, recipe: Recipe, rows: Rows) -> Iterator[Named]:
 
 
 def _around(record: Record, signal: Signal, known: Indexes, targets: Indexes) -> Floats:
-    """The mean of the hour before each target, the target and the hour after it."""
+    """Return the mean of the hour before each target, the target and the hour after it."""
 
     def at(times: Indexes) -> Floats:
         return read(signal, lambda column: record.runs[column].newest(known, times))

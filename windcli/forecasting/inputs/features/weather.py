@@ -18,7 +18,7 @@ _CALM = 0.5
 
 
 def rows_per_hour(record: Record) -> int:
-    """At least 1: with a longer step, or no times, a row stands for an hour."""
+    """Return the rows in an hour. With a longer step, or no times, a row stands for an hour."""
     return max(1, round(timedelta(hours=1) / record.step)) if record.step else 1
 
 
@@ -103,7 +103,10 @@ def _hours(around: WeatherAround, signal: Signal, distances: tuple[int, ...]) ->
 
 
 def _course(around: WeatherAround, signal: Signal) -> Iterator[Named]:
-    """A forecast is often right about a change and wrong about its hour."""
+    """Yield features of how the signal develops in the hours around the target.
+
+    A forecast is often right about a change and wrong about its hour.
+    """
     name = title(signal)
     yield from _hours(around, signal, (1, 2, 3, 4, 6, 9, FARTHEST_HOUR))
     for hours in (1, 3, 6):
@@ -132,7 +135,10 @@ def _shear(around: WeatherAround, main: Signal, other: Signal) -> Iterator[Named
 
 
 def region_features(own: WeatherAround, recipe: Recipe) -> Iterator[Named]:
-    """A forecast is often right about a front and wrong about its place."""
+    """Yield features of the weather at the other sites.
+
+    A forecast is often right about a front and wrong about its place.
+    """
     main, *others = recipe.future
     signals = [main, *filter(_is_wind, others)][:2]
     needed, region = [column for signal in signals for column in signal], [own]

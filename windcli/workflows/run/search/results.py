@@ -42,7 +42,7 @@ def search_table(searches: Sequence[Searching]) -> pd.DataFrame:
 
 
 def search_notes(searches: Sequence[Searching], listed: bool = True) -> list[str]:
-    """`listed` says whether there is a `search.csv` to point to."""
+    """Return notes on the winners and failures. `listed` says that there is a `search.csv`."""
     by_label = defaultdict(list)
     for search in searches:
         by_label[search.planned.variant.label].append(search)
@@ -65,7 +65,7 @@ def search_notes(searches: Sequence[Searching], listed: bool = True) -> list[str
 
 
 def _subject(search: Searching, all_of_method: Sequence[Searching]) -> str:
-    """The method, and what tells this search of it from the others."""
+    """Return the method, and what tells this search of it from the others."""
 
     def keys(each: Searching) -> dict[str, object]:
         case, _, horizon, repeat = each.planned.slot

@@ -45,7 +45,10 @@ class Searching:
 def run_searches(
     plan: Plan, decomposer: Decomposer, executor: Executor, on_progress: Progress
 ) -> list[Searching]:
-    """A search without a winner is a failure in the executor's tally, or else bad input."""
+    """Run all searches together, a round of candidates at a time.
+
+    A search without a winner is a failure in the executor's tally, or else bad input.
+    """
     searches = list(_searches(plan))
     if not searches:
         return []
@@ -154,7 +157,7 @@ class _Scorer:
         return wanted
 
     def _run(self, jobs: list[_CandidateJob], tails: dict[str, Floats | Failure]) -> None:
-        """A decomposition that fails takes its candidates with it."""
+        """Score the candidates. One whose decomposition failed gets that error."""
         for job in jobs:
             for key in job.task.needs:
                 if isinstance(failure := tails.get(key), Failure):
