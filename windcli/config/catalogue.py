@@ -19,6 +19,7 @@ Catalogue = dict[str, list[dict[str, Any]]]
 
 
 def catalogue() -> Catalogue:
+    """Return the components, shipped configs and bundled datasets, by kind."""
     listed: Catalogue = {}
     for key, registry in COMPONENTS.items():
         classes = {name: registry.get(name) for name in registry}

@@ -25,6 +25,8 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Document:
+    """A raw config. `places` has the file and line, or the `--set`, that gave each key."""
+
     raw: Raw
     name: str
     places: dict[Key, str]

@@ -69,6 +69,7 @@ def _scalar(value: Any) -> Any:
 
 
 def assignments(overrides: Overrides) -> Sequence[str]:
+    """Return the overrides as `key=value` texts."""
     if not isinstance(overrides, Mapping):
         return [overrides] if isinstance(overrides, str) else overrides
     return [

@@ -11,6 +11,8 @@ from windcli.core.shell import install_hint
 
 @dataclass(frozen=True)
 class OptionalLibrary:
+    """A library that an extra installs: its name for people, its module, and that extra."""
+
     title: str
     module: str
     extra: str

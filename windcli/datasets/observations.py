@@ -38,6 +38,8 @@ from windcli.datasets.times.zones import to_utc, zones_by_file
 
 @dataclass(frozen=True)
 class Observations:
+    """A file's rows, each with a time, a series and its values."""
+
     times: Indexes
     """In microseconds, or row numbers from 1 unless `timed`."""
 
@@ -173,6 +175,7 @@ def read_observations(
 def read_in_stated_zone(
     settings: FileSettings, rows: Observations, needs_id: bool = False
 ) -> tuple[Observations, Findings]:
+    """Read the file again, with the zone that it states as its `timezone`."""
     rows, findings = read_observations(
         settings.model_copy(update={"timezone": rows.stated_zone}), needs_id
     )

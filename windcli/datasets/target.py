@@ -43,6 +43,7 @@ def for_target(settings: DatasetSettings) -> tuple[DatasetSettings, list[str]]:
 
 
 def require_single(target: str | None, ids: list[str]) -> None:
+    """Refuse to sum several series of a target that is not the power."""
     if target and len(ids) > 1:
         raise InputError(
             f"the '{target}' of {len(ids)} series cannot be added up. Set 'series' to one of them, "

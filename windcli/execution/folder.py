@@ -18,6 +18,8 @@ _WINDOWS = sys.platform == "win32"
 
 
 class ResultsFolder:
+    """A folder that one run at a time may write to, and whose files are replaced together."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._private = path / PRIVATE

@@ -36,6 +36,7 @@ def _unequal_tuning(results: Results) -> list[str]:
 
 
 def warnings(results: Results) -> list[str]:
+    """Return a sentence on each thing that limits the result, such as look-ahead."""
     outline, summary = results.outline, results.summary
     methods_by_reason: dict[str, list[str]] = {}
     for method, reasons in outline.reasons.items():

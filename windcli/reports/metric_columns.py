@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MetricFormat:
+    """How tables name, round and rank one metric."""
+
     name: str
     decimals: int | None
     """None for the power's own unit, where the size of the RMSE decides."""

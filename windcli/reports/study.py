@@ -47,6 +47,7 @@ def study(results: Results) -> dict[str, str]:
 
 
 def source(results: Results) -> str:
+    """Name the data of a run: its files or bundled dataset, and its series."""
     names = []
     for dataset in datasets(results):
         files = [PureWindowsPath(str(path)).name for path in _listed(dataset.get("path"))]

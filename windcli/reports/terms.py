@@ -97,6 +97,8 @@ OPTIMIZER_TERMS = {
 
 
 class Glossary:
+    """Finds the terms that a text uses, so that a report explains just those."""
+
     def __init__(self, terms: Mapping[str, Term] | None = None) -> None:
         self._terms = dict(terms or {})
         self._explained: set[Term] = set()

@@ -151,6 +151,7 @@ def _grid(series: list[Indexes], times: Indexes, origins: Indexes) -> tuple[Inde
 
 
 def scored_rows(aligned: Collection[Aligned], count: int) -> Mask:
+    """Mark the rows of the forecast table that are scored. The table has `count` rows."""
     # NO_ROW is -1, so it lands on a spare element at the end.
     scored = np.zeros(count + 1, dtype=bool)
     for group in aligned:

@@ -41,6 +41,7 @@ def standard_time(sentence: str) -> str | None:
 
 
 def zone_of(text: str) -> str | None:
+    """Return the zone that a whole text names, such as `UTC+8` or `Europe/Berlin`, or None."""
     if re.fullmatch(r"(etc/)?(utc|gmt)|z|(\(utc\) )?coordinated universal time", text.lower()):
         return "UTC"
     if text.lower() in _ONE_OFFSET:

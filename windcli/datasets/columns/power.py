@@ -33,6 +33,7 @@ def _holds_labels(cells: Cells, column: str) -> bool:
 
 
 def no_numbers(cells: Cells, column: str, key: str) -> InputError:
+    """Return the error for a column that the setting `key` names, but that holds no numbers."""
     return AmbiguousFileError(
         f"{cells.places.name}: '{column}' is no column of numbers: it holds "
         f"{quoted_list(cells.sample(column, 3))}. Name another, or list such texts under "

@@ -19,6 +19,7 @@ _HEADROOM = 1.5
 def check_available(
     cells: Cells, column: str, available: Floats, power_column: str, power: Floats
 ) -> None:
+    """Refuse a column of available capacity that is negative, empty or in another unit."""
     if (negative := available < 0).any():
         row = negative.argmax()
         raise InputError(

@@ -35,6 +35,7 @@ class NoTableError(InputError):
 
 @lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
+    """Return whether a cell is empty, a number, a time or other text."""
     cell = cell.strip(PADDING)
     if is_missing(cell):
         return "empty"
@@ -45,6 +46,8 @@ def kind_of(cell: str) -> Kind:
 
 @dataclass(frozen=True)
 class Layout:
+    """Where a table's header and data are, and what stands above them."""
+
     header: Row
     units: Row
     first: int

@@ -32,6 +32,7 @@ def _without_call(content: bytes) -> bytes:
 
 
 def read_json(content: bytes, name: str, findings: Findings) -> Cells:
+    """Read the largest table in a JSON document."""
     limits.check_limit(name, len(content), limits.MAX_JSON_BYTES, "bytes of JSON")
     document = _parse(_without_call(content).decode(), name)
     tables = dict(_tables(document, "", name, 0))

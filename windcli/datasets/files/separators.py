@@ -32,6 +32,8 @@ def split_lines(lines: list[str], separator: str) -> tuple[list[Row], list[int]]
 
 
 def find_separator(lines: list[str]) -> str:
+    """Return the separator that gives the lines even columns of values."""
+
     def score(rows: list[Row]) -> float:
         body = body_of(rows)
         if not body or len(body[0]) < 2:

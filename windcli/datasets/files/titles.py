@@ -63,6 +63,7 @@ def unknown_zone(title: Title) -> str | None:
 
 
 def stated_date(title: Title) -> str | None:
+    """Return the date in a title, if there is exactly one besides that of the export."""
     texts = (" ".join(filter(None, row))[:500].lower() for row in title)
     found = {
         day for text in texts if not _EXPORT_DATE_WORDS.search(text) for day in _DATE.findall(text)

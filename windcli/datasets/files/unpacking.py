@@ -20,6 +20,7 @@ DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZi
 
 
 def find_files(patterns: Sequence[str]) -> list[Path]:
+    """Expand paths and glob patterns into files, each once."""
     files: list[Path] = []
     for pattern in patterns:
         path = Path(pattern)

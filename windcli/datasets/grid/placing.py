@@ -76,6 +76,7 @@ class Gridded:
 
 
 def place_on_grid(rows: Observations, settings: DatasetSettings, findings: Findings) -> Gridded:
+    """Sort the rows, drop repeats and strays, and put them on a grid, resampled if asked."""
     if not rows.timed:
         for key in ("step", "resample", "timezone", "weather", "stamps"):
             if getattr(settings, key) not in (None, NONE):

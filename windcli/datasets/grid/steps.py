@@ -51,6 +51,7 @@ def intervals(rows: Observations) -> Indexes:
 
 
 def usual_step(spans: Indexes) -> int:
+    """Return the step that the times between rows suggest, allowing for jitter and gaps."""
     step, share = _commonest(spans)
     if share >= 0.8 or (share >= 0.5 and step % MINUTE == 0):
         return step

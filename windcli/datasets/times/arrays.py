@@ -29,6 +29,8 @@ class NumberedPeriods:
 
 @dataclass(frozen=True)
 class Stamps:
+    """The time of each row as the file writes it, with the file's hints about its zone."""
+
     times: Indexes
     """Microseconds since 1970, or NO_TIME."""
 

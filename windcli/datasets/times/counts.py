@@ -46,6 +46,7 @@ def number_form(sample: list[str], day: bool = False) -> str | None:
 
 
 def from_count(numbers: Floats, form: str, findings: Findings) -> Stamps:
+    """Turn numbers into times. `form` says how they count, such as `unix` or `excel`."""
     if form == "unix":
         # Seconds, milliseconds, microseconds or nanoseconds.
         thousands = int(np.log10(np.median(np.fmax(numbers, 1e8)) / 1e8) // 3)

@@ -52,6 +52,7 @@ def calendar_columns(cells: Cells, names: list[str]) -> int:
 
 
 def from_calendar(year: Floats, *rest: Floats) -> Stamps:
+    """Return the days for a year with a month and a day, or with a day of the year."""
     year = np.where(year < 69, year + 2000, np.where(year < 100, year + 1900, year))
     month, day = rest if len(rest) == 2 else (np.ones(len(year)), rest[0])
     known = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 366)
@@ -72,6 +73,7 @@ def fill_dates(days: Stamps, column: Column, findings: Findings) -> Stamps:
 
 
 def with_clock(days: Stamps, cells: Cells, names: list[str]) -> Stamps:
+    """Add the time of day from the named columns to each row's date."""
     found, codes = distinct(cells.columns[names[0]])
     texts, second = without_marks([_HOUR_WORD.sub("", text) for text in found.to_pylist()])
     numbers, rest = to_numbers(texts), None

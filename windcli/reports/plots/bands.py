@@ -29,6 +29,7 @@ def with_quantiles(results: Results, group: Group) -> list[str]:
 
 
 def bands(results: Results, group: Group, figure: "Figure") -> None:
+    """Draw the intervals or quantiles of a few methods over a stretch of the test."""
     outline, rows = results.outline, common.one_per_time(results.aligned[group])
     methods = banded(results, group)[:_PANELS]
     actual = rows.shared("actual").to_numpy()
@@ -81,6 +82,7 @@ def band_name(level: float | None, columns: tuple[str, str]) -> str:
 
 
 def coverage(results: Results, group: Group, figure: "Figure") -> None:
+    """Draw the intervals' coverage over time, and by the level of the forecast."""
     outline, rows = results.outline, results.aligned[group]
     resize(figure, 3.6)
     by_time, by_level = figure.subplots(1, 2, sharey=True, width_ratios=[2, 1])
@@ -111,6 +113,7 @@ def coverage(results: Results, group: Group, figure: "Figure") -> None:
 
 
 def reliability(results: Results, group: Group, figure: "Figure") -> None:
+    """Draw the share of actual values below each quantile against its level."""
     outline, rows = results.outline, results.aligned[group]
     (axes,) = panels(figure, height=4, narrow=True)
     axes.plot([0, 100], [0, 100], color=INK, linewidth=0.8, label="Calibrated")

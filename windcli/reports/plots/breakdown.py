@@ -107,6 +107,7 @@ def shares(results: Results) -> pd.DataFrame:
 
 
 def reliance(results: Results, figure: "Figure") -> None:
+    """Draw how much the model relied on each group of inputs."""
     outline, table = results.outline, shares(results)
     table = table.iloc[np.unique(np.linspace(0, len(table) - 1, len(_HATCHES)).astype(int))]
     several = table.index.get_level_values(0).nunique() > 1

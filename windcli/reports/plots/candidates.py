@@ -31,6 +31,7 @@ def tried(results: Results, group: Group) -> pd.DataFrame:
 
 
 def search(results: Results, group: Group, figure: "Figure") -> None:
+    """Draw the candidates' validation scores in turn, and against each setting."""
     outline, table = results.outline, tried(results, group)
     keys = setting_columns(table)[:_SETTINGS]
     columns = 2 if len(keys) in (1, 3) else 3

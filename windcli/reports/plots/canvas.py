@@ -54,6 +54,7 @@ class StyledFigure(Figure):
 
 
 def filled(draw: Callable[[Figure], None], style: str) -> StyledFigure:
+    """Return a new figure in this style, which `draw` has filled."""
     with styled(style):
         figure = StyledFigure(layout="constrained")
         figure.style = style

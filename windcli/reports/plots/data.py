@@ -22,6 +22,7 @@ _HIGHEST_SPEED = 60
 
 
 def components(results: Results, case: str, decomposition: str, figure: "Figure") -> None:
+    """Draw a stretch of each component beside its spectrum."""
     outline, table = results.outline, results.components
     own = table[(table["case"] == case) & (table["decomposition"] == decomposition)]
     wide = own.pivot(index="time", columns="component", values="value").dropna()
@@ -66,6 +67,7 @@ def measured(results: Results, case: str) -> pd.DataFrame:
 
 
 def power_curve(results: Results, case: str, figure: "Figure") -> None:
+    """Draw the power against the wind speed, with the rows that cleaning flagged."""
     (axes,) = panels(figure, height=4.4, narrow=True)
     flags = measured(results, case)
     kept = flags[flags["rule"] == ""]

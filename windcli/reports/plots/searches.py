@@ -39,6 +39,7 @@ def convergence(results: Results, group: Group, figure: "Figure") -> None:
 
 
 def interval_search(results: Results, group: Group, figure: "Figure") -> None:
+    """Draw how the objective, PICP, PINAW and PIRD developed in the search for an interval."""
     _, history = histories(results, group)
     grid = panels(figure, 4, 2, 2.4)
     for axes, (column, label) in zip(grid, _INTERVAL_PATHS.items(), strict=True):

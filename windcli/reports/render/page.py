@@ -42,6 +42,8 @@ class Section:
 
 @dataclass(frozen=True)
 class PageOpening:
+    """The top of a page: what was studied, the answer, and what limits it."""
+
     title: str
     study: Mapping[str, str] = field(default_factory=dict)
     """What was studied, by headings."""

@@ -49,6 +49,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A checked request, with every choice filled in."""
+
     suite: str
     optimizers: dict[str, Optimizer]
     changed_settings: dict[str, dict[str, Any]]

@@ -19,6 +19,7 @@ Tables = dict[str, pd.DataFrame]
 
 
 def collect(comparison: Comparison, finished: Finished) -> Tables:
+    """Return the tables to store, by name, from the finished runs."""
     keys = pd.DataFrame(
         [(t.optimizer.name, t.target.function, t.target.variant, t.number) for t, _ in finished],
         columns=["optimizer", "function", "variant", "run"],

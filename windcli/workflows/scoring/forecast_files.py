@@ -246,6 +246,7 @@ def _says_nothing(name: str) -> bool:
 
 
 def relabel(file: ForecastFile, new: dict[str, str]) -> None:
+    """Rename a file's methods in place, together with their further bands."""
     table, new = file.table, {old: label for old, label in new.items() if old != label}
     if not new:
         return

@@ -51,6 +51,7 @@ def _steps(stated: str, step: Step) -> int:
 
 
 def find_step(table: pd.DataFrame, places: Places) -> Step:
+    """Return the time from one row to the next, or 1 if the rows are only numbered."""
     if "origin" in table and table["origin"].dtype != table["time"].dtype:
         raise InputError(
             f"{places.name}: the origins and the times are written in different ways. Write them "

@@ -31,6 +31,7 @@ class Joined:
 
 
 def join(files: list[ForecastFile], request: ScoreRequest) -> Joined:
+    """Put all files on the measured power's times and unit, and add the baselines."""
     for file in files:
         _drop_hindsight(file)
     files = _chosen(files, request)

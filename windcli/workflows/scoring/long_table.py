@@ -114,6 +114,8 @@ def choose(wanted: Sequence[str], methods: list[str], flag: str) -> list[str]:
 
 
 def check_rows(table: pd.DataFrame, places: Places) -> None:
+    """Refuse rows that cannot be scored, such as a repeated time or a band upside down."""
+
     def refuse(wrong: pd.Series, problem: str) -> None:
         if wrong.any():
             raise InputError(f"{places.of(wrong.idxmax())}: {problem}")

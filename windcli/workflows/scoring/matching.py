@@ -30,6 +30,7 @@ def match_cases(files: list[ForecastFile]) -> None:
 
 
 def check_clock(file: ForecastFile, measured: Measured) -> None:
+    """Refuse a file that has times or a zone while the measured power has none, or the reverse."""
     kinds = [
         (times.dtype.kind == "M", getattr(times.dtype, "tz", None) is not None)
         for times in (file.table["time"], measured.power.index)

@@ -21,6 +21,8 @@ ONLY_OF_ACTUALS = ("power", "series", "exclude")
 
 @dataclass(frozen=True)
 class ScoreRequest:
+    """The flags of `score`."""
+
     file: FileSettings
     """Its `path` lists the files of forecasts."""
 

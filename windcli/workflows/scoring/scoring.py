@@ -79,6 +79,7 @@ def score_files(request: ScoreRequest) -> Results:
 def publish_scores(
     results: Results, files: Sequence[str], out: Path | None, figures: Figures, jobs: int | None
 ) -> Path:
+    """Write the results folder, and return its path."""
     folder = ResultsFolder(out) if out else ResultsFolder.named(f"score_{results.info['name']}")
     for file in map(Path, files):
         if folder.path.resolve() == file.resolve().parent and (folder.path / "run.json").exists():

@@ -56,6 +56,7 @@ class ArchiveSettings(Settings):
 
 
 def choose_settings(model: str, delay: int | None, **others: Any) -> ArchiveSettings:
+    """Check the flags, and give the model its usual delay unless one is set."""
     # At best, ecmwf_ifs arrives 5:45 after its start, and ECMWF's open data 7:40 after it.
     usual = 7 if model == DEFAULT_MODEL else USUAL_DELAY
     usual = _SLOW_DELAY if _SLOW_MODELS.search(str(model)) else usual

@@ -45,6 +45,7 @@ class _TransientError(Exception):
 
 
 def choose_key(given: str | None) -> str:
+    """Return the API key from the flag or the environment, or '' if there is none."""
     key = (given or os.environ.get(KEY_VARIABLE, "")).strip()
     if not re.fullmatch(r"[!-~]*", key):
         raise InputError(
@@ -54,6 +55,7 @@ def choose_key(given: str | None) -> str:
 
 
 def choose_address(server: str | None, key: str) -> httpx.URL:
+    """Return the service's URL, and refuse one that would expose the key."""
     usual = f"https://{'customer-' if key else ''}{_HOST}"
     try:
         url = httpx.URL(os.environ.get(SERVER_VARIABLE) or usual if server is None else server)

@@ -12,6 +12,7 @@ BIASED = 1.0
 
 
 def setup(benchmark: Benchmark) -> str:
+    """Return a sentence on what was compared, and on what budget."""
     info = benchmark.info
     return (
         f"{counted(len(benchmark.optimizers), 'optimizer')} on "

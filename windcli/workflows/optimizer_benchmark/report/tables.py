@@ -122,6 +122,7 @@ def friedman(benchmark: Benchmark) -> list[Table]:
 
 
 def details(benchmark: Benchmark, variant: str) -> Table:
+    """Return each optimizer's best, mean and median on each function, with its test."""
     groups = []
     for _, own in _with_tests(benchmark, variant).groupby("function", sort=False):
         best = own.min(numeric_only=True).to_dict()
