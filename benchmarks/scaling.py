@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 import windcli
 from benchmarks.harness import ROOT, Row, cpu_seconds, peak_megabytes, times
@@ -88,6 +89,7 @@ def jobs(folder: Path) -> dict[str, Callable[[], object]]:
 def cost(work: Callable[[], object]) -> dict[str, float]:
     # Freed memory goes back to Linux, which then counts the peak anew.
     gc.collect()
+    pa.default_memory_pool().release_unused()
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
     before, (seconds, _) = peak_megabytes(), cpu_seconds(work, repeats=1)
