@@ -25,7 +25,7 @@ _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "e
 
 def answer(results: Results) -> list[str]:
     """Return the result as sentences: the headline first, and a line for each total last."""
-    farms, *totals = results.apart
+    farms, *totals = results.series_and_totals
     return [*_answer(farms), *map(_of_total, totals)]
 
 

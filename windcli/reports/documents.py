@@ -72,7 +72,7 @@ def _is_scored(results: Results) -> bool:
 
 def _findings(results: Results, plots: Mapping[str, Sequence[Plot]], drawn: bool) -> list[Section]:
     chart = timeline(results)
-    results, *totals = results.apart
+    results, *totals = results.series_and_totals
     rivals = [*pairwise_tables(results), *ablation_tables(results), *source_tables(results)]
     tests, elsewhere = rank_tables(results), [] if detailed(results) else [_ELSEWHERE]
     if detailed(results):
@@ -136,7 +136,7 @@ def _selection(results: Results) -> list[str]:
 
 def render(results: Results) -> RenderableType:
     """Return the terminal's output: the tables, the answer, and warnings that explain the marks."""
-    farms, *totals = results.apart
+    farms, *totals = results.series_and_totals
     of_farms = brief_tables(farms, most_groups=1) if totals else brief_tables(farms)
     tables = [*cleaning_tables(farms), *of_farms, *source_tables(farms)]
     for total in totals:

@@ -71,11 +71,11 @@ class Results:
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
-        farms = self.apart[0]
+        farms = self.series_and_totals[0]
         return rank_over_cases(farms.summary, farms.outline)
 
     @cached_property
-    def apart(self) -> list["Results"]:
+    def series_and_totals(self) -> list["Results"]:
         """The results of the single series, and then those of each total.
 
         A total repeats its members' data, so nothing is averaged over both.

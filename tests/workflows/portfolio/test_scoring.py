@@ -40,7 +40,7 @@ def test_a_logs_total_and_its_bids_score_as_in_the_backtest(logged, tmp_path):
     assert scores["rmse"]["pair"] == pytest.approx(rmse(tested))
     assert scores["cost"]["pair"] == pytest.approx(np.maximum(10 * gaps, -90 * gaps).sum())
     assert results.summary["cost"].notna().all()
-    assert [list(own.outline.cases) for own in results.apart][1:] == [["pair"]]
+    assert [list(own.outline.cases) for own in results.series_and_totals][1:] == [["pair"]]
 
 
 def test_score_sums_a_logs_farms(cli, logged, tmp_path):

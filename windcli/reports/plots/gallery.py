@@ -80,7 +80,7 @@ _CAPTIONS: dict[str, tuple[str, str]] = {
 
 
 def gallery(results: Results) -> dict[str, list[Plot]]:
-    farms, *totals = results.apart
+    farms, *totals = results.series_and_totals
     of_totals = [plot for total in totals[:MOST_GROUPS] for plot in _of_total(total)]
     return portable(_sections(farms) | {"totals": of_totals})
 
