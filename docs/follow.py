@@ -1,4 +1,4 @@
-"""Follows the tutorials, and writes their output and pictures: `python -m docs.follow`.
+"""Follows the manual's examples, and writes their output and pictures: `python -m docs.follow`.
 
 A block that starts with a comment `NAME.yaml`, `NAME.py` or `NAME.tex` is saved under that name. An
 `sh` block is run, and a command that ends with `# exits with 1` must do so. The comment before a
@@ -25,6 +25,7 @@ from docs.generate import DOCS
 
 _HOW_TO = [DOCS / "how-to" / name for name in ("hybrids.md", "daily-bid.md")]
 TUTORIALS = [*sorted((DOCS / "tutorials").glob("*.md")), *_HOW_TO]
+"""The pages whose results have tests of their own."""
 MOST_LINES = 20
 _STEP = re.compile(
     r"^```(?:yaml|latex|python)\n(?P<config>[#%] (?P<name>\S+)\n.*?)^```"
@@ -103,7 +104,9 @@ def installed(words: list[str], code: int) -> str:
 
 
 if __name__ == "__main__":
-    for page in [Path(name).resolve() for name in sys.argv[1:]] or TUTORIALS:
+    pages = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
+    with_output = [page for page in pages if "<!-- output" in page.read_text("utf-8")]
+    for page in [Path(name).resolve() for name in sys.argv[1:]] or with_output:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             text, pictures = follow(page, installed)
         page.write_text(text, "utf-8")

@@ -64,7 +64,7 @@ def _components(kind: str, entries: list[dict[str, Any]]) -> str:
     rows = [
         ("all" if len(of) == len(entries) else ", ".join(of), *row) for row, of in users.items()
     ]
-    settings = f"\n\n{table(('Of', 'Setting', 'Default', 'Meaning'), rows)}" if rows else ""
+    settings = f"\n\n{table(('Applies to', 'Setting', 'Default', 'Meaning'), rows)}" if rows else ""
     return f"### {kind.capitalize()}\n\n{names}{settings}"
 
 
@@ -111,7 +111,7 @@ def pages() -> dict[Path, str]:
     kinds = [kind for kind, entries in listed.items() if "settings" in entries[0]]
     commands = get_command(app).commands
     parts = {
-        "how-to/benchmark-optimizers.md": {"suites": _suites()},
+        "reference/optimizer-benchmark.md": {"suites": _suites()},
         "reference/configs.md": {
             "shipped": table(("Config", "What it runs"), shipped),
             "keys": "\n\n".join(_sections(Config)),

@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shlex
 from dataclasses import replace
 from importlib.util import find_spec
@@ -37,6 +38,15 @@ def commands(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
     calls = (shlex.split(line, comments=True) for line in lines)
     return [words[1:] for words in calls if words and Path(words[0]).name == "windcli"]
+
+
+def save_files(page):
+    """Does what the page tells its reader to do before the commands."""
+    for text in blocks(page, "yaml"):
+        if name := re.match(r"# (\S+\.yaml)\n", text):
+            Path(name[1]).write_text(text, "utf-8")
+    if "python sample_farm.py\n" in blocks(page, "sh"):
+        runpy.run_path(str(ROOT / "docs/tutorials/sample_farm.py"))
 
 
 def needs_a_missing_extra(words):
@@ -93,6 +103,7 @@ def test_each_documented_config_is_valid(page):
 @pytest.mark.usefixtures("small_studies", "user_files")
 @pytest.mark.parametrize("page", pages_with(commands))
 def test_each_documented_command_runs(cli, page):
+    save_files(page)
     for words in commands(page):
         name = words[0]
         if any(word in words for word in ONLY_PARSED) or needs_a_missing_extra(words):

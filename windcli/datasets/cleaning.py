@@ -34,14 +34,27 @@ class Cleaning(Settings):
         None, description="The wind speed column, in m/s. Default: the first measured one."
     )
     stoppage_speed: float = Field(
-        5, gt=0, description="`stoppage`: power near zero in wind above this (Li 2016)."
+        5,
+        gt=0,
+        description="The rule `stoppage` flags a power near zero if the wind is above this, in "
+        "m/s (Li 2016).",
     )
     calm_speed: float = Field(
-        1, gt=0, description="`power_without_wind`: over half of capacity in wind below this."
+        1,
+        gt=0,
+        description="The rule `power_without_wind` flags a power above half of the capacity if "
+        "the wind is below this, in m/s.",
     )
-    stuck_steps: int = Field(6, ge=2, description="`stuck`: equal values in a row.")
+    stuck_steps: int = Field(
+        6,
+        ge=2,
+        description="The rule `stuck` flags a value once it has come this many times in a row.",
+    )
     outlier_deviations: float = Field(
-        5, gt=0, description="`curve_outlier`: robust deviations from the power curve."
+        5,
+        gt=0,
+        description="The rule `curve_outlier` flags a power that lies this many robust standard "
+        "deviations from the power curve.",
     )
 
     @model_validator(mode="before")

@@ -1,4 +1,4 @@
-"""The sizes past which a file is refused. docs/how-to/data.md lists them."""
+"""The sizes past which a file is refused. docs/reference/limits.md lists them."""
 
 from windcli.core.errors import InputError
 

@@ -38,7 +38,9 @@ class FileSettings(Settings):
     """How to read a table. What is not given is detected. A column is a name or a number."""
 
     path: OneOrMore[str] = Field(
-        (), description="A file, a list of files or a glob, relative to the config."
+        (),
+        description="A file, a list of files, or a pattern such as `exports/*.csv`. Paths are "
+        "relative to the config.",
     )
     time: OneOrMore[str] = Field(
         (), description="The time column, a list of columns to join, or `none` for row numbers."
@@ -49,26 +51,43 @@ class FileSettings(Settings):
         "Default: what the file says. `none` leaves it unknown.",
     )
     id: Names = Field(
-        None, description="The column or columns that tell stacked series apart, `file`, or `none`."
+        None,
+        description="The column or columns that name each row's turbine or farm. `file` takes "
+        "each file as one series, and `none` takes all rows as one.",
     )
     where: dict[str, OneOrMore[str]] = Field(
-        {}, description="Keep only the rows with these values, as `column: value` or a list."
+        {},
+        description="Keep only the rows that have these values, as in `{Fuel: Wind}`. A value "
+        "may be a list.",
     )
     columns: dict[str, str] = Field(
         {}, description="New names for columns, as `new: old`. The rest keep their own."
     )
     timezone: str | None = Field(
-        None, description="The zone of times without an offset: `Europe/Berlin`, `UTC+8`."
+        None,
+        description="The time zone of times that have no offset, such as `Europe/Berlin` or "
+        "`UTC+8`.",
     )
     time_format: str | None = Field(
         None, description=f"One of {', '.join(TIME_FORMATS)}; or a pattern like `%d.%m.%Y %H:%M`."
     )
-    encoding: str | None = Field(None, description="Of a text file: `utf-8`, `gbk`, `cp1252`.")
-    separator: str | None = Field(None, description="One character, `tab` or `space`.")
-    decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark, where numbers such as 1,234 leave it open."
+    encoding: str | None = Field(
+        None,
+        description="The encoding of a text file, such as `utf-8`, `gbk` or `cp1252`. Default: "
+        "detected.",
     )
-    missing: OneOrMore[str] = Field((), description="More texts or numbers that mean no value.")
+    separator: str | None = Field(
+        None,
+        description="What separates the columns: one character, `tab` or `space`. Default: "
+        "detected.",
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None,
+        description="The decimal mark. Set it if numbers such as 1,234 could be read in two ways.",
+    )
+    missing: OneOrMore[str] = Field(
+        (), description="More texts or numbers that stand for a missing value."
+    )
     sheet: Names = Field(
         None, description="A workbook's sheet, by name or number; a list or `all` to join several."
     )
@@ -138,11 +157,11 @@ class WeatherSettings(FileSettings):
 
     name: str | None = Field(
         None,
-        description="For one of several sources. It goes in front of the names of its columns, "
-        "as in `ecmwf_u`.",
+        description="The name of this weather source, if there are several. It goes in front of "
+        "the source's columns, as in `ecmwf_u`.",
     )
     delay: Duration | None = Field(
-        None, description="How long after its time of issue a run arrives."
+        None, description="How long after its time of issue a weather run arrives."
     )
     issued: str | None = Field(
         None, description="The column with the time at which each forecast was issued, or `none`."
@@ -163,9 +182,13 @@ class WeatherSettings(FileSettings):
 class DatasetSettings(FileSettings):
     """Which data to use, and how to read it."""
 
-    name: str | None = Field(None, description="A bundled dataset: `la_haute_borne`.")
+    name: str | None = Field(
+        None, description="The name of a dataset that comes with windcli: `la_haute_borne`."
+    )
     power: Names = Field(
-        None, description="The power column. A list, or a pattern like `wp*`: one series for each."
+        None,
+        description="The power column. A list of columns, or a pattern such as `wp*`, gives one "
+        "series for each.",
     )
     target: str | None = newer_key(
         None,
@@ -180,8 +203,9 @@ class DatasetSettings(FileSettings):
     )
     capacity: float | str | dict[str, float] | None = Field(
         None,
-        description="The rated power of one series: a number, `id: number` for each series, or a "
-        "column. Default: the training maximum.",
+        description="The rated power of one series. Give a number, a column, or a number for "
+        "each series as in `{north: 50, south: 120}`. Default: the highest power in "
+        "training.",
     )
     unit: str | None = Field(
         None, description="The unit of the power or the `target`, for tables and plots."
@@ -190,13 +214,17 @@ class DatasetSettings(FileSettings):
         None, gt=0, description="The forecast wind speed, in m/s, above which the turbines stop."
     )
     series: OneOrMore[str] = Field(
-        ("total",), description="One id, a list to sum, `total`, or `each` for one case per id."
+        ("total",),
+        description="Which series to forecast: one id, a list of ids to add up, `total` for the "
+        "sum of all, or `each` for one case for each series.",
     )
     totals: dict[str, OneOrMore[str]] = Field(
-        {}, description="More cases that are sums of the series, as `label: all` or a list of ids."
+        {},
+        description="Sums of series to forecast as well, as in `{portfolio: all, coast: [north, "
+        "south]}`.",
     )
-    start: str | None = Field(None, description="The first time to use.")
-    end: str | None = Field(None, description="The first time not to use.")
+    start: str | None = Field(None, description="Use the data from this time on.")
+    end: str | None = Field(None, description="Use the data before this time.")
     days: OneOrMore[str] = Field(
         (),
         description="Only these days or ranges, such as `2015-01-01..2015-01-08`, joined end to "
@@ -210,11 +238,16 @@ class DatasetSettings(FileSettings):
         description="Average over periods this long. They are stamped as the file's rows are, "
         "or with their end if that is not known.",
     )
-    max_gap: int = Field(3, ge=0, description="Steps for which a value is carried forward.")
+    max_gap: int = Field(
+        3, ge=0, description="For how many steps a missing input takes the last known value."
+    )
     weather: WeatherSettings | tuple[WeatherSettings, ...] | None = Field(
         None, description="Weather forecasts in a second file, or a list of named sources."
     )
-    clean: Cleaning = Field(default_factory=Cleaning, description="Rules that drop bad rows.")
+    clean: Cleaning = Field(
+        default_factory=Cleaning,
+        description="Rules that find bad rows, and keep them out of training.",
+    )
 
     @field_validator("weather", mode="before")
     @classmethod

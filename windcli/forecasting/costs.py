@@ -18,8 +18,13 @@ _EXTREME_LEVEL = 0.001
 class Costs(Settings):
     """What each MWh of imbalance costs. Each is a number, or a column of the dataset."""
 
-    surplus: float | str = Field(description="For each MWh that is produced above the bid.")
-    shortfall: float | str = Field(description="For each MWh that is missing from the bid.")
+    surplus: float | str = Field(
+        description="The cost of each MWh that is produced above the bid: a number, or a column."
+    )
+    shortfall: float | str = Field(
+        description="The cost of each MWh by which the delivery falls short of the bid: a "
+        "number, or a column."
+    )
 
     @field_validator(*SIDES, mode="before")
     @classmethod

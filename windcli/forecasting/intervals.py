@@ -24,7 +24,9 @@ _LEAST_FACTOR = 0.05
 class Intervals(Component):
     """Puts a lower and an upper bound around each forecast."""
 
-    level: float = Field(0.9, gt=0, lt=1, description="The share of outcomes to cover.")
+    level: float = Field(
+        0.9, gt=0, lt=1, description="The share of the outcomes that the interval should hold."
+    )
 
     @property
     def band(self) -> tuple[float, float]:
@@ -59,14 +61,15 @@ class Conformal(Intervals):
     calibration: float = Field(
         HELD_OUT_SHARE,
         gt=0,
-        description="The last training rows, held out to calibrate on: a share or a row count.",
+        description="How many of the newest training rows are held out for calibration: a share "
+        "or a number of rows.",
     )
     rate: float = Field(
         0.01,
         ge=0,
         le=1,
-        description="Each outcome adds `rate (miss - (1 - level))` to the log of the width. "
-        "0 keeps the calibrated width.",
+        description="How fast the width adapts. Each outcome adds `rate (miss - (1 - level))` "
+        "to its logarithm. 0 keeps the calibrated width.",
     )
 
     @property

@@ -15,20 +15,24 @@ class ScheduleSettings(Settings):
     """When forecasts are issued. The scores pool all leads."""
 
     at: OneOrMore[str] = Field(
-        (), description='Local times of issue, as in "09:00", in `dataset.timezone`.'
+        (),
+        description='The times of day at which forecasts are issued, as in "09:00". They are in '
+        "`dataset.timezone`.",
     )
     every: Steps | None = Field(
         None,
-        description="In place of `at`: a row count or a duration, counted from the last row "
-        "before the test. Default: every row.",
+        description="Issue a forecast this often, in place of `at`: a number of rows or a "
+        "duration. It counts from the last row before the test. Default: every row.",
     )
     target: OneOrMore[Literal["horizons", "rest_of_day", "next_day"]] = Field(
         ("horizons",),
-        description="What is forecast: the `horizons`, the `rest_of_day` or the `next_day` on the "
-        "local clock, or a list of these.",
+        description="Which times each forecast covers: the `horizons`, the `rest_of_day` or the "
+        "`next_day` in local time, or a list of these.",
     )
     delay: Steps | None = Field(
-        None, description="The age of the newest measurement that has arrived at a time of issue."
+        None,
+        description="How long a measurement takes to arrive. A forecast does not know the newer "
+        "ones.",
     )
 
     @field_validator("at")

@@ -44,18 +44,24 @@ class SearchSettings(Settings):
     optimizer: Annotated[SerializeAsAny[Optimizer], BeforeValidator(create_optimizer)] = Field(
         "gwo",
         validate_default=True,
-        description=f"Proposes the candidates: by default {EVALUATIONS}, {POPULATION} at a time.",
+        description="The optimizer that proposes the candidates. "
+        f"By default it tries {EVALUATIONS}, {POPULATION} at a time.",
     )
     space: dict[str, Any] = Field(
         {},
-        description="`dotted.key: [choices]`, or `dotted.key: {from: A, to: B, log: true}`. "
-        "Default: the model's own.",
+        description="The keys to tune, each with a list of choices or a range, as in "
+        "`model.hidden: {from: 10, to: 200, log: true}`. Default: the model's own "
+        "space.",
     )
     objective: Literal["rmse", "mae", "pinball", "winkler", "envelope_entropy"] = Field(
-        "rmse", description="What is minimised on the validation rows."
+        "rmse", description="The score that is minimised on the validation rows."
     )
     validation: float = Field(
-        0.2, gt=0, lt=1, description="The newest share of the training rows, to score on."
+        0.2,
+        gt=0,
+        lt=1,
+        description="The share of the newest training rows that is held back to score the "
+        "candidates.",
     )
 
     def __hash__(self) -> int:

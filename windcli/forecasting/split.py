@@ -29,20 +29,24 @@ class Split(Settings):
 
     test: str | None = Field(
         None,
-        description="The end of the data to test on: a share (default 0.2), a row count "
-        "or a duration.",
+        description="How much of the newest data to test on: a share, a number of rows or a "
+        "duration. Default: 0.2.",
     )
-    test_start: str | None = Field(None, description="The first time to test, in place of `test`.")
+    test_start: str | None = Field(
+        None, description="Test from this time on. Use it in place of `test`."
+    )
     refit: str | None = Field(
         None,
-        description="Fit again this often: a row count, a duration, or calendar days or "
-        "months as in `1d` or `1mo`.",
+        description="Train again this often during the test: a number of rows, a duration, or "
+        "calendar days or months as in `1d` or `1mo`.",
     )
     window: Steps | None = Field(
         None, description="Train on this much of the past at most. Default: all of it."
     )
     origins: Literal["every", "refit"] = Field(
-        "every", description="Forecast from every row, or each refit period from the row before it."
+        "every",
+        description="`every` forecasts from every row. `refit` forecasts each whole period "
+        "between refits from the row before it.",
     )
 
     @field_validator("test")

@@ -61,8 +61,10 @@ class Optimizer(Component):
     multi_objective: ClassVar[bool] = False
     smallest_population: ClassVar[int] = 2
 
-    population: int = Field(30, ge=1, description="Individuals in the population.")
-    evaluations: int = Field(3000, ge=1, description="The budget: points evaluated in all.")
+    population: int = Field(30, ge=1, description="The number of individuals in the population.")
+    evaluations: int = Field(
+        3000, ge=1, description="The budget: how many points may be evaluated in all."
+    )
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

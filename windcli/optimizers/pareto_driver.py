@@ -31,8 +31,9 @@ class FrontOptimizer(Optimizer):
     )
     point: Literal["compromise", "weighted_sum"] = Field(
         "compromise",
-        description="The point of the front that tunes a model: the least weighted sum of MAE and "
-        "1 - DS, each scaled to span 0 to 1 on the front, or unscaled as in Zhang's Eq. 21.",
+        description="How one model is picked from the Pareto front. Both choices take the least "
+        "weighted sum of MAE and 1 - DS. `compromise` first scales each to span 0 "
+        "to 1, and `weighted_sum` does not (Zhang et al. 2024, Eq. 21).",
     )
     error_weight: float = Field(
         0.5, gt=0, lt=1, description="The weight of the MAE in that sum. DS has the rest."

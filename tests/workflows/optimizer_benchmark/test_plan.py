@@ -5,7 +5,7 @@ import pytest
 from windcli.workflows.optimizer_benchmark.plan import Request, make_comparison
 from windcli.workflows.optimizer_benchmark.suites import SUITES
 
-DOC = Path(__file__).parents[3] / "docs/how-to/benchmark-optimizers.md"
+DOC = Path(__file__).parents[3] / "docs/reference/optimizer-benchmark.md"
 
 
 @pytest.mark.parametrize(

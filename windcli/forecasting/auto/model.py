@@ -102,8 +102,8 @@ class Auto(LeafModel):
         5,
         ge=2,
         le=20,
-        description="Validation folds. Each keeps its learners; fewer are faster. "
-        "A long history gets 3 for every 5.",
+        description="The number of cross-validation folds. Fewer are faster. A long history "
+        "uses 3 for every 5 that you ask for.",
     )
     max_rows: int = Field(
         200_000, ge=100, description="Train on this many of the newest rows at most."

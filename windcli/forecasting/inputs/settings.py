@@ -16,26 +16,42 @@ class Inputs(Settings):
     """What a model gets to see."""
 
     lags: int = Field(
-        6, ge=0, le=5000, description="Values of the power, or of a `target`, up to the origin."
+        6,
+        ge=0,
+        le=5000,
+        description="How many of the latest values of the power, or of a `target`, the model "
+        "reads.",
     )
-    past: OneOrMore[str] = Field((), description="Measurements up to the origin.")
-    past_lags: int = Field(1, ge=1, le=5000, description="Values of each `past` column.")
+    past: OneOrMore[str] = Field(
+        (), description="Other measured columns, which the model reads up to the origin."
+    )
+    past_lags: int = Field(
+        1,
+        ge=1,
+        le=5000,
+        description="How many of the latest values of each `past` column the model reads.",
+    )
     future: OneOrMore[str] = Field(
-        (), description="Weather forecasts, valid at the target time. Taken on trust."
+        (),
+        description="Columns of weather forecasts, which the model reads for the target time. "
+        "windcli trusts that they are real forecasts.",
     )
     concurrent: OneOrMore[str] = Field(
-        (), description="Values at the target time that no forecaster would have yet."
+        (),
+        description="Measured columns that the model reads at the target time. Nobody has these "
+        "in advance, so the method is marked as looking ahead.",
     )
     features: bool | None = Field(
         None,
-        description="Add changes, rolling means and spreads, time of day, wind and other sites. "
-        "Default: only for `auto`.",
+        description="Add features such as changes, rolling means, the time of day, and the wind "
+        "at other sites. Default: only for `auto`.",
     )
     select: Annotated[
         Annotated[int, Field(ge=1)] | None,
         BeforeValidator(lambda own: None if is_none(own) else own),
     ] = newer_key(
-        None, "Keep this many inputs, those with the most mutual information on training rows."
+        None,
+        "Keep only this many inputs: those with the most mutual information on the training rows.",
     )
     scaling: Literal["minmax", "zscore"] = Field(
         "minmax", description="Scale inputs and target to [-1, 1], or to z-scores."

@@ -41,15 +41,15 @@ class Lube(Intervals):
     )
     start: Literal["fitted", "random"] = Field(
         "fitted",
-        description="Start the swarm around a band fitted by least squares, or anywhere in the "
-        "box, as the paper does.",
+        description="`fitted` starts the search near an interval fitted by least squares. "
+        "`random` starts it anywhere, as the paper does.",
     )
     weight_range: float | None = Field(
         None,
         gt=0,
         le=1e6,
-        description="The output weights lie within plus and minus this. "
-        "Default: twice the largest weight of the fitted band.",
+        description="The output weights lie between minus and plus this. Default: twice the "
+        "largest weight of the fitted interval.",
     )
     perturbation: float = Field(
         0,

@@ -109,7 +109,10 @@ class Chronos(LeafModel):
         "before, or else the newest.",
     )
     context: int = Field(
-        2048, ge=1, description="Rows up to the origin that it reads, if the weights take so many."
+        2048,
+        ge=1,
+        description="How many rows up to the origin the model reads, if its weights allow that "
+        "many.",
     )
     batch: int | None = Field(
         None,

@@ -18,7 +18,9 @@ class Otsta(Sta):
     is left out, and no result changes: it would first matter once the best point is the minimum.
     """
 
-    stuck_variance: float = Field(1e-6, gt=0, description="Stuck needs a variance S2 below this.")
+    stuck_variance: float = Field(
+        1e-6, gt=0, description="The search counts as stuck only if the variance S2 is below this."
+    )
     stuck_gain: float = Field(1e-6, ge=0, description="A relative gain up to this counts as none.")
     patience: int = Field(14, ge=1, description="Iterations in a row without gain before a jump.")
 
