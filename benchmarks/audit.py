@@ -1,6 +1,6 @@
 """How often the audit accuses an honest program without a seed, and how small a leak it finds.
 
-`python -m benchmarks.audit` fills the table in docs/how-to/audit.md.
+`python -m benchmarks.audit` fills the table in docs/reference/program-audit.md.
 """
 
 from collections.abc import Callable
@@ -94,7 +94,7 @@ def main() -> None:
         rows.append([name, f"{accused} of {HONEST_TRIALS}", f"{runs:.0f}", *shares])
         print(*rows[-1], sep=" | ", flush=True)
     header = ["Program", "Accused", "Runs", *(f"Caught at {size:g}x" for size in SIZES)]
-    page = DOCS / "how-to/audit.md"
+    page = DOCS / "reference/program-audit.md"
     page.write_text(fill(page.read_text("utf-8"), "trials", table(header, rows)), "utf-8")
 
 

@@ -104,7 +104,7 @@ def installed(words: list[str], code: int) -> str:
 
 
 if __name__ == "__main__":
-    pages = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
+    pages = sorted(DOCS.rglob("*.md"))
     with_output = [page for page in pages if "<!-- output" in page.read_text("utf-8")]
     for page in [Path(name).resolve() for name in sys.argv[1:]] or with_output:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):

@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 import shlex
+import shutil
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -45,6 +46,8 @@ def save_files(page):
     for text in blocks(page, "yaml"):
         if name := re.match(r"# (\S+\.yaml)\n", text):
             Path(name[1]).write_text(text, "utf-8")
+    if page.name == "README.md":
+        shutil.copytree(ROOT / "configs", "configs")
     if "python sample_farm.py\n" in blocks(page, "sh"):
         runpy.run_path(str(ROOT / "docs/tutorials/sample_farm.py"))
 
@@ -77,11 +80,6 @@ def small_studies(monkeypatch):
 def user_files(cli, farm):
     """The files that the manual's examples name."""
     farm.drop(columns="forecast_wind_speed").to_csv("scada.csv", index=False)
-    others = {"mine": farm["power"].shift(), "theirs": farm["power"].shift(2)}
-    table = farm[["time"]].assign(actual=farm["power"], **others)
-    table.to_csv("forecasts.csv", index=False)
-    table[["time", "theirs"]].to_csv("vendor.csv", index=False)
-    farm[["time"]].assign(ours=farm["power"] + 1).to_csv("daily.csv", index=False)
 
 
 def test_the_generated_parts_are_current():
