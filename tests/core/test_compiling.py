@@ -67,6 +67,15 @@ def test_it_runs_with_a_truncated_cache(fresh_kernel, tmp_path, suffix, kept):
     assert compiles(fresh_kernel())
 
 
+def test_it_runs_after_an_upgrade_that_renames_an_arguments_class(fresh_kernel, tmp_path):
+    for name in ("Work", "Workspace"):
+        source = f"{SOURCE.replace('2 * value', '2 * value[0]')}\nimport collections\n"
+        source += f"{name} = collections.namedtuple('{name}', 'value')\n"
+        (tmp_path / "doubling.py").write_text(source)
+        double = fresh_kernel()
+        assert double(getattr(sys.modules["doubling"], name)(21)) == 42
+
+
 def test_aligned_zeros_start_on_a_cache_line():
     for size in range(1, 20):
         array = aligned_zeros((size, 3), np.float32)

@@ -29,7 +29,10 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     written, or a cached file is damaged, the kernel is compiled in memory.
     """
     # Numba watches the kernel's own file alone, but the name is part of its cache's key.
-    function.__qualname__ += f"_{_SHARED_CODE:08x}"
+    # It also unpickles an old index before it sees that it is stale, which fails once a class in
+    # the index has been renamed. So each version of the kernel's file gets an index of its own.
+    source = Path(function.__code__.co_filename).read_bytes()
+    function.__qualname__ += f"_{zlib.crc32(source, _SHARED_CODE):08x}"
     compiled = in_memory = njit(function, nogil=True, **_OPTIONS)
     with suppress(RuntimeError):
         compiled = njit(function, cache=True, nogil=True, **_OPTIONS)
