@@ -31,18 +31,24 @@ class DataSettings(Settings):
     """What a case may change."""
 
     dataset: DatasetSettings = Field(description="Which data to use, and how to read it.")
-    split: Split = Field(default_factory=Split, description="The test period and the refits.")
+    split: Split = Field(
+        default_factory=Split,
+        description="Which rows are tested, and how often the model is trained again.",
+    )
     schedule: ScheduleSettings | None = Field(
-        None, description="When forecasts are issued, and for what."
+        None, description="When forecasts are issued, and which times they cover."
     )
     source: str | None = Field(
         None,
         min_length=1,
-        description="Where the data comes from. A leaderboard counts the cases of one source "
-        "as one piece of evidence. Default: cases that share a file share a source.",
+        description="A name for where the data comes from. A leaderboard does not count cases "
+        "with the same source as independent. Default: cases that share a file "
+        "share a source.",
     )
     lacks: OneOrMore[str] = Field(
-        (), description="Input columns that this data lacks. Methods that read one skip the case."
+        (),
+        description="Input columns that this data does not have. A method that needs one of "
+        "them skips the case.",
     )
 
     @field_validator("schedule", mode="before")
@@ -64,14 +70,17 @@ class LabelledMethod(Method):
     """What a `compare` entry may change."""
 
     label: str | None = Field(
-        None, min_length=1, description="The name in the tables. Default: built from the parts."
+        None,
+        min_length=1,
+        description="The method's name in the tables. Default: built from its parts, as in "
+        "`PSO-VMD-ELM`.",
     )
 
 
 class Seeded(Settings):
     """What a sweep may change besides the method and the data."""
 
-    seed: int = Field(1, ge=0, description="Every random number follows from it.")
+    seed: int = Field(1, ge=0, description="The seed from which all random numbers follow.")
 
 
 class Config(Seeded, LabelledMethod, DataSettings):
@@ -80,18 +89,24 @@ class Config(Seeded, LabelledMethod, DataSettings):
     name: str = Field(
         "run",
         min_length=1,
-        description="Results go to `results/<name>/`. Default: the file's stem.",
+        description="The study's name. Results go to `results/<name>/`. Default: the name of "
+        "the config file.",
     )
     folder: str | None = Field(
         None,
         exclude=True,
-        description="The folder that the config's data paths count from. Default: its own.",
+        description="The folder that data paths are relative to. Default: the config's folder.",
     )
-    repeats: int = Field(1, ge=1, le=100_000, description="Independent runs of each random method.")
+    repeats: int = Field(
+        1,
+        ge=1,
+        le=100_000,
+        description="How often each random method is run, each time with another seed.",
+    )
     horizons: OneOrMore[Horizons] | None = Field(
         None,
-        description="Steps ahead, durations such as `1h`, or ranges such as `10min..4h`. "
-        "Default: 1.",
+        description="How far ahead to forecast: numbers of steps, durations such as `1h`, or "
+        "ranges such as `10min..4h`. Default: 1 step.",
     )
     reference: str | None = Field(
         None, description="The method that is tested against each rival. Default: the main one."
@@ -100,18 +115,26 @@ class Config(Seeded, LabelledMethod, DataSettings):
         False, description="Also run the main method without each of its parts in turn."
     )
     mape_floor: float = Field(
-        0.05, ge=0, le=1, description="MAPE skips actual values below this share of capacity."
+        0.05,
+        ge=0,
+        le=1,
+        description="MAPE leaves out rows whose power is below this share of the capacity.",
     )
     compare: Annotated[dict[str, Changes], BeforeValidator(lambda value: value or {})] = Field(
-        {}, description="More methods, as `label: changes to the main method`."
+        {},
+        description="More methods to run. Each entry is a label, and what differs from the main "
+        "method.",
     )
     cases: Annotated[dict[str, Changes], BeforeValidator(lambda value: value or {})] = Field(
         {},
-        description="More data, as `label: changes to dataset, split and schedule`. "
-        "If each names its data, the config needs no `dataset` of its own.",
+        description="More data to run on. Each entry is a label, and what differs in `dataset`, "
+        "`split` or `schedule`. If every case names its data, the config needs no "
+        "`dataset` of its own.",
     )
     sweep: Annotated[dict[str, OneOrMore[Any]], BeforeValidator(lambda value: value or {})] = Field(
-        {}, description="A grid, as `dotted.key: values`, for every method that has the key."
+        {},
+        description="Values to try, as in `model.hidden: [10, 20]`. Every method that has the "
+        "key is run and tested with each value.",
     )
 
     @model_validator(mode="after")

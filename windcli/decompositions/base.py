@@ -73,26 +73,32 @@ class Decomposition(Component):
     """Splits signals into a fixed number of components that add up to them."""
 
     window: int = Field(
-        256, ge=2, le=100_000, description="Rows in the trailing window of `causal`."
+        256,
+        ge=2,
+        le=100_000,
+        description="How many rows up to each origin are decomposed, with `protocol: causal`.",
     )
     protocol: Literal["causal", "whole_series"] = Field(
         "causal",
-        description="Decompose the trailing window at every origin, or the full record once as "
-        "the papers do, which looks ahead.",
+        description="`causal` decomposes anew at every origin. `whole_series` decomposes all "
+        "the data at once, as many papers do, which looks ahead.",
     )
     strategy: Literal["joint", "per_component"] = Field(
-        "joint", description="One model for all components, or one for each, summed."
+        "joint",
+        description="`joint` gives all components to one model. `per_component` trains a model "
+        "for each, and adds up their forecasts.",
     )
     groups: Annotated[int | Groups | None, BeforeValidator(_read_groups)] = newer_key(
         None,
-        "Add up components of like sample entropy on training rows, into this many groups. "
-        "Or list the groups, as in `[[1], [2, 3]]`.",
+        "Add up components that have a similar sample entropy, to leave this many "
+        "groups. You can also list the groups, as in `[[1], [2, 3]]`.",
     )
     then: Annotated[Then | None, BeforeValidator(lambda spec: None if is_none(spec) else spec)] = (
         newer_key(
             None,
-            "Split the components `of` again, as in `{name: vmd, of: [1]}`. `drop` lists parts to "
-            "leave out, and `rejoin: true` adds the others up.",
+            "A second decomposition of some components, as in `{name: vmd, of: [1]}`. "
+            "`drop` lists parts to leave out, and `rejoin: true` adds the others up "
+            "again.",
         )
     )
 

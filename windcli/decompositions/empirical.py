@@ -15,10 +15,10 @@ from windcli.decompositions.signals import apply, peaks, with_residual
 class Emd(Decomposition):
     """Empirical mode decomposition (Huang et al. 1998): oscillations from fast to slow."""
 
-    modes: int = Field(5, ge=1, le=30, description="Modes. The residual is one more component.")
-    sifts: int = Field(
-        10, ge=1, le=10_000, description="How often each mode loses the mean of its envelopes."
+    modes: int = Field(
+        5, ge=1, le=30, description="The number of modes. The residual is one more component."
     )
+    sifts: int = Field(10, ge=1, le=10_000, description="How many times each mode is sifted.")
 
     def decompose(self, signals: Floats) -> Floats:
         scale = peaks(signals)
@@ -32,9 +32,14 @@ class Emd(Decomposition):
 class Eemd(Emd):
     """Ensemble EMD (Wu and Huang 2009): the mean modes of many noisy copies."""
 
-    trials: int = Field(100, ge=1, le=10_000, description="Noisy copies of the signal.")
+    trials: int = Field(
+        100, ge=1, le=10_000, description="The number of noisy copies of the signal."
+    )
     noise: float = Field(
-        0.2, gt=0, le=10, description="The noise's standard deviation, over the signal's."
+        0.2,
+        gt=0,
+        le=10,
+        description="The standard deviation of the noise, as a share of the signal's.",
     )
     seed: int = Field(1, ge=0, description="Seed of the noise, which is the same in every window.")
 

@@ -15,12 +15,15 @@ class Ewt(Decomposition):
     A component is what its wavelet gives back in the inverse transform, so the components add up.
     """
 
-    modes: int = Field(3, ge=2, le=100, description="Bands, and so components.")
+    modes: int = Field(
+        3, ge=2, le=100, description="The number of frequency bands, each of which is a component."
+    )
     smoothing: int = Field(
         10,
         ge=1,
         le=10_000,
-        description="Frequencies over which the spectrum is averaged before its peaks are found.",
+        description="Over how many frequencies the spectrum is smoothed before its peaks are "
+        "found.",
     )
 
     def decompose(self, signals: Floats) -> Floats:

@@ -20,8 +20,8 @@ class Ssa(Decomposition):
     rank: int | float = Field(
         4,
         gt=0,
-        description="Leading eigenvectors that form the first component: their number, or, "
-        "below 1, the share of the eigenvalues' sum that they must reach.",
+        description="How many leading eigenvectors form the first component. A value below 1 is "
+        "the share of the eigenvalues' sum that they must reach.",
     )
     noise: Literal["keep", "drop"] = Field(
         "keep",

@@ -26,19 +26,31 @@ class Vmd(Decomposition):
     only.
     """
 
-    modes: int = Field(4, ge=1, le=100, description="Modes. The residual is one more component.")
+    modes: int = Field(
+        4, ge=1, le=100, description="The number of modes. The residual is one more component."
+    )
     alpha: float = Field(
-        2000, ge=1e-6, le=1e12, description="Penalty on bandwidth: more gives narrower modes."
+        2000,
+        ge=1e-6,
+        le=1e12,
+        description="The penalty on bandwidth. A higher one gives narrower modes.",
     )
     tau: float = Field(
-        0, ge=0, le=2, description="Step of the dual ascent, for signals without noise; 0 is off."
+        0,
+        ge=0,
+        le=2,
+        description="The step of the dual ascent, which drives the residual to zero. Use it "
+        "only for signals without noise.",
     )
     tol: float = Field(
         1e-12,
         ge=0,
-        description="Stop when a sweep changes the modes by this share of the signal's variance.",
+        description="Stop when an iteration changes the modes by less than this share of the "
+        "signal's variance.",
     )
-    sweeps: int = Field(500, ge=1, le=1_000_000, description="The most sweeps over the modes.")
+    sweeps: int = Field(
+        500, ge=1, le=1_000_000, description="The most iterations, each of which updates all modes."
+    )
 
     def decompose(self, signals: Floats) -> Floats:
         return self.tails(signals, signals.shape[1])

@@ -19,10 +19,14 @@ class Wavelet(Decomposition):
 
     wavelet: str = Field("db4", description="A discrete wavelet of PyWavelets, such as `sym8`.")
     levels: int = Field(
-        3, ge=1, le=30, description="Details. The approximation is one more component."
+        3,
+        ge=1,
+        le=30,
+        description="The number of detail components. The approximation is one more.",
     )
     extension: Literal["symmetric", "reflect", "constant", "smooth", "antireflect"] = Field(
-        "symmetric", description="How the signal goes on past its ends, as PyWavelets names it."
+        "symmetric",
+        description="How the signal is continued past its ends, by a name from PyWavelets.",
     )
 
     @field_validator("wavelet")

@@ -28,16 +28,21 @@ class BlendModel(Model):
     title: ClassVar[str] = "blend"
 
     members: dict[str, Changes] = Field(
-        description="The methods, as `label: changes`. Each names its `model`."
+        description="The methods to blend. Each entry is a label and what differs from the main "
+        "method, and it must name a `model`."
     )
     weights: Literal["validation", "equal"] = Field(
-        "validation", description="Those with the least squared error on validation rows, or equal."
+        "validation",
+        description="`validation` finds the weights with the least squared error on validation "
+        "rows. `equal` gives all members the same weight.",
     )
     validation: float = Field(
         0.2, gt=0, lt=1, description="The share of the newest training rows that sets the weights."
     )
     max_origins: int = Field(
-        2000, ge=30, description="Forecast from at most this many of their origins, evenly spread."
+        2000,
+        ge=30,
+        description="Use at most this many validation origins to find the weights, evenly spread.",
     )
 
     @field_validator("members", mode="before")

@@ -33,57 +33,70 @@ if TYPE_CHECKING:
     _WithGlobal = Settings
 else:
     # `global` is a keyword, so no class statement can name this field.
-    _GLOBAL = newer_key(False, "One fit for all series, each scaled by its capacity.")
+    _GLOBAL = newer_key(
+        False, "Train one global model on all series, each as a share of its capacity."
+    )
     _WithGlobal = create_model("_WithGlobal", __base__=Settings, **{"global": (bool, _GLOBAL)})
 
 
 class MethodKeys(_WithGlobal):
     """Each key is read on its own here. `Method` checks them together."""
 
-    inputs: Inputs = Field(default_factory=Inputs, description="What the model gets to see.")
+    inputs: Inputs = Field(default_factory=Inputs, description="What the model reads.")
     decomposition: Annotated[
         SerializeAsAny[Decomposition] | None, BeforeValidator(DECOMPOSITIONS.create_optional)
-    ] = Field(None, description="Splits the power into components, whose lags become the inputs.")
+    ] = Field(None, description="Split the power into components, and give the model their lags.")
     model: Annotated[SerializeAsAny[Model], BeforeValidator(MODELS.create)] = Field(
-        description="What is fitted."
+        description="The model that makes the forecast."
     )
     optimizer: Annotated[
         SerializeAsAny[Optimizer] | None, BeforeValidator(OPTIMIZERS.create_optional)
-    ] = Field(None, description="Tunes the model.")
+    ] = Field(None, description="The optimizer that tunes the model.")
     components: dict[str, Changes] = newer_key(
         {},
-        "Under `strategy: per_component`, another `model`, `inputs` or `optimizer` "
-        "for single components, as `number: changes`. `last` is a number too.",
+        "With `strategy: per_component`, give single components their own `model`, "
+        "`inputs` or `optimizer`, as in `{1: {model: lstm}}`. `last` names the last "
+        "component.",
     )
     correction: Annotated[
         SerializeAsAny[Correction] | None, BeforeValidator(CORRECTIONS.create_optional)
-    ] = Field(None, description="Adds the error at the origin to the forecast.")
+    ] = Field(None, description="Add the model's latest error to its forecast.")
     intervals: Annotated[
         SerializeAsAny[Intervals] | None, BeforeValidator(INTERVALS.create_optional)
-    ] = Field(None, description="Puts a band around the forecast.")
+    ] = Field(None, description="Add a lower and an upper bound to each forecast.")
     quantiles: tuple[float, ...] = Field(
-        (), description="Quantiles to forecast: a count of evenly spaced levels, or a list."
+        (),
+        description="The quantiles to forecast: a list such as `[0.1, 0.9]`, or a number of "
+        "evenly spaced levels.",
     )
 
     multistep: Literal["direct", "joint"] | None = Field(
         None,
-        description="`direct`: one fit for each horizon. `joint`: one fit for all. "
-        "Default: `joint` under a `schedule` and for `chronos`, `arima` and `neuralforecast`, "
-        "else `direct`.",
+        description="`direct` trains one model for each lead, and `joint` one for all leads. "
+        "Default: `joint` under a `schedule` and for `chronos`, `arima` and "
+        "`neuralforecast`, and otherwise `direct`.",
     )
 
     search: SearchSettings | None = Field(
-        None, description="Tunes any of these settings on validation rows."
+        None, description="Tune any of the method's hyperparameters on validation rows."
     )
 
     fallback: OneOrMore[Annotated[SerializeAsAny[Model], BeforeValidator(MODELS.create)]] = (
-        newer_key((), "Models that are tried in turn for rows that the method cannot forecast.")
+        newer_key(
+            (), "Simpler models that step in, in this order, when the method cannot forecast a row."
+        )
     )
     costs: Costs | None = newer_key(
-        None, "What an imbalance costs. It adds a `bid` to each forecast, and the metric `cost`."
+        None,
+        "What it costs to deliver more or less than the bid. This adds a `bid` to "
+        "each forecast, and the metric `cost`.",
     )
     scenarios: int = newer_key(
-        0, "Sample paths over the leads and the series, for `scenarios.parquet`.", ge=0, le=10_000
+        0,
+        "How many scenarios to write to `scenarios.parquet`. Each is one possible "
+        "course of the power over all leads and series.",
+        ge=0,
+        le=10_000,
     )
 
     @field_validator("search", "costs", "fallback", mode="before")

@@ -33,13 +33,14 @@ class Elm(TunableModel):
     weight_range: float | None = Field(
         None,
         gt=0,
-        description="Weights and biases lie within plus and minus this. "
-        "Default: 5 for three inputs, falling with the square root of their number.",
+        description="The random weights and biases lie between minus and plus this. Default: 5 "
+        "for three inputs, and less for more, by the square root of their number.",
     )
     fitness: Literal["validation", "train"] = Field(
         "validation",
-        description="Score candidates by blocked cross-validation, or on the rows they were "
-        "fitted to, as the ITSA paper does.",
+        description="How an optimizer scores candidates: `validation` by cross-validation on "
+        "blocks, or `train` on the rows they were fitted to, as the ITSA paper "
+        "does.",
     )
     folds: int = Field(5, ge=2, description="Blocks for cross-validation.")
 

@@ -29,7 +29,10 @@ class KernelMachine(GaussianModel, TunableModel):
         description="The fit is exact up to this many training rows, and uses `centres` beyond.",
     )
     centres: int = Field(
-        200, ge=1, le=2000, description="Rows that stand for all in a search or a large fit."
+        200,
+        ge=1,
+        le=2000,
+        description="How many rows represent the training set in a search or a large fit.",
     )
     validation: float = Field(
         0.25,

@@ -40,7 +40,9 @@ class Lnn(TunableModel):
 
     degree: int = Field(3, ge=1, le=12, description="The highest degree of the polynomials.")
     combine: Literal["per_lag", "sum"] = Field(
-        "per_lag", description="Expand each input, or only their sum as the paper prints it."
+        "per_lag",
+        description="`per_lag` gives each input its own polynomials. `sum` adds up the inputs "
+        "first, as the paper prints it.",
     )
     weight_range: float | Literal["fitted"] = Field(
         1.0,

@@ -73,7 +73,9 @@ class LightGbm(Model):
     }
 
     trees: int = Field(100, ge=1, le=100_000, description="Rounds of boosting.")
-    learning_rate: float = Field(0.1, gt=0, le=1, description="The share of each tree that counts.")
+    learning_rate: float = Field(
+        0.1, gt=0, le=1, description="The factor by which each tree's contribution is shrunk."
+    )
     leaves: int = Field(31, ge=2, le=4096, description="Leaves of one tree, at most.")
     leaf_rows: int = Field(20, ge=1, description="Training rows in one leaf, at least.")
     ridge: float = Field(0, ge=0, description="Penalty on the squared values of the leaves.")

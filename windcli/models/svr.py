@@ -34,7 +34,9 @@ class Svr(GaussianModel):
         ge=0,
         description="The fit is exact up to this many training rows, and uses `centres` beyond.",
     )
-    centres: int = Field(200, ge=1, le=1000, description="Rows that stand for all in a large fit.")
+    centres: int = Field(
+        200, ge=1, le=1000, description="How many rows represent the training set in a large fit."
+    )
 
     def fit(self, inputs: Floats, target: Floats, rng: np.random.Generator) -> State:
         exact = len(inputs) <= self.exact_rows

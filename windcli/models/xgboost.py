@@ -40,7 +40,9 @@ class XgBoost(Model):
     }
 
     trees: int = Field(100, ge=1, le=100_000, description="Rounds of boosting.")
-    learning_rate: float = Field(0.3, gt=0, le=1, description="The share of each tree that counts.")
+    learning_rate: float = Field(
+        0.3, gt=0, le=1, description="The factor by which each tree's contribution is shrunk."
+    )
     depth: int = Field(6, ge=1, le=64, description="Levels of one tree, at most.")
     params: Params = Field({}, description="More of XGBoost's parameters, such as `subsample`.")
 

@@ -38,9 +38,11 @@ class TorchModel(Model):
         description="The newest share of the training rows, which decides when to stop. "
         "With 0, all epochs run.",
     )
-    batch: int = Field(256, ge=1, description="Origins in one step, at most.")
+    batch: int = Field(
+        256, ge=1, description="The batch size: the most origins in one training step."
+    )
     learning_rate: float = Field(0.005, gt=0, le=1, description="AdamW's step size.")
-    weight_decay: float = Field(0.01, ge=0, le=1, description="AdamW's pull of the weights to 0.")
+    weight_decay: float = Field(0.01, ge=0, le=1, description="AdamW's weight decay.")
     device: Literal["auto", "cpu"] = Field(
         "auto", description="`auto` trains on a CUDA GPU if there is one, in deterministic mode."
     )
