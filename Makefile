@@ -37,7 +37,7 @@ pictures: $(VENV)/.installed-dev
 site: $(VENV)/.installed-dev
 	$(BIN)/sphinx-build -q -W -E -c docs -d site/.doctrees . site
 
-# The GEFCom2014 data is not ours to ship: name it with GEFCOM=FILE.
+# Some data is not ours to ship. Name GEFCom2014's with GEFCOM=FILE, and the field study's with FIELD=DIR.
 studies: $(VENV)/.installed-bench
 	$(BIN)/windcli run $(STUDIES)
 	for suite in itsa avoa pareto ccso; do \
@@ -46,6 +46,9 @@ studies: $(VENV)/.installed-bench
 	$(COMPARE) --optimizers all --functions F1 --runs 7 --out results/suite_sphere
 	$(BIN)/python -m docs.studies results
 	$(if $(GEFCOM),$(BIN)/windcli run gefcom2014 --set 'dataset.path=$(GEFCOM)')
+	$(if $(FIELD),$(BIN)/python $(INSTALL) -e ".[pretrained]")
+	$(if $(FIELD),$(BIN)/windcli run field_study --set 'folder=$(FIELD)')
+	$(if $(FIELD),$(BIN)/python -m docs.studies.field results/field_study)
 
 # The GEFCom2012 data is not ours to ship: name it with GEFCOM_POWER=FILE GEFCOM_WEATHER=FILE.
 bench: $(VENV)/.installed-bench $(foreach name,general openstef autogluon,$(PEERS)/$(name)/.installed)

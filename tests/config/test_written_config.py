@@ -1,5 +1,7 @@
 """A run's own `config.yaml` stands for the same study."""
 
+from importlib.util import find_spec
+
 import pytest
 import yaml
 
@@ -47,6 +49,8 @@ def meaning(study):
 def test_it_reads_back_as_the_same_study_from_another_folder(name, tmp_path):
     if name.endswith("_lstm"):
         pytest.importorskip("torch")
+    if name == "field_study" and not find_spec("chronos"):
+        pytest.skip("it needs the extra 'pretrained'")
     study = load_study(BASE | AWKWARD[name] if name in AWKWARD else name)
     (tmp_path / "config.yaml").write_text(written_config(study, tmp_path), "utf-8")
     again = load_study(tmp_path / "config.yaml")

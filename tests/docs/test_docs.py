@@ -25,9 +25,10 @@ OPTIONAL = {"lstm": "torch", "chronos": "chronos", "neuralforecast": "neuralfore
 SMALL = ["repeats=1", "cases=none"]
 SMALL_BENCHMARK = ["--runs", "2", "--population", "20", "--evaluations", "200", "--dimensions", "4"]
 # Their own tests load these plugins, and the registries would keep them for all later tests.
-ONLY_PARSED = ("--scheduler", "gefcom2012", "gefcom2014", "--plugin", "weather", "ceemdan_lstm")
+ONLY_PARSED = ("--scheduler", "--plugin", "weather", "ceemdan_lstm", "results/field_study")
 # It needs a download, so tests/pretrained runs it.
 ONLY_PARSED += ("rivals.yaml",)
+NEED_OTHER_DATA = ("gefcom2012", "gefcom2014", "field_study")
 
 
 def blocks(page, *languages):
@@ -104,7 +105,7 @@ def test_each_documented_command_runs(cli, page):
     save_files(page)
     for words in commands(page):
         name = words[0]
-        if any(word in words for word in ONLY_PARSED) or needs_a_missing_extra(words):
+        if {*ONLY_PARSED, *NEED_OTHER_DATA} & set(words) or needs_a_missing_extra(words):
             words = [*words, "--help"]
         elif name == "benchmark-optimizers":
             words = [*words, *SMALL_BENCHMARK]
@@ -119,7 +120,9 @@ def test_each_documented_command_runs(cli, page):
 
 
 @pytest.mark.usefixtures("small_studies")
-@pytest.mark.parametrize("name", [name for name in shipped_configs() if "gefcom" not in name])
+@pytest.mark.parametrize(
+    "name", [name for name in shipped_configs() if name not in NEED_OTHER_DATA]
+)
 def test_each_shipped_config_runs(cli, name):
     brief = ["--set", "horizons=[1]"]
     if name.endswith("_lstm"):
