@@ -26,10 +26,10 @@ _COMMENT_COLUMN = 32
 _WELL_COVERED = 0.9
 _AS_GIVEN = ("series", "sheet")
 _REMARKS = {
-    "id": "the column that tells the series apart",
+    "id": "the column that names each row's turbine or farm",
     "series": "total, each, one id, or a list to sum",
     "capacity": "rated power of one series; default: the training maximum",
-    "stamps": "start or end: the edge of its period that a row's time names",
+    "stamps": "whether a row's time is the start or the end of its period",
     "timezone": "the zone of local days, and of times without an offset",
 }
 
@@ -75,12 +75,12 @@ def starter_config(section: dict[str, Any], folder: Path, tomorrow: bool = False
         *_dataset(section, dataset, folder),
         "",
         "split:",
-        _line("  test", "0.2", "the end of the data: a share, a row count or a duration"),
+        _line("  test", "0.2", "test on the newest data: a share, a row count or a duration"),
         *(schedule or [_line("horizons", _horizons(record), "steps ahead, or durations")]),
         "",
         *_inputs(dataset, record),
         _line("model", "auto", "finds its own features; 'windcli list' shows the others"),
-        _line("repeats", 3, "with other seeds; a verdict on a random model needs several"),
+        _line("repeats", 3, "a random model needs several seeds for a significance test"),
         "# intervals: {name: conformal, level: 0.9}",
         "",
         _comment("compare:", "more methods; persistence is always added"),
@@ -102,7 +102,7 @@ def _schedule(record: Record, asked: bool, notes: list[str]) -> list[str]:
         "schedule:",
         _line("  at", plan.at, "the local time at which each forecast is issued"),
         _line("  target", "next_day", "every row of the next local day"),
-        _line("  delay", plan.delay, "how old the newest power is at that time"),
+        _line("  delay", plan.delay, "how long measurements take to arrive"),
         "",
         _line("fallback", "climatology", "forecasts the rows whose weather has not come"),
     ]

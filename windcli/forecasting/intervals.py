@@ -44,13 +44,13 @@ class Intervals(Component):
 
 
 class Constant(Intervals):
-    """The same band around every forecast: two quantiles of the past errors."""
+    """An interval of the same width around every forecast: two quantiles of the past errors."""
 
     title: ClassVar[str] = "constant"
 
 
 class Conformal(Intervals):
-    """A band around any model: narrow in calm weather, wide where errors are large.
+    """An interval around any model: narrow in calm weather, wide where errors are large.
 
     Boosted trees give its shape. A factor on its width is calibrated on rows that neither they
     nor the model were fitted to, and then follows the outcomes that are known at each origin.

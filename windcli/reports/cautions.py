@@ -58,7 +58,7 @@ def warnings(results: Results) -> list[str]:
         where = " in some case or horizon" if len(outline.groups) > 1 else ""
         lines.append(
             f"{SHORT} Clearly short of the nominal coverage{where}: {listed(named)}. "
-            "A band that is narrow because it misses is not named the best."
+            "An interval that is narrow because it misses is not named the best."
         )
     if cleaned := [label for label, case in outline.cases.items() if case["test_cleaned"]]:
         where = f" of {listed(cleaned)}" if len(outline.cases) > 1 else ""

@@ -69,11 +69,15 @@ def _power_terms(mape_floor: float) -> dict[str, Term]:
             "is the chance of such a difference between equally good methods, with Holm's "
             "correction for testing several",
         ),
-        "PICP|[Cc]overage": Term("PICP", "or coverage is the share of actual values in the band"),
-        "PINAW": Term("PINAW", "is the band's mean width as a share of the actual power's range"),
-        "PIRD": Term("PIRD", "is how far the missed values lie outside the band, for its width"),
+        "PICP|[Cc]overage": Term("PICP", "or coverage is the share of outcomes in the interval"),
+        "PINAW": Term("PINAW", "is the interval's mean width as a share of the power's range"),
+        "PIRD": Term(
+            "PIRD", "is how far the missed values lie outside the interval, for its width"
+        ),
         "CWC": Term("CWC", "is PINAW with a steep penalty for too little coverage"),
-        "Winkler": Term("Winkler's score", "adds a band's width and its misses; lower is better"),
+        "Winkler": Term(
+            "Winkler's score", "adds an interval's width and its misses; lower is better"
+        ),
         "[Pp]inball": Term("The pinball loss", "is the quantiles' mean error; lower is better"),
         r"P\d+": Term(
             "P10", "is the quantile that the power stays below in 10% of rows, and so on"

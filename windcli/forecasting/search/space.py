@@ -211,7 +211,7 @@ class Space:
         if objective == "pinball" and not base.quantiles:
             raise InputError("pinball scores quantiles. Add some, as in 'quantiles: 9'.")
         if objective == "winkler" and not base.intervals:
-            raise InputError("winkler scores a band. Add one, as in 'intervals: conformal'.")
+            raise InputError("winkler scores an interval. Add one, as in 'intervals: conformal'.")
         if objective != "envelope_entropy":
             return
         for key in self.dimensions:

@@ -53,7 +53,7 @@ def bands(results: Results, group: Group, figure: "Figure") -> None:
         axes.plot(*common.with_gaps_as_nan(times, actual), color=INK, linewidth=0.9, label="Actual")
         outside = (actual < bounds[0][0]) | (actual > bounds[0][1])
         missed = common.moments(times)[outside], actual[outside]
-        axes.plot(*missed, "o", color=INK, mfc="white", ms=3.5, label="Outside the band")
+        axes.plot(*missed, "o", color=INK, mfc="white", ms=3.5, label="Outside the interval")
         axes.set_title(label if len(grid) > 1 else "")
         axes.set_ylabel(common.axis(outline, "Power", group.case))
     common.label_time(grid[-1], times)

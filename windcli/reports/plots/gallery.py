@@ -63,7 +63,7 @@ _CAPTIONS: dict[str, tuple[str, str]] = {
         "Distribution of the errors",
         "Boxes span the quartiles, and whiskers the 5th to the 95th percentile. {first}",
     ),
-    "band": ("Prediction bands", "Of a long test, an early stretch. {first}"),
+    "band": ("Prediction intervals", "Of a long test, an early stretch. {first}"),
     "coverage": ("Coverage", "Over time, and by each method's own forecast level."),
     "reliability": ("Calibration of the quantiles", "A tie counts half."),
     "convergence": ("Convergence", "The median and the quartiles over the repeats, first fit."),

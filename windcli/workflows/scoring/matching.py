@@ -70,7 +70,7 @@ def on_step(file: ForecastFile, rows: pd.DataFrame, measured: Measured) -> pd.Da
             f"Give --resample {format_duration(own)} to compare single values."
         )
     if len(forecast_columns(rows)) > 1:
-        file.findings.note("its bands are not scored, since a mean of bounds bounds no mean.")
+        file.findings.note("its intervals and quantiles are not scored: they cannot be averaged.")
         bands = rows["method"][rows["band_of"].notna()] if "band_of" in rows else []
         means = means[~means["method"].isin(bands)]
     return _pooled_again(means)
