@@ -85,7 +85,7 @@ def band_tables(
         title = f"{_title(results, groups, means)}: {100 * level:g}% intervals"
         order = own["winkler"].rank() + len(own) * own["short"]
         table = _table(results, title, columns, order)
-        tables.append(_named(table, f"intervals_{100 * level:g}", "Bands", results, groups))
+        tables.append(_named(table, f"intervals_{100 * level:g}", "Intervals", results, groups))
     first = next((name for name in ("pinball", "energy_score") if name in means), None)
     if first and len(losses := means[first].dropna()):
         names = [name for name in ("pinball", *PATH_METRICS) if name in means]
