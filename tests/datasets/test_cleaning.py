@@ -41,6 +41,17 @@ def test_a_stuck_sensor_is_flagged_from_the_row_at_which_that_is_known(farm):
     assert flagged(farm, "stuck") == {"stuck": [505, 506, 507]}
 
 
+def test_the_power_curve_for_outliers_is_learned_from_the_training_rows_alone(farm):
+    farm.loc[500, ["power", "wind_speed"]] = 700, 10.5
+    record = Record(farm.set_index("time"), timedelta(minutes=10))
+    farm.loc[600:, "power"] /= 2
+    derated = Record(farm.set_index("time"), timedelta(minutes=10))
+    cleaning = Cleaning.model_validate("curve_outlier")
+    for own in (record, derated):
+        flags = cleaning.flags(own, slice(0, 600), 2000)["curve_outlier"]
+        assert list(np.flatnonzero(flags[:600])) == [500]
+
+
 def test_a_rule_without_its_wind_speed_says_so(farm):
     with pytest.raises(InputError, match=r"clean\.wind_speed"):
         flagged(farm[["time", "power"]], "stoppage")

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 from windcli.datasets.record import Record
 from windcli.forecasting.schedule import Schedule
+from windcli.forecasting.schedule_settings import ScheduleSettings
 from windcli.forecasting.split import Split
 
 
@@ -29,3 +31,14 @@ def test_origins_leads_and_refits_are_independent(farm):
         cutoff = fold.training.stop - 1
         assert set(fold.test.origins) == set(range(cutoff, cutoff + 100, 4))
         assert np.array_equal(np.unique(fold.test.leads), np.arange(1, 13))
+
+
+@pytest.mark.parametrize("delay", [0, 3])
+def test_a_fit_learns_only_the_power_that_has_arrived_by_its_first_origin(farm, delay):
+    record = Record(farm.set_index("time"), timedelta(minutes=10))
+    settings = ScheduleSettings(delay=str(delay) if delay else None)
+    schedule = Schedule.issued(record, settings, (1, 2), 0)
+    folds = replace(schedule, split=Split(test="300", refit="100")).folds(record)
+    origins = [fold.test.origins.min() for fold in folds]
+    assert origins == [1139, 1239, 1339]
+    assert [fold.training.stop - 1 for fold in folds] == [origin - delay for origin in origins]

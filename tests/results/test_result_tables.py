@@ -139,3 +139,12 @@ def test_a_forecast_that_is_issued_again_unchanged_adds_no_evidence(issued, resu
         for table in (once, pd.concat([once, again], ignore_index=True))
     ]
     assert tests[1] == pytest.approx([2 * tests[0][0], tests[0][1]], rel=0.02)
+
+
+def test_the_scores_of_quantiles_are_shares_of_capacity(issued, results_of):
+    table = issued({"a": 50})
+    # With all quantiles at one point, the CRPS is the absolute error, and the pinball loss half.
+    table = table.assign(**dict.fromkeys(["q0.25", "q0.5", "q0.75"], table["forecast"]))
+    scores = results_of(table).summary.set_index("method").loc["a"]
+    assert scores["crps"] == pytest.approx(scores["mae"] / 1000)
+    assert scores["pinball"] == pytest.approx(scores["mae"] / 2000)

@@ -18,7 +18,7 @@ def test_a_total_is_the_sum_of_its_farms_for_every_method(portfolio):
     totals = {"all": "all", "pair": ["north", "east"]}
     results = windcli.run(portfolio(dataset={"totals": totals}), jobs=1)
     for method in results.summary["method"].unique():
-        for column in ("forecast", "actual", "capacity"):
+        for column in ("forecast", "actual", "capacity", "origin_power"):
             table = wide(results, column, method)
             np.testing.assert_allclose(
                 table["all"], table["north"] + table["south"] + table["east"]
