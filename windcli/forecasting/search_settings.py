@@ -19,7 +19,7 @@ _FORMS = "Give a list such as [3, 6, 12], or a range such as {from: 1, to: 100, 
 
 
 def with_small_budget(optimizer: Optimizer) -> Optimizer:
-    """An optimizer's own defaults are for cheap evaluations. Here each is a whole fit."""
+    """Lower the optimizer's default budget, since here each evaluation is a whole fit."""
     given = optimizer.model_fields_set
     population = optimizer.population
     if "population" not in given:
@@ -86,7 +86,7 @@ class SearchSettings(Settings):
 
 
 def default_space(model: Model) -> dict[str, Any]:
-    """The model's `search_space`, without the settings that a config has changed."""
+    """Return the model's `search_space`, without the settings that a config has changed."""
     fields = type(model).model_fields
     return {
         f"model.{name}": values
@@ -121,7 +121,7 @@ def _read_values(key: str, values: Any) -> list[Any] | dict[str, Any]:
 
 
 def _end(values: Mapping[str, Any], name: str) -> int | float:
-    """An int only if it is written as one, which decides for a setting that takes both."""
+    """Parse an end of a range. It is an int only if written as one, for settings that take both."""
     if name not in values:
         raise InputError(f"the range lacks '{name}'. {_FORMS}")
     for kind in (int, float):

@@ -97,13 +97,13 @@ class Split(Settings):
         return first
 
     def training(self, record: Record, cutoff: int) -> slice:
-        """The target rows that a fit at the origin `cutoff` may learn from."""
+        """Return the target rows that a fit at the origin `cutoff` may learn from."""
         with at_key("window"):
             length = count_steps(self.window, record.step) if self.window else len(record)
         return slice(max(0, cutoff + 1 - length), max(0, cutoff + 1))
 
     def edges(self, record: Record, first: int) -> Iterator[int]:
-        """The row `first`, and the first row of each later fit's period."""
+        """Return the row `first`, and the first row of each later fit's period."""
         if self.refit is None:
             return iter((first, len(record)))
         months, days = calendar_months(self.refit), calendar_days(self.refit)
@@ -121,7 +121,7 @@ class Split(Settings):
         return chain([first], (int(clock.rows(pd.DatetimeIndex([time]))[0]) for time in later))
 
     def spans(self, record: Record) -> Iterator[tuple[int, int]]:
-        """The first row of each fit's period, and the row after its last."""
+        """Yield the first row of each fit's period, and the row after its last."""
         for start, stop in pairwise(self.edges(record, self.first_test_row(record))):
             if start >= len(record) or start > record.power_rows:
                 return

@@ -25,13 +25,16 @@ class Archive:
         self.x, self.values = points[kept], values[kept]
 
     def leaders(self, count: int, rng: np.random.Generator) -> Floats:
-        """Each is the less crowded of two random members."""
+        """Draw `count` members as (count, dimensions).
+
+        Each is the less crowded of two random ones.
+        """
         first, second = rng.integers(len(self.x), size=(2, count))
         return self.x[np.where(self._crowding[first] >= self._crowding[second], first, second)]
 
 
 def pareto_order(values: Floats, count: int) -> Indexes:
-    """The best `count` rows: by front, and within a front by falling crowding distance."""
+    """Return the best `count` rows of (points, objectives): by front, then by crowding distance."""
     fronts = _fronts(values)
     sizes = np.bincount(fronts)
     first, last = sizes.cumsum() - sizes, sizes.cumsum() - 1
@@ -48,7 +51,7 @@ def pareto_order(values: Floats, count: int) -> Indexes:
 
 
 def crowding(values: Floats, capacity: int) -> Floats:
-    """Crowding distances after thinning to `capacity` rows. A dropped row has -1.
+    """Return the crowding distances after thinning to `capacity` rows. A dropped row has -1.
 
     The distance adds, over the objectives, the gap between a row's two neighbours as a share of
     the objective's range. It is infinite at the ends; a constant objective adds nothing.
@@ -68,7 +71,7 @@ def crowding(values: Floats, capacity: int) -> Floats:
 
 @compiled
 def _thin(columns: Floats, below: Indexes, above: Indexes, distances: Floats, keep: int) -> None:
-    """`below` and `above` link each row to its neighbours in each objective."""
+    """Drop the most crowded rows. `below` and `above` link each to its neighbours by objective."""
     for left in range(len(distances), 0, -1):
         tightest = -1
         for row in range(len(distances)):
@@ -93,7 +96,10 @@ def _thin(columns: Floats, below: Indexes, above: Indexes, distances: Floats, ke
 
 
 def _fronts(values: Floats) -> Indexes:
-    """Each row's front, from 0. Equal rows take one front each, so copies cannot fill the first."""
+    """Return each row's front, from 0.
+
+    Equal rows take one each, so copies cannot fill the first.
+    """
     order = np.lexsort(values.T[::-1])
     fronts, ordered_fronts = np.zeros((2, len(values)), np.int64)
     _rank(np.ascontiguousarray(values[order].T), ordered_fronts, fronts.copy())
@@ -103,7 +109,7 @@ def _fronts(values: Floats) -> Indexes:
 
 @compiled
 def _rank(columns: Floats, fronts: Indexes, bars: Indexes) -> None:
-    """In lexical order, a row lies one front behind the last earlier row that is nowhere worse."""
+    """Put each row one front behind the last row before it that is nowhere worse."""
     for row in range(len(fronts)):
         for other in range(row):
             bars[other] = fronts[other] + 1

@@ -36,14 +36,15 @@ class BaseRun:
         return self.used / self.budget
 
     def uniform(self, count: int) -> Floats:
+        """Draw points evenly from the box, as (count, dimensions)."""
         return self.from_unit(self.rng.random((count, self.dimensions)))
 
     def from_unit(self, places: Floats) -> Floats:
-        """Points of the unit cube, carried to the box."""
+        """Map points of the unit cube to the box."""
         return self.lower + places * (self.upper - self.lower)
 
     def to_unit(self, points: Floats) -> Floats:
-        """Points of the box, carried to the unit cube. A range with equal ends gives 0."""
+        """Map points of the box to the unit cube. A range with equal ends gives 0."""
         return (points - self.lower) / np.where(self.upper > self.lower, self.upper - self.lower, 1)
 
 
@@ -84,7 +85,7 @@ class Optimizer(Component):
 
     @model_validator(mode="after")
     def _check_ranges(self) -> Self:
-        """Settings named `min_x` and `max_x` are the two ends of a range."""
+        """Refuse a setting `min_x` that is above its `max_x`."""
         for key, least in self:
             other = key.replace("min_", "max_", 1)
             most = getattr(self, other, None) if key.startswith("min_") else None
@@ -102,5 +103,5 @@ class Optimizer(Component):
         raise NotImplementedError
 
     def share(self, fraction: float) -> int:
-        """A fraction of the population, rounded half up, and at least one individual."""
+        """Return a fraction of the population, rounded half up, and at least one individual."""
         return max(1, int(fraction * self.population + 0.5))

@@ -56,7 +56,7 @@ def next_batch(proposals: Proposals, values: Floats | None, run: BaseRun) -> Flo
 
 
 def first_batch(proposals: Proposals, start: Floats | None, run: BaseRun) -> Floats:
-    """The rows of `start` overwrite the first points in place, so the optimizer holds them."""
+    """Return the first batch. `start` overwrites its first rows in place, for the optimizer too."""
     points = next_batch(proposals, None, run)
     if start is not None:
         points[: len(start)] = start[: len(points)]

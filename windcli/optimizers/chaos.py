@@ -14,7 +14,7 @@ ChaoticMap = Callable[[Floats, Floats], None]
 
 @compiled
 def tent(state: Floats, rows: Floats) -> None:
-    """The Tent map. It loses one bit a step and would end at 0, so a little noise refills it."""
+    """Iterate the Tent map. It loses a bit each step and would end at 0, so noise refills it."""
     for j, z in enumerate(state):
         for i in range(len(rows)):
             rows[i, j] = z = (2 * min(z, 1 - z) + 1e-9 * rows[i, j]) % 1
@@ -22,7 +22,7 @@ def tent(state: Floats, rows: Floats) -> None:
 
 @compiled
 def logistic(state: Floats, rows: Floats) -> None:
-    """The logistic map, started afresh where it would stand still from then on."""
+    """Iterate the logistic map, and start it afresh where it would stand still from then on."""
     for j, z in enumerate(state):
         for i in range(len(rows)):
             z = 4 * z * (1 - z)
@@ -30,12 +30,15 @@ def logistic(state: Floats, rows: Floats) -> None:
 
 
 def orbit(chaotic_map: ChaoticMap, state: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """The `count` states that follow `state`, one in each row."""
+    """Return the `count` states that follow `state`, as (count, dimensions)."""
     rows = rng.random((count, len(state)))
     chaotic_map(state, rows)
     return rows
 
 
 def chaotic_population(chaotic_map: ChaoticMap, run: BaseRun, count: int) -> Floats:
-    """Each coordinate has an orbit of its own; a shared one would fill only the box's diagonal."""
+    """Return a population from a chaotic map, as (count, dimensions).
+
+    Each coordinate has an orbit of its own. A shared one would fill only the box's diagonal.
+    """
     return run.from_unit(orbit(chaotic_map, run.rng.random(run.dimensions), count, run.rng))

@@ -20,7 +20,7 @@ _BLOCK = 16_384
 
 
 def stream(rng: np.random.Generator, distribution: Distribution, *shape: int) -> Iterator[Singles]:
-    """Endless independent arrays of one shape."""
+    """Yield independent arrays of one shape for ever."""
     size = math.prod(shape)
     count = max(1, _BLOCK // size)
     while True:
@@ -28,7 +28,7 @@ def stream(rng: np.random.Generator, distribution: Distribution, *shape: int) ->
 
 
 def matrix_products(rng: np.random.Generator, count: int, vector: Floats) -> Singles:
-    """`count` independent square matrices, uniform between -1 and 1, each times the vector."""
+    """Multiply the vector by `count` random square matrices, uniform between -1 and 1."""
     products = np.zeros((count, len(vector)), np.float32)
     _add_columns(products, rng.bit_generator.random_raw(1), vector)
     return products
@@ -36,7 +36,7 @@ def matrix_products(rng: np.random.Generator, count: int, vector: Floats) -> Sin
 
 @compiled
 def _add_columns(products: Singles, seed: NDArray[np.uint64], vector: Floats) -> None:
-    """One column of all the matrices at a time, with four entries from each SplitMix64 output."""
+    """Add one column of all matrices at a time, with four entries from each SplitMix64 output."""
     word, state, sums = np.uint64, seed[0], products.ravel()
     words = np.empty((len(sums) + 3) // 4, word)
     entries = words.view(np.int16)
@@ -52,7 +52,7 @@ def _add_columns(products: Singles, seed: NDArray[np.uint64], vector: Floats) ->
 
 
 def uniform(rng: np.random.Generator, count: int) -> Singles:
-    """Uniform between 0 and 1, and never either of them."""
+    """Draw numbers that are uniform between 0 and 1, and never either of them."""
     numbers = np.empty(count + count % 2, np.float32)
     _splitmix(numbers, rng.bit_generator.random_raw(1))
     return numbers[:count]
@@ -60,7 +60,7 @@ def uniform(rng: np.random.Generator, count: int) -> Singles:
 
 @compiled
 def _splitmix(numbers: Singles, seed: NDArray[np.uint64]) -> None:
-    """SplitMix64, two numbers from each output. Unlike NumPy's generators, it vectorises."""
+    """Fill `numbers` by SplitMix64, two from each output. Unlike NumPy's, this loop vectorises."""
     word, state, half = np.uint64, seed[0], len(numbers) // 2
     first, second = numbers[:half], numbers[half:]
     for i in range(half):
@@ -73,7 +73,7 @@ def _splitmix(numbers: Singles, seed: NDArray[np.uint64]) -> None:
 
 
 def normal(rng: np.random.Generator, count: int) -> Singles:
-    """Standard normal, by the method of Box and Muller."""
+    """Draw standard normal numbers, by the method of Box and Muller."""
     pair = uniform(rng, count + count % 2).reshape(2, -1)
     radius, angle = pair
     np.sqrt(-2 * np.log(radius), out=radius)
@@ -85,7 +85,7 @@ def normal(rng: np.random.Generator, count: int) -> Singles:
 
 
 def levy(rng: np.random.Generator, count: int, exponent: float) -> Singles:
-    """Mantegna's Levy steps: sigma G / |G| ^ (1 / exponent)."""
+    """Draw Mantegna's Levy steps: sigma G / |G| ^ (1 / exponent)."""
     above = math.gamma(1 + exponent) * math.sin(math.pi * exponent / 2)
     below = math.gamma((1 + exponent) / 2) * exponent * 2 ** ((exponent - 1) / 2)
     first, second = normal(rng, 2 * count).reshape(2, -1)

@@ -40,7 +40,7 @@ def search(
     rng: np.random.Generator,
     start: Floats | None = None,
 ) -> Result:
-    """Spend exactly the optimizer's budget. Rows of `start` replace its first points."""
+    """Minimise `objective` on exactly the optimizer's budget. `start` replaces its first points."""
     return evaluated(search_steps(optimizer, lower, upper, rng, start), objective)
 
 
@@ -51,7 +51,7 @@ def search_steps(
     rng: np.random.Generator,
     start: Floats | None,
 ) -> Steps[Result]:
-    """The same search for a caller that evaluates each batch when and where it likes."""
+    """Run the same search as a generator, for a caller that evaluates each batch itself."""
     if optimizer.multi_objective:
         raise InputError(
             f"{optimizer.name} searches a front of several objectives, but there is one. "

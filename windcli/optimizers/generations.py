@@ -18,7 +18,7 @@ class Generation:
         self.x, self.values = x[order], values[order]
 
     def admit(self, offspring: Floats, values: Floats) -> Indexes:
-        """Keep the best of parents and offspring. Returns their rows, counting parents first."""
+        """Keep the best of parents and offspring, and return their rows, counting parents first."""
         values = np.vstack([self.values, values])
         survivors = pareto_order(values, len(self.x))
         self.x, self.values = np.vstack([self.x, offspring])[survivors], values[survivors]

@@ -12,7 +12,7 @@ from windcli.optimizers.base import BaseRun
 def cross(
     rng: np.random.Generator, parents: Floats, mates: Floats, chance: float, index: float
 ) -> tuple[Floats, Floats]:
-    """Simulated binary crossover (Deb and Agrawal 1995): the two children of each pair of rows.
+    """Return two children of each pair, by simulated binary crossover (Deb and Agrawal 1995).
 
     A pair crosses with `chance`, and then in half of its coordinates.
     """
@@ -27,7 +27,7 @@ def cross(
 
 
 def mutate(run: BaseRun, points: Floats, chance: float, index: float) -> Floats:
-    """Polynomial mutation (Deb and Goyal 1996) of each coordinate with `chance`, in place."""
+    """Apply polynomial mutation (Deb and Goyal 1996) to each coordinate with `chance`, in place."""
     rows, columns = np.nonzero(run.rng.random(points.shape) < chance)
     draw = run.rng.random(len(rows))
     step = np.copysign(1 - (2 * np.minimum(draw, 1 - draw)) ** (1 / (index + 1)), draw - 0.5)

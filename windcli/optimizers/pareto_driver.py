@@ -40,7 +40,7 @@ class FrontOptimizer(Optimizer):
     )
 
     def propose_front(self, run: FrontRun) -> Proposals:
-        """As `propose`, but the values come back as (count, objectives)."""
+        """Yield batches as `propose` does, but receive their values as (count, objectives)."""
         raise NotImplementedError
 
 
@@ -57,7 +57,7 @@ class Front:
     evaluations: Indexes
 
     def compromise(self, weights: Floats | float = 1.0) -> int:
-        """The row with the least sum of objectives, each scaled to span 0 to 1 on the front."""
+        """Return the row with the least sum of objectives, each scaled to span 0 to 1."""
         if len(self.values) == 1:
             return 0
         spans = np.ptp(self.values, axis=0)
@@ -84,7 +84,7 @@ def front_steps(
     rng: np.random.Generator,
     start: Floats | None,
 ) -> Steps[Front]:
-    """The same search for a caller that evaluates each batch when and where it likes.
+    """Run the same search as a generator, for a caller that evaluates each batch itself.
 
     Rows of `start` replace the first points. A point with a value that is not finite counts as
     infinite in every objective; it is on the front only if every point was like it.

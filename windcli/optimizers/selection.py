@@ -16,7 +16,7 @@ def keep_better(points: Floats, values: Floats, trials: Floats, trial_values: Fl
 
 @compiled
 def keep_no_worse(points: Floats, values: Floats, trials: Floats, trial_values: Floats) -> None:
-    """As `keep_better`, but a trial also wins a tie, so that a population can cross a plateau."""
+    """Like `keep_better`, but let a trial win a tie, so that a population can cross a plateau."""
     for i in range(len(values)):
         if trial_values[i] <= values[i]:
             values[i] = trial_values[i]
@@ -26,7 +26,7 @@ def keep_no_worse(points: Floats, values: Floats, trials: Floats, trial_values: 
 
 @compiled
 def elect(leaders: Floats, leader_values: Floats, points: Floats, values: Floats) -> None:
-    """Keep `leaders` the best points so far with different values, best first."""
+    """Update `leaders` to the best points so far with different values, best first."""
     last = len(leaders) - 1
     for i, value in enumerate(values):
         rank = last + 1

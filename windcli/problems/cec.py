@@ -54,7 +54,7 @@ class Competition:
 
 
 def _titles(simple: list[str], hybrid: int, composition: int) -> dict[str, str]:
-    """A function without a title was withdrawn by the organisers."""
+    """Return the titles by function. One that the organisers withdrew is empty, and is left out."""
     titles = [
         *simple,
         *(f"Hybrid {number + 1}" for number in range(hybrid)),

@@ -110,20 +110,20 @@ class Problem:
     """An error below this counts as 0."""
 
     def objective(self, rng: np.random.Generator) -> Function:
-        """What an optimizer sees in one run. Only F7 draws from `rng`."""
+        """Return the function that an optimizer sees in one run. Only F7 draws from `rng`."""
         if self.noisy:
             return lambda x: self.function(x) + rng.random(len(x))
         return self.function
 
     def error(self, values: ArrayLike) -> Floats:
-        """How far values lie above the minimum, and 0 where that is only rounding, or solved."""
+        """Return how far values lie above the minimum, or 0 if solved or within rounding."""
         excess = np.subtract(values, self.minimum)
         negligible = max(self.solved_below, _PRECISION * abs(self.minimum))
         return np.where(np.abs(excess) <= negligible, 0.0, excess)
 
 
 def make_problem(name: str, dimensions: int = 30, shift_seed: int | None = None) -> Problem:
-    """The plain function, or with `shift_seed` a shifted one. F14 to F23 ignore `dimensions`."""
+    """Return the function, shifted if there is a `shift_seed`. F14 to F23 ignore `dimensions`."""
     if name not in FUNCTIONS:
         raise InputError(f"unknown function '{name}'. {suggest(name, FUNCTIONS)}")
     known = FUNCTIONS[name]
@@ -142,7 +142,7 @@ _SIDE = 101
 
 
 def surface(name: str, shift_seed: int | None = None) -> Floats:
-    """Rows of x1, x2 and the value, on a square grid over the box.
+    """Return rows of x1, x2 and the value, on a square grid over the box.
 
     A scalable function is taken in two dimensions. The others are cut through their optimum.
     """

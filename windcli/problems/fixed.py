@@ -86,7 +86,7 @@ def branin(x: Floats) -> Floats:
 
 
 def goldstein_price(x: Floats) -> Floats:
-    """The usual polynomial, written in the two sums that it depends on."""
+    """Return the usual polynomial, written in the two sums that it depends on."""
     u, v = x[:, 0] + x[:, 1], 2 * x[:, 0] - 3 * x[:, 1]
     first = 1 + (u + 1) ** 2 * (19 - 14 * u + 3 * u * u)
     return first * (30 + v * v * (18 - 16 * v + 3 * v * v))

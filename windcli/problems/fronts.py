@@ -12,7 +12,7 @@ _KEPT_PER_LEVEL = 1500
 
 
 def search_grid(function: Function, lower: Floats, upper: Floats, levels: int) -> Floats:
-    """Pareto points of a problem in few dimensions, from a grid that is halved around them."""
+    """Return the Pareto points of a problem in few dimensions, by refining a grid around them."""
     dimensions = len(lower)
     cells = _FIRST_CELLS
     nodes = np.indices((cells + 1,) * dimensions).reshape(dimensions, -1).T
@@ -25,7 +25,7 @@ def search_grid(function: Function, lower: Floats, upper: Floats, levels: int) -
 
 
 def lowest_on_circles(function: Function, half_width: float) -> Floats:
-    """For many radii, the lowest point of that circle in a square around the origin."""
+    """Return the lowest point of each of many circles around the origin, within a square."""
     radii = np.linspace(0, half_width * np.sqrt(2), 3000, endpoint=False)[:, None]
     best = np.zeros_like(radii)
     for reach in np.pi / 8.0 ** np.arange(6):
@@ -39,7 +39,7 @@ def lowest_on_circles(function: Function, half_width: float) -> Floats:
 
 
 def spread_front(values: Floats, resolution: int = _KEPT_PER_LEVEL) -> Indexes:
-    """Rows that no other dominates, one for each of `resolution` steps along an objective.
+    """Return the non-dominated rows, one for each of `resolution` steps along an objective.
 
     IGD averages over the reference points, so a crowded stretch would count for more.
     """

@@ -28,13 +28,13 @@ def _sines_squared(x: Floats) -> Floats:
 
 @kernel
 def sine_squared(x: Floats) -> Floats:
-    """sin(pi x)^2, to rounding. NumPy's sine of doubles is not vectorised on most processors."""
+    """Return sin(pi x)^2. NumPy's sine of doubles is not vectorised on most processors."""
     return _sines_squared(x).reshape(x.shape)
 
 
 @kernel
 def rastrigin(x: Floats) -> Floats:
-    """The sum of x^2 + 10 - 10 cos(2 pi x), whose last two terms are 20 sin(pi x)^2."""
+    """Return the sum of x^2 + 10 - 10 cos(2 pi x), whose last two terms are 20 sin(pi x)^2."""
     count, dimensions = x.shape
     numbers, terms = x.ravel(), _sines_squared(x)
     for i in range(len(terms)):

@@ -71,11 +71,11 @@ class FrontProblem:
     shift: Floats
 
     def reference_front(self) -> Floats:
-        """Evenly spread points of the true front, as (count, objectives)."""
+        """Return evenly spread points of the true front, as (count, objectives)."""
         return FRONT_PROBLEMS[self.name].function(_plain_pareto_set(self.name))
 
     def pareto_set(self) -> Floats:
-        """The points whose values are `reference_front`."""
+        """Return the points whose values are `reference_front`."""
         points = _plain_pareto_set(self.name)
         return np.pad(points, ((0, 0), (0, len(self.lower) - points.shape[1]))) + self.shift
 
@@ -83,7 +83,7 @@ class FrontProblem:
 def make_front_problem(
     name: str, dimensions: int = 30, shift_seed: int | None = None
 ) -> FrontProblem:
-    """The plain problem, or with `shift_seed` a shifted one. Only ZDT reads `dimensions`."""
+    """Return the problem, shifted if there is a `shift_seed`. Only ZDT reads `dimensions`."""
     if name not in FRONT_PROBLEMS:
         raise InputError(f"unknown function '{name}'. {suggest(name, FRONT_PROBLEMS)}")
     known = FRONT_PROBLEMS[name]

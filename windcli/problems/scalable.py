@@ -79,7 +79,7 @@ def _penalty(x: Floats, beyond: float) -> Floats:
 
 
 def _sine_squared(x: Floats) -> Floats:
-    """sin(pi x)^2."""
+    """Return sin(pi x)^2."""
     return _kernels().sine_squared(np.ascontiguousarray(x, float))
 
 

@@ -18,7 +18,7 @@ _CLEARANCE = 0.05
 
 
 def draw_shift(name: str, seed: int, lower: Floats, upper: Floats, optima: Floats) -> Floats:
-    """A move of each coordinate that leaves the rows of `optima` clear of the box's faces.
+    """Draw a move of each coordinate that keeps the rows of `optima` clear of the box's faces.
 
     The first row also ends clear of the centre.
     """
@@ -38,7 +38,7 @@ def _is_clear(places: Floats, move: float) -> bool:
 
 
 def shifted(function: Function, shift: Floats, lower: Floats, upper: Floats) -> Function:
-    """`f(clip(x - shift))`. Without the clip, F8 would fall below its minimum."""
+    """Return `f(clip(x - shift))`. Without the clip, F8 would fall below its minimum."""
 
     def evaluate(x: Floats) -> Floats:
         if x.shape[1:] != shift.shape:

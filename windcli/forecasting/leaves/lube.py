@@ -101,7 +101,7 @@ class Lube(Intervals):
         return state, FitReport(history={"evaluations": result.evaluations, **path})
 
     def perturbed(self, target: Floats, rng: np.random.Generator) -> Floats:
-        """The raised copies, then the lowered ones."""
+        """Return a randomly raised copy of the target followed by a lowered one, as (2 * rows,)."""
         moves = self.perturbation * rng.random(len(target)) * (target - target.min())
         return np.concatenate([target + moves, target - moves])
 

@@ -27,14 +27,14 @@ class VultureRules(Settings):
     levy_exponent: float = Field(1.5, ge=0.5, lt=2, description="The Levy flight's beta.")
 
     def flight(self, run: BaseRun, size: int) -> Callable[[Floats, Floats], Floats]:
-        """A function of the vultures and their leaders, which moves the vultures once.
+        """Return a function of the vultures and their leaders, which moves the vultures once.
 
         The leaders are (2, 1, dimensions) if all follow the same pair, else (2, size, dimensions).
         """
         chances = (self.follow_best, self.explore, self.compete, self.gather)
         moods = stream(run.rng, uniform, 2)
         draws = stream(run.rng, uniform, size, 5)
-        # Under half of the moves are Levy flights, whose steps are dear: a supply lasts a while.
+        # Levy steps are costly, and under half of the moves use one. So they are drawn as a supply.
         flights = partial(levy, exponent=self.levy_exponent)
         supplies = stream(run.rng, flights, 8 * size, run.dimensions)
         steps = next(supplies)
@@ -85,7 +85,7 @@ def _fly(  # noqa: C901, one branch for each of the article's six moves
     lower: Floats,
     upper: Floats,
 ) -> int:
-    """Fills `moved`, and returns how many rows of `steps` that used."""
+    """Fill `moved`, and return how many rows of `steps` that used."""
     follow_best, explore, compete, gather = chances
     coordinates, flights = range(vultures.shape[1]), 0
     for i in range(len(vultures)):

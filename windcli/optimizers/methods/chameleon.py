@@ -24,7 +24,7 @@ class ChameleonRules(Settings):
     def hunt(
         self, run: BaseRun, swarm: Floats, velocity: Floats, memory: Floats, best: Floats
     ) -> tuple[Floats, Floats]:
-        """The next positions and velocities. `best` is one point, or one for each chameleon."""
+        """Return the next positions and velocities. `best` is one point, or one per chameleon."""
         rng, size, tau = run.rng, len(swarm), run.progress
         iteration, iterations = run.used / size, run.budget / size
         own = 2 * math.exp(-2 * tau**2)

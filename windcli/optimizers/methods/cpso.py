@@ -30,7 +30,7 @@ class Cpso(Pso):
             keep_better(memory, memory_values, swarm, values)
 
     def _inertia(self, values: Floats) -> Floats:
-        """Least for the best particle, and greatest from the mean value on."""
+        """Return each particle's inertia: least for the best, greatest from the mean value on."""
         finite = np.isfinite(values)
         lag = np.ones(len(values))
         if finite.any():
@@ -40,7 +40,7 @@ class Cpso(Pso):
         return self.min_inertia + (self.max_inertia - self.min_inertia) * lag
 
     def _search_chaotically(self, run: Run, swarm: Floats, values: Floats) -> Proposals:
-        """The first trial that beats the best particle replaces it."""
+        """Try chaotic points, and let the first that beats the best particle replace it."""
         best = values.argmin()
         states = orbit(logistic, run.to_unit(swarm[best]), self.chaotic_trials, run.rng)
         for trial in run.from_unit(states)[:, None]:

@@ -63,11 +63,11 @@ class Cso(Optimizer):
             yield from self.refine(run, flock, values, iteration)
 
     def refine(self, run: Run, flock: Floats, values: Floats, iteration: int) -> Proposals:
-        """A variant's step after each iteration. The roosters are the first rows."""
+        """Take a variant's extra step after each iteration. The roosters are the first rows."""
         yield from ()
 
     def _families(self, rng: np.random.Generator) -> tuple[Indexes, Indexes]:
-        """Each hen's rooster and each chick's mother, as rows of the sorted flock."""
+        """Return each hen's rooster and each chick's mother, as rows of the sorted flock."""
         roosters, hens = self.share(self.roosters), self.share(self.hens)
         mates = np.append(rng.permutation(roosters), rng.integers(roosters, size=hens - roosters))
         mothers = roosters + rng.permutation(hens)[: max(1, int(self.mothers * hens + 0.5))]

@@ -31,7 +31,7 @@ class Gwo(Optimizer):
 
 @compiled
 def _encircle(wolves: Floats, leaders: Floats, a: float, draws: Singles) -> None:
-    """Equations 3.3 to 3.7: the mean over the leaders L of L - A |C L - x|."""
+    """Move each wolf to the mean over the leaders L of L - A |C L - x| (Equations 3.3 to 3.7)."""
     for i in range(len(wolves)):
         for j in range(wolves.shape[1]):
             x, total = wolves[i, j], 0.0

@@ -78,7 +78,7 @@ class Lshade(Optimizer):
 
 @compiled
 def _controls(means: Floats, draws: Floats, normals: Floats) -> Floats:
-    """Equations 1 and 2: each member's F and CR, around a random pair of `means`."""
+    """Draw each member's F and CR around a random pair of `means` (Equations 1 and 2)."""
     controls = np.empty_like(draws)
     for i in range(len(draws)):
         slot = int(draws[i, 0] * len(means))
@@ -103,7 +103,7 @@ def _breed(
     coins: Singles,
     box: Floats,
 ) -> None:
-    """Equations 3 to 5: current-to-pbest/1/bin from the sorted members, and the repair."""
+    """Fill `trials` by current-to-pbest/1/bin from the sorted members (Equations 3 to 5)."""
     size, dimensions = members.shape
     for i in range(size):
         weight, rate = controls[i, 0], controls[i, 1]
@@ -138,7 +138,7 @@ def _store_beaten(
 
 @compiled
 def _remember(means: Floats, controls: Floats, before: Floats, after: Floats) -> None:
-    """Equations 7 to 9: the Lehmer means of the successful F and CR, weighted by their gains."""
+    """Store the Lehmer means of the successful F and CR, weighted by gain (Equations 7 to 9)."""
     gains, greatest = np.empty(len(before)), 0.0
     for i in range(len(gains)):
         gains[i] = min(before[i] - after[i], 1e300) if after[i] < before[i] else 0.0

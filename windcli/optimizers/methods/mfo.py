@@ -38,7 +38,10 @@ class Mfo(Optimizer):
 def _circle(
     moths: Floats, flames: Floats, ranking: Indexes, burning: int, height: Singles, wave: Singles
 ) -> None:
-    """The distance is to a moth's own flame, even when it circles the last that still burns."""
+    """Move each moth along a spiral around its flame.
+
+    The distance is to a moth's own flame, even when it circles the last that still burns.
+    """
     for i in range(len(moths)):
         own, centre = ranking[i], ranking[min(i, burning - 1)]
         for j in range(moths.shape[1]):
@@ -50,7 +53,7 @@ def _circle(
 def _light(
     flames: Floats, ranking: Indexes, flame_values: Floats, moths: Floats, values: Floats
 ) -> None:
-    """Each moth that beats the worst flame takes its row, and is sorted into the ranking."""
+    """Let each moth that beats the worst flame take its row, and sort it into the ranking."""
     for i, value in enumerate(values):
         if value < flame_values[-1]:
             row, rank = ranking[-1], len(ranking) - 1

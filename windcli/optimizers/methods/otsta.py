@@ -39,7 +39,7 @@ class Otsta(Sta):
 
 
 def _variance(values: Floats) -> float:
-    """The paper's S2, over the trials that have a finite value."""
+    """Return the paper's S2, over the trials that have a finite value."""
     finite = values[np.isfinite(values)]
     if not len(finite):
         return 0.0

@@ -35,7 +35,7 @@ class Pso(Optimizer):
             keep_better(memory, memory_values, swarm, (yield swarm))
 
     def flight(self, run: Run, swarm: Floats, memory: Floats) -> Callable[[Floats], None]:
-        """A function of each particle's inertia, which moves `swarm` one step in place."""
+        """Return a function of each particle's inertia, which moves `swarm` one step in place."""
         velocity, limit = np.zeros_like(swarm), self.speed_limit * (run.upper - run.lower)
         draws = stream(run.rng, uniform, 2, *swarm.shape)
         pulls = float(self.cognitive), float(self.social)

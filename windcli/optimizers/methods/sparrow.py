@@ -39,7 +39,7 @@ class Sparrow(SparrowRules):
 def _settle(
     flock: Floats, values: Floats, trials: Floats, produced: Floats, others: Floats, chosen: Indexes
 ) -> tuple[Floats, Floats]:
-    """The sorted flock, after each sparrow has kept the better of its memory and its last trial."""
+    """Let each sparrow keep the better of its memory and its trial, and return the sorted flock."""
     size = len(flock)
     rows = np.arange(size)
     for scout, i in enumerate(chosen):

@@ -52,7 +52,7 @@ class SparrowMoves:
         _follow(self.followed, flock, leaders, next(self._coins), next(self._normals))
 
     def scout(self, flock: Floats, leaders: Floats, values: Floats, best_value: float) -> None:
-        """Random sparrows fly toward their leader, but for those as good as `best_value`."""
+        """Move random sparrows toward their leader, except those as good as `best_value`."""
         draws, normals = next(self._uniforms), next(self._scatter)
         _scout(self.scouted, flock, self._lottery, leaders, values, best_value, draws, normals)
 

@@ -56,7 +56,7 @@ class Sta(Optimizer):
         return Incumbent(points[best], values.item(best), self.max_radius, normals, uniforms)
 
     def iterate(self, run: Run, incumbent: Incumbent) -> Generator[Floats, Floats, Floats]:
-        """Expansion, rotation and axesion. Returns the values of the rotation's trials."""
+        """Try expansion, rotation and axesion, and return the values of the rotation's trials."""
         normals = next(incumbent.normals)
         yield from self._attempt(incumbent, _expand(incumbent.x, self.expansion, normals))
 
@@ -106,7 +106,7 @@ def _rotate(x: Floats, alpha: float, turns: Singles) -> Floats:
 
 @compiled
 def _move_axes(x: Floats, delta: float, axes: Singles, normals: Singles) -> Floats:
-    """It takes the last column of `normals`, which the expansion leaves."""
+    """Scale one axis in each trial, by the last column of `normals`, which `_expand` leaves."""
     trials = np.empty((len(axes), len(x)))
     for i in range(len(trials)):
         for j in range(len(x)):
@@ -126,7 +126,7 @@ def _translate(x: Floats, beta: float, lengths: Singles, heading: Floats) -> Flo
 
 @compiled
 def _direction(vector: Floats) -> Floats:
-    """The unit vector, safe from underflow. Zero has no direction, and gets the diagonal's."""
+    """Return the unit vector, safe from underflow. Zero gets the diagonal's direction."""
     unit, largest, squares = np.empty(len(vector)), 0.0, 0.0
     for value in vector:
         largest = max(largest, abs(value))

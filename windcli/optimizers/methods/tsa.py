@@ -32,7 +32,7 @@ class Tsa(Optimizer):
 
 @compiled
 def _chain(swarm: Floats, factor: float) -> None:
-    """Each tunicate mixes with the one before it, which has already moved."""
+    """Mix each tunicate with the one before it, which has already moved."""
     for i in range(1, len(swarm)):
         for j in range(swarm.shape[1]):
             swarm[i, j] = factor * (swarm[i, j] + swarm[i - 1, j])
