@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from windcli.core.arrays import NO_TIME, Floats, Indexes
 from windcli.core.errors import InputError, suggest
 from windcli.core.settings import Settings
+from windcli.datasets.angles import shortest_turn
 from windcli.datasets.clock import Clock, Edge
-from windcli.datasets.grid.averages import shortest_turn
 from windcli.datasets.names import fold
 from windcli.datasets.weather_runs import WeatherRuns
 

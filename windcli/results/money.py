@@ -10,6 +10,11 @@ from windcli.results.facts import CaseFacts, RunFacts
 from windcli.results.forecast_table import COST_COLUMNS
 
 
+def has_energy(case: CaseFacts) -> bool:
+    """Return whether the case's unit is one of power or energy, or is not stated."""
+    return is_known(case["unit"]) or not case["unit"]
+
+
 def megawatt_hours(case: CaseFacts) -> float:
     """Return the MWh in one row whose power is 1."""
     step = timedelta(seconds=case["step_seconds"] or 3600)

@@ -36,11 +36,6 @@ def _degrees(east: Floats, north: Floats) -> Floats:
     return np.degrees(np.arctan2(east, north)) % 360
 
 
-def shortest_turn(change: Floats) -> Floats:
-    """Return changes of direction as the shorter way round, from -180 to 180 degrees."""
-    return (change + 180) % 360 - 180
-
-
 def mean_by(
     groups: Indexes, size: int, values: Floats, circular: bool, weights: Floats | None = None
 ) -> Floats:

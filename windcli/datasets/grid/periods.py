@@ -6,8 +6,9 @@ import numpy as np
 
 from windcli.core.arrays import Floats, Indexes, Mask
 from windcli.datasets import limits
+from windcli.datasets.angles import shortest_turn
 from windcli.datasets.clock import Edge
-from windcli.datasets.grid.averages import mean_by, shortest_turn
+from windcli.datasets.grid.averages import mean_by
 from windcli.datasets.grid.repeats import same_run
 from windcli.datasets.observations import Observations
 

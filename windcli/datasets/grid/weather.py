@@ -11,12 +11,13 @@ from windcli.core.arrays import Floats
 from windcli.core.durations import parse_duration
 from windcli.core.errors import InputError, suggest
 from windcli.datasets import limits, names
+from windcli.datasets.angles import shortest_turn
 from windcli.datasets.cells.time_spelling import DAY, HOUR
 from windcli.datasets.clock import Edge
 from windcli.datasets.columns.ids import matched_ids
 from windcli.datasets.findings import POWER_FILE_KEY, AmbiguousFileError, Findings, quoted_list
 from windcli.datasets.grid import steps
-from windcli.datasets.grid.averages import mean_by, shortest_turn
+from windcli.datasets.grid.averages import mean_by
 from windcli.datasets.grid.periods import means_of_instants, means_of_periods, period_spans
 from windcli.datasets.grid.placing import Grid, Gridded, average_onto
 from windcli.datasets.grid.repeats import in_order, without_repeats

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from windcli.datasets.units import is_known
 from windcli.reports.plots import common
 from windcli.reports.plots.gallery import shown_groups
 from windcli.reports.render.table import Cell, Table, number
 from windcli.reports.timeline import local_times, worst_days
-from windcli.results.money import megawatt_hours
+from windcli.results.money import has_energy, megawatt_hours
 from windcli.results.outline import Group
 from windcli.results.tables import Results
 
@@ -49,7 +48,7 @@ def _table(results: Results, group: Group) -> Table | None:
     daily = pd.Series(errors).groupby(local.dt.tz_localize(None).dt.normalize().to_numpy())
     sums = daily.agg(["sum", "count"]).loc[pd.to_datetime(days.index)].set_axis(days.index)
     case, unit = outline.cases[group.case], outline.unit(group.case)
-    if is_known(unit) or not unit:
+    if has_energy(case):
         days["short"] = -sums["sum"] * megawatt_hours(case)
         days["lost"] = days.get("power_lost", np.nan) * sums["count"] * megawatt_hours(case)
     days = days.reindex(columns=list(_COLUMNS)).dropna(axis=1, how="all")
