@@ -9,15 +9,20 @@ INSTALL := -m pip install -q --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 STUDIES := quickstart look_ahead itsa_elm itsa_elm_months itsa_elm_2014 elm_error_correction \
 	ccso_elm_intervals tmoa_lssvm otsta_ssa_hlnn otsta_ssa_hlnn_joined auto ceemdan_lstm
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 COMPARE := $(BIN)/windcli benchmark-optimizers
 
-.PHONY: demo test lint docs pictures site studies bench
+.PHONY: demo quick test lint docs pictures site studies bench
 
 demo: $(VENV)/.installed
 	$(BIN)/windcli run configs/itsa_elm.yaml
 
+# The list has the files that cover the most for their time, without the optional models' libraries.
+quick: $(VENV)/.installed-dev
+	$(PYTEST) @tests/quick.txt
+
 test: $(VENV)/.installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -40,4 +40,4 @@ jobs:
       - name: Run the demo outside the checkout
         working-directory: ${{ runner.temp }}
         run: windcli run itsa_elm
-      - run: python -m pytest -q -n auto "@.ci/quick-tests"
+      - run: python -m pytest -q -n auto "@.ci/platform-tests"

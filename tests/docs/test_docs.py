@@ -9,11 +9,13 @@ from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
 from docs import generate
 from docs.follow import TUTORIALS
+from windcli import load_results
 from windcli.config import study
 from windcli.core.shipped import shipped_configs
 from windcli.workflows.audit.verdicts import shortened
@@ -128,9 +130,18 @@ def test_each_shipped_config_runs(cli, name):
     if name.endswith("_lstm"):
         pytest.importorskip("torch")
         brief += ["--set", "model.epochs=1"]
-    result = cli("run", name, *brief, "--jobs", 1, "--no-plots", "--json")
+    result = cli("run", name, *brief, "--jobs", 1, "--no-plots", "--json", "--out", "r")
     assert result.exit_code == 0, result.output
-    assert all(row["rmse"] > 0 for row in json.loads(result.stdout)["summary"])
+    summary = pd.DataFrame(json.loads(result.stdout)["summary"]).set_index(["case", "method"])
+    results = load_results("r")
+    rows = results.forecasts[results.scored]
+    squares = ((rows["actual"] - rows["forecast"]) ** 2).groupby([rows["case"], rows["method"]])
+    assert summary["rmse"].to_dict() == pytest.approx((squares.mean() ** 0.5).to_dict())
+    # One step ahead, only a leak beats persistence by much. And though the budgets are tiny,
+    # the best method of each study comes near it.
+    assert summary.loc[summary["look_ahead"] == "", "skill"].max() < 10
+    methods = [own["label"] for own in results.info["methods"] if own["role"] != "baseline"]
+    assert summary.loc[pd.IndexSlice[:, methods], "skill"].max() > -25
 
 
 @pytest.mark.usefixtures("small_studies")

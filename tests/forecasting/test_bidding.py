@@ -65,6 +65,10 @@ def test_periods_without_a_cost_are_left_out_with_a_note(day_ahead, priced):
     priced.loc[2000:2009, "long"] = np.nan
     results = windcli.run(day_ahead(priced, costs=IN_COLUMNS), jobs=1)
     assert "The totals of money leave out 10 periods without a cost." in results.notes
+    rows = results.forecasts.query("method == 'main'").dropna(subset=["actual", "surplus_cost"])
+    gaps = (rows["actual"] - rows["bid"]) / 1000
+    total = np.maximum(rows["surplus_cost"] * gaps, -rows["shortfall_cost"] * gaps).sum()
+    assert results.summary["cost"][0] == pytest.approx(total)
     assert results.summary["cost"].notna().all()
 
 
