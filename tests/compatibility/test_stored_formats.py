@@ -34,10 +34,25 @@ def test_a_results_folder_gives_its_stored_tables(cli, tmp_path, folder):
 def test_a_saved_model_gives_its_stored_forecast(cli, model):
     if model.stem.startswith("deep"):
         pytest.importorskip("torch")
+    if model.stem.endswith("arima"):
+        pytest.importorskip("statsmodels")
     farm, weather = (model.parents[1] / name for name in ("farm.csv", "weather.csv"))
     result = cli("predict", model, farm, "--weather", weather, "--out", "again.csv")
     assert result.exit_code == 0, result.output
     assert_holds(pd.read_csv("again.csv"), pd.read_csv(model.with_suffix(".csv")), atol=2e-3)
+
+
+def test_a_portfolios_log_goes_on_and_is_scored_with_its_total(cli):
+    samples = Path(__file__).parent / "format_3"
+    shutil.copy(samples / "log.csv", "log.csv")
+    files = (samples / "farm.csv", "--weather", samples / "weather.csv")
+    model, stored = samples / "models" / "portfolio.model", pd.read_csv("log.csv")
+    result = cli("predict", model, *files, "--origin", "2021-04-02 09:00", "--log", "log.csv")
+    assert result.exit_code == 0, result.output
+    assert_holds(pd.read_csv("log.csv")[: len(stored)], stored)
+    assert cli("score", "log.csv", "--out", "out", "--no-plots", "-j", 1).exit_code == 0
+    costs = pd.read_csv("out/summary.csv").dropna(subset="cost")
+    assert set(costs["case"]) == {"A", "B", "both"}
 
 
 def test_a_released_log_is_scored_and_goes_on(cli):
