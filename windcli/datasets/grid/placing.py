@@ -175,7 +175,7 @@ def _note_assumptions(
     if not (rows.stamped or settings.stamps):
         findings.note(
             "to resample, each time is taken as the end of its period. If it is the start, set "
-            "'stamps' to start (--stamps start)."
+            "dataset.stamps to start, or without a config add --stamps start."
         )
     unit = settings.unit or findings.settings.get("unit") or ""
     if step and unit.endswith("Wh") and step != steps.microseconds(str(settings.resample)):
