@@ -163,12 +163,21 @@ def test_components_are_paired_by_name():
     ]  # fmt: skip
 
 
-def test_data_that_lacks_a_trained_column_or_site_is_refused(panel):
+def test_data_that_lacks_a_trained_column_is_refused(panel):
     chosen, rows = choose(panel), from_origin(DIRECT, 500)
     with pytest.raises(InputError, match="column 'temperature'"):
         features(changed(panel, lambda frame: frame.drop(columns="temperature")), chosen, rows)
-    with pytest.raises(InputError, match="series 'c'"):
-        features(replace(panel, sites=("b",)), chosen, rows)
+
+
+def test_an_absent_site_counts_as_one_with_only_gaps(panel):
+    chosen, rows = choose(panel), from_origin(DIRECT, 500)
+    present = {name: panel.records[name] for name in "ab"}
+    gaps = replace(panel.records["c"], frame=panel.records["c"].frame * np.nan)
+    found = features(replace(panel, records=present, sites=("a", "b")), chosen, rows)
+    expected = features(replace(panel, records={**present, "c": gaps}), chosen, rows)
+    pd.testing.assert_frame_equal(found, expected)
+    assert found.notna().all(axis=None)
+    assert not found.equals(features(panel, chosen, rows))
 
 
 def test_of_many_sites_those_most_like_the_series_are_read():
