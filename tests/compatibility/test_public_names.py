@@ -68,6 +68,8 @@ def test_the_config_keeps_its_keys():
 
 @pytest.mark.parametrize(("name", "labels"), released("labels"))
 def test_a_shipped_config_keeps_its_labels(name, labels):
+    if name.endswith("_lstm"):
+        pytest.importorskip("torch")
     found = [variant.label for variant in load_study(name).variants]
     assert found[0] == labels[0]
     assert set(labels) <= set(found)

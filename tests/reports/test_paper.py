@@ -76,7 +76,7 @@ def test_every_published_optimizer_and_decomposition_has_a_reference():
 def test_bibtex_reads_every_reference_without_a_warning(tmp_path):
     if not shutil.which("bibtex"):
         pytest.skip("bibtex is not installed, so references.bib is not read by it")
-    text = bibtex.bibliography(" ".join(bibtex._USERS.values()).split())
+    text = bibtex.bibliography(" ".join(bibtex._CITED_BY.values()).split())
     (tmp_path / "references.bib").write_text(text, "ascii")
     (tmp_path / "a.aux").write_text("\\citation{*}\n\\bibstyle{plain}\n\\bibdata{references}\n")
     done = subprocess.run(["bibtex", "a"], cwd=tmp_path, capture_output=True, text=True, check=True)

@@ -1,6 +1,5 @@
 """What limits a run's result, in plain words."""
 
-import pandas as pd
 
 from windcli.core.text import counted, listed
 from windcli.reports.tables.effort import optimizers_of
@@ -48,7 +47,7 @@ def warnings(results: Results) -> list[str]:
     ]
     lines += [not_audited(outline)] * bool(outline.unaudited)
     lines += [may_have_seen(outline.pretrained)] * bool(outline.pretrained)
-    lines += lacking_verdicts(pd.concat([results.significance, results.pairwise, results.ablation]))
+    lines += lacking_verdicts(results.significance, results.pairwise, results.ablation)
     lines += _unequal_tuning(results)
     if "picp" in summary and len(short := summary[summary["short_coverage"]]):
         worst = short.sort_values("picp").drop_duplicates("method")

@@ -72,7 +72,10 @@ def random_states():
     return random.getstate(), numpy, os.environ.get("PL_GLOBAL_SEED")
 
 
-def test_it_bridges_gaps_follows_the_seed_and_leaves_no_trace(cli, forecasts, farm, capfd):
+def test_it_bridges_gaps_follows_the_seed_and_leaves_no_trace(
+    cli, forecasts, farm, capfd, monkeypatch
+):
+    monkeypatch.setenv("PL_GLOBAL_SEED", "5")
     farm.loc[[*range(50, 90), *range(1395, 1405)], "power"] = np.nan
     before = random_states()
     keys = {"model": model("NHITS"), "inputs": {"lags": 48}, "split": {"test": 20}, "repeats": 2}

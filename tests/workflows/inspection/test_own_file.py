@@ -132,7 +132,8 @@ def test_a_replaced_list_is_blamed_on_its_flag(cli, write_config):
 
 def test_every_setting_of_a_file_has_a_flag(cli):
     text = cli("inspect", "--help").stdout
-    for key in WeatherSettings.model_fields.keys() - {"path"}:
+    # These two are given as --weather NAME=PATH.
+    for key in WeatherSettings.model_fields.keys() - {"name", "path"}:
         assert f"--weather-{key.replace('_', '-')}" in text
 
 
@@ -178,7 +179,7 @@ def test_weather_with_times_of_issue_gives_a_day_ahead(cli, run_hour, hours, zon
     write_days(run_hour, hours, zone)
     assert "will not run" not in cli("init", "power.csv", "--weather", "nwp.csv").stderr
     config = load_study("windcli.yaml").config
-    assert (config.schedule.at, config.schedule.target) == ((at,), "next_day")
+    assert (config.schedule.at, config.schedule.target) == ((at,), ("next_day",))
     assert (config.inputs.future, config.dataset.timezone) == (("ws",), zone)
 
 

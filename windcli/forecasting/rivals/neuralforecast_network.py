@@ -157,7 +157,7 @@ def _masked(tables: Floats) -> Floats:
 def _without_traces() -> Iterator[None]:
     """Lightning logs each step, and seeds Python, NumPy and the environment for everyone."""
     loggers = [logging.getLogger(name) for name in ("pytorch_lightning", "lightning_fabric")]
-    levels, variables = [own.level for own in loggers], set(os.environ)
+    levels, variables = [own.level for own in loggers], dict(os.environ)
     python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
     try:
         for own in loggers:
@@ -167,7 +167,8 @@ def _without_traces() -> Iterator[None]:
     finally:
         for own, level in zip(loggers, levels, strict=True):
             own.setLevel(level)
-        for name in set(os.environ) - variables:
+        for name in os.environ.keys() - variables.keys():
             del os.environ[name]
+        os.environ.update(variables)
         random.setstate(python)
         np.random.set_state(numpy)  # noqa: NPY002

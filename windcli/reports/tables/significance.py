@@ -44,15 +44,15 @@ def verdict(statistic: float, p_holm: float, untested: str) -> str:
     return "better" if statistic < 0 else "worse"
 
 
-def lacking_verdicts(tests: pd.DataFrame) -> list[str]:
+def lacking_verdicts(*tables: pd.DataFrame) -> list[str]:
     """Say what the tests without a verdict would need."""
-    lines = []
-    if len(short := tests[tests["untested"] == TOO_SHORT]):
+    lines, tests = [], [test for table in tables for test in table.to_dict("records")]
+    if needed := [test["times_needed"] for test in tests if test["untested"] == TOO_SHORT]:
         lines.append(
-            f"Some tests are too short for a verdict. They need {short['times_needed'].max():,} "
+            f"Some tests are too short for a verdict. They need {max(needed):,} "
             "scored times, so test on a longer period."
         )
-    if (tests["untested"] == ONE_REPEAT).any():
+    if any(test["untested"] == ONE_REPEAT for test in tests):
         lines.append(
             "A random method with one repeat gets no verdict, since another seed might change it. "
             "Set 'repeats: 3' or more."
