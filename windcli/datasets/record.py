@@ -222,6 +222,10 @@ class Record:
         stamp = self.ends(np.array([row]))[0].item()
         return stamp.replace(tzinfo=UTC) if self.step and self.timezone else stamp
 
+    def days_in(self, rows: int) -> float:
+        """Return how many days this many rows last. Without times, a row counts as an hour."""
+        return rows * (self.step or timedelta(hours=1)) / timedelta(days=1)
+
     def label(self, row: int) -> str:
         """Return a row's time, for messages."""
         stamp = self.stamps(np.array([row]))[0]

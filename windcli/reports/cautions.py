@@ -1,6 +1,5 @@
 """What limits a run's result, in plain words."""
 
-
 from windcli.core.text import counted, listed
 from windcli.reports.tables.effort import optimizers_of
 from windcli.reports.tables.scores import SHORT, may_have_seen, not_audited

@@ -32,6 +32,8 @@ def test_a_new_farm_learns_from_the_old_ones(portfolio, farms, model):
     config = portfolio(young, model=model, **GLOBAL, compare={"alone": {"global": False}})
     errors = windcli.run(config, jobs=1).summary.query("case == 'east'").set_index("method")["rmse"]
     assert errors["main"] < 0.95 * errors["alone"]
+    grown = windcli.run(portfolio(model=model, **GLOBAL), jobs=1).summary
+    assert errors["main"] < 1.05 * grown.query("case == 'east' and method == 'main'")["rmse"].item()
 
 
 def test_a_global_fit_passes_the_audit_and_can_be_searched(portfolio):

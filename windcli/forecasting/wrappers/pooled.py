@@ -3,7 +3,6 @@
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from windcli.forecasting.forecaster import Forecast, Forecaster, TooFewRowsError
 from windcli.forecasting.known import KnownPanel, KnownSeries
 from windcli.forecasting.rows import Rows
 
-_MOST_SHARE, _DAYS_FOR_HALF = 0.8, 35
-"""A series' own fit gets this share with a long history, and half of it with this many days.
+_MOST_SHARE, _DAYS_FOR_HALF = 0.8, 140
+"""A series' own fit gets at most this share, and it gets a half with this many days of history.
 Both were chosen on GEFCom2012's second half of 2010."""
 
 
@@ -61,6 +60,5 @@ class Pooled(Wrapper[PooledState]):
 
 def _own_share(series: KnownSeries, training: slice) -> float:
     record = series.as_read
-    rows = int(np.isfinite(record.values("power")[training]).sum())
-    days = rows * (record.step or timedelta(hours=1)) / timedelta(days=1)
-    return _MOST_SHARE * days / (days + _DAYS_FOR_HALF)
+    days = record.days_in(int(np.isfinite(record.values("power")[training]).sum()))
+    return min(_MOST_SHARE, days / (days + _DAYS_FOR_HALF))

@@ -24,6 +24,7 @@ SEASON_SPAN = timedelta(days=350)
 """With a shorter training period, the test would meet a time of year that it never saw."""
 
 Named = tuple[str, Floats]
+Curve = list[list[float]]
 Signal = list[str]
 """One column, or the eastward and northward components of a wind, which stand for its speed."""
 
@@ -31,6 +32,9 @@ _COMPARED_SITES, _SHORTLIST_ROWS = MAX_SITES + 4, 1000
 """Of more sites, a sample of the rows picks those that are compared on all rows."""
 
 _CURVE_BINS, _LEAST_BIN_ROWS = 25, 4
+_DAYS_FOR_HALF_A_CURVE = 120
+"""It was chosen on GEFCom2012's second half of 2010."""
+
 _COMPONENT_NAMES = {"u": "v", "U": "V", "east": "north", "East": "North", "zonal": "meridional"}
 _REANALYSIS = re.compile("era5|merra|reanalysis", re.IGNORECASE)
 _AIR_TEMPERATURE = re.compile(r"((air|ambient|outdoor|outside)[ _])?temp(erature)?\b", re.I)
@@ -50,16 +54,16 @@ class Recipe(Stored):
     sites: dict[str, float]
     """The other series, each with the factor that brings its power to the size of this one's."""
 
-    curve: list[list[float]] | None = None
+    curve: Curve | None = None
     """For a fit of many leads: values of the first of `future`, and the mean power at each."""
 
     brief: bool = False
     """Whether the origins are so few that details of them would only name their day."""
 
-    sources: list[tuple[Signal, list[list[float]]]] = field(default_factory=list)
+    sources: list[tuple[Signal, Curve]] = field(default_factory=list)
     """With several sources of weather: the signal of each that tells most, and its `curve`."""
 
-    own_curves: dict[str, list[list[float]]] = field(default_factory=dict)
+    own_curves: dict[str, Curve] = field(default_factory=dict)
     """In a global fit: the `curve` of each series that it has learned from, by its label."""
 
     def for_series(self, label: str) -> Self:
@@ -122,12 +126,11 @@ def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats)
         for source in dict.fromkeys(record.sources.values())
     )
     best = [signals[0] for signals in of_sources if signals]
-    main = read(future[0], at_target) if future and joint else None
-    own_curves = {
-        panel.series[series].label: _curve(main[places], target[places])
-        for series, places, _ in rows.by_series
-        if main is not None and panel.series[1:]
-    }
+    curve, own_curves = None, {}
+    if future and joint:
+        main = read(future[0], at_target)
+        curve = _curve(main, target)
+        own_curves = _own_curves(panel, rows, main, target, curve) if panel.series[1:] else {}
     return Recipe(
         power=inputs.lags > 0,
         season=record.step is not None and int(np.ptp(rows.targets)) * record.step >= SEASON_SPAN,
@@ -137,14 +140,14 @@ def choose_recipe(panel: KnownPanel, inputs: Inputs, rows: Rows, target: Floats)
         future_directions=directions(inputs.future),
         concurrent=[pair for pair in ranked(inputs.concurrent, at_target) if len(pair) == 2],
         sites=_closest_sites(panel.series[0], rows) if with_sites else {},
-        curve=None if main is None else _curve(main, target),
+        curve=curve,
         own_curves=own_curves,
         brief=brief,
         sources=[(own, _curve(read(own, at_target), target)) for own in best if best[1:]],
     )
 
 
-def _curve(values: Floats, target: Floats) -> list[list[float]]:
+def _curve(values: Floats, target: Floats) -> Curve:
     """Return the means of both in bins of equally many rows, and in smaller ones at the top.
 
     After a calm training period, those few rows are all that is known of strong wind.
@@ -153,6 +156,23 @@ def _curve(values: Floats, target: Floats) -> list[list[float]]:
     while len(bins[-1]) >= 2 * max(_LEAST_BIN_ROWS, len(values) // 500):
         bins[-1:] = np.array_split(bins[-1], 2)
     return [[float(each[rows].mean()) for rows in bins] for each in (values, target)]
+
+
+def _own_curves(
+    panel: KnownPanel, rows: Rows, values: Floats, target: Floats, shared: Curve
+) -> dict[str, Curve]:
+    """Return each series' curve, which departs further from the shared one the more days it has.
+
+    A few days show only some of the winds, and the forecast's errors on just those days.
+    """
+    curves, (knots, power) = {}, shared
+    for series, places, own in rows.by_series:
+        at, found = _curve(values[places], target[places])
+        departure = np.interp(knots, at, found - np.interp(at, knots, power))
+        days = panel.record.days_in(len(np.unique(own.targets)))
+        trusted = days / (days + _DAYS_FOR_HALF_A_CURVE) * departure
+        curves[panel.series[series].label] = [knots, (power + trusted).tolist()]
+    return curves
 
 
 def pair_components(columns: Sequence[str]) -> list[Signal]:
