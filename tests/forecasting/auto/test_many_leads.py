@@ -75,3 +75,13 @@ def test_the_power_curve_follows_the_few_strong_winds_of_a_calm_period():
     speeds, powers = _curve(speed, speed**3)
     strong = np.quantile(speed, 0.997)
     assert np.interp(strong, speeds, powers) == pytest.approx(strong**3, rel=0.05)
+
+
+def test_a_few_days_suffice_to_read_the_speed_from_the_winds_components(day_ahead, wind_park):
+    runs = wind_park[1]
+    angle, speed = np.random.default_rng(0).uniform(0, 7, len(runs)), runs["wind_speed_100m"]
+    runs = runs[["issued", "time"]].assign(u=speed * np.sin(angle), v=speed * np.cos(angle))
+    keys = {"inputs": {"future": ["u", "v"]}, "split": {"test_start": "2021-01-16"}}
+    results = windcli.run(day_ahead(weather=runs, model="auto", **keys), jobs=1)
+    errors = results.summary.set_index("method")["rmse"]
+    assert errors["main"] < 1.15 * errors["power_curve"] < 0.8 * errors["climatology"]

@@ -43,7 +43,8 @@ class AutoLeaf(DesignLeaf["Auto", AutoState]):
         panel, design, target = training.panel, training.design, training.target
         samples, places = _samples(design, int(design.rows.leads.min()) if by_origin else None)
         features = None
-        if len(target) >= FULL_ROWS:
+        # However few the rows are, a line cannot read a wind's speed from its components.
+        if len(target) >= FULL_ROWS or self.inputs.future:
             means = np.bincount(places, target) / np.bincount(places)
             features, samples = self.fit_features(TrainingSet(panel, samples, means))
         preparation = Preparation.fit(samples)
