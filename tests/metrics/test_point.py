@@ -67,3 +67,7 @@ def test_a_calm_day_predicted_exactly_leaves_the_ratios_undefined():
 def test_without_the_power_at_the_origin_there_is_no_direction_and_no_skill():
     found = scores(ACTUAL, FORECAST, [np.nan] * 4)
     assert np.isnan([found["ds"], found["skill"]]).all()
+
+
+def test_a_power_just_at_the_floor_counts_for_the_mape():
+    assert scores([49, 50, 500], [0, 0, 500])["mape"] == 50

@@ -61,3 +61,17 @@ def test_the_interval_covers_the_true_skill_and_agrees_with_the_test(name):
         assert (low <= 0 <= high) == (test.p_value >= 0.05)
         hits.append(low < 100 * SKILL < high)
     assert np.mean(hits) > 0.92
+
+
+def test_the_variance_spans_twice_the_overlap_even_if_the_data_shows_none():
+    first, second = np.random.default_rng(0).uniform(size=(2, 600))
+    assert diebold_mariano(fixed(first), fixed(second), 25).lags == 48
+
+
+def test_losses_that_vary_only_by_seed_get_students_test():
+    from scipy.stats import ttest_1samp
+
+    by_seed = np.array([1.0, 2.0, 4.0])
+    ours = diebold_mariano(Losses.of(by_seed[:, None].repeat(64, axis=1)), fixed(np.ones(64)), 1)
+    theirs = ttest_1samp(by_seed, 1)
+    assert (ours.statistic, ours.p_value) == pytest.approx((theirs.statistic, theirs.pvalue))

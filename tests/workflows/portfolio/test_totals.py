@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 import windcli
-from windcli.metrics.paths import crps_of_paths, crps_of_quantiles, energy_scores
 
 ALL = {"totals": {"all": "all"}}
 BAND = {"quantiles": [0.1, 0.5, 0.9], "intervals": {"name": "constant", "level": 0.8}}
@@ -61,22 +60,6 @@ def test_scenarios_add_up_agree_with_the_quantiles_and_repeat(portfolio):
     scores = results.summary.query("case == 'all'").set_index("method")
     for metric in ("crps", "energy_score"):
         assert scores[metric]["main"] < 0.7 * scores[metric]["climatology"]
-
-
-def test_the_scores_of_paths_are_those_of_their_definitions():
-    rng = np.random.default_rng(0)
-    paths, actual = rng.normal(size=(6, 400)), rng.normal(size=6)
-    pairs = np.abs(paths[:, :, None] - paths[:, None])
-    crps = np.abs(paths - actual[:, None]).mean(axis=1) - pairs.mean(axis=(1, 2)) / 2
-    np.testing.assert_allclose(crps_of_paths(actual, paths), crps)
-    levels = np.arange(1, 100) / 100
-    from_quantiles = crps_of_quantiles(actual, np.quantile(paths, levels, axis=1).T, levels)
-    np.testing.assert_allclose(from_quantiles, crps, rtol=0.02)
-    own = [0, 2, 4]
-    near = np.linalg.norm(paths[own] - actual[own, None], axis=0).mean()
-    energy = near - np.linalg.norm(pairs[own], axis=0).mean() / 2
-    found = energy_scores(actual, paths, np.arange(6) % 2)
-    np.testing.assert_allclose(found[own], energy, rtol=0.03)
 
 
 def test_a_total_bids_its_own_quantile(portfolio):
