@@ -108,6 +108,7 @@ def test_series_that_end_apart_share_one_test_period(portfolio, farms):
 
 def test_capacities_come_from_a_column_too(portfolio, farms):
     rated = farms.assign(rated=farms["farm"].map({"north": 50, "south": 120, "east": 30}))
+    rated.loc[:99, "rated"] = 25  # A column that varies counts with its highest value.
     listed, read = (
         windcli.run(portfolio(rated, own), jobs=1) for own in ({}, {"capacity": "rated"})
     )
