@@ -62,6 +62,7 @@ _FLAGS = {
     ),
     "weather_issued": ("COLUMN", "The weather file's column with the time of issue, or 'none'."),
     "weather_lead": ("COLUMN", "The weather file's column with the hours ahead."),
+    "weather_delay": ("DURATION", "How long after its time of issue a weather run arrives."),
     **{
         _WEATHER + key: (metavar, f"Like --{key.replace('_', '-')}, for the weather file.")
         for key, (metavar, _) in _FILE_FLAGS.items()

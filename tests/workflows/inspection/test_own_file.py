@@ -183,6 +183,13 @@ def test_weather_with_times_of_issue_gives_a_day_ahead(cli, run_hour, hours, zon
     assert (config.inputs.future, config.dataset.timezone) == (("ws",), zone)
 
 
+def test_the_day_ahead_waits_for_a_delayed_weather_run(cli):
+    write_days(0, 48)
+    cli("init", "power.csv", "--weather", "nwp.csv", "--weather-delay", "11h")
+    config = load_study("windcli.yaml").config
+    assert (config.dataset.weather.delay, config.schedule.at) == ("11h", ("12:00",))
+
+
 def test_runs_that_end_today_give_no_day_ahead(cli):
     write_days(0, 6)
     assert "only 0% of the next day" in cli("init", "power.csv", "--weather", "nwp.csv").stderr
