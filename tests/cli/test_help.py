@@ -35,6 +35,15 @@ def test_the_help_has_examples_that_parse_and_each_flag_once(cli, name):
     assert sorted(shown) == sorted([*flags, "--help"])
 
 
+@pytest.mark.parametrize(
+    ("name", "form"), [("score", "FILE..."), ("run", "[CONFIG]..."), ("fit", "[CONFIG]")]
+)
+def test_an_argument_is_shown_in_its_plain_form(cli, name, form):
+    text = cli(name, "--help").stdout
+    assert text.splitlines()[0].endswith(f"{name} [OPTIONS] {form}")
+    assert sections(text)["Arguments"].startswith(f"  {form}  ")
+
+
 def test_the_common_flags_of_score_come_first_and_few_are_left_over():
     flags = [own for own in COMMANDS["score"].params if own.param_type_name == "option"]
     common, *_, rest = grouped_flags("score", flags).values()

@@ -132,17 +132,26 @@ class CommandsByJob(TyperGroup):
 
 
 class CommandWithExamples(TyperCommand):
-    """A command whose help shows examples first, and then its flags in groups."""
+    """A command whose help shows examples first, and then its flags in groups.
+
+    An argument is shown by its `metavar` alone. Some versions of Typer would add its Python type,
+    and a second pair of brackets.
+    """
+
+    @property
+    def _arguments(self) -> list[Any]:
+        return [each for each in self.params if each.param_type_name == "argument"]
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return ["[OPTIONS]", *(each.metavar for each in self._arguments)]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Examples"):
             # An example is never wrapped, so that it can be copied.
             for example in EXAMPLES[str(self.name)]:
                 formatter.write(f"  {example}\n")
-        parameters = self.get_params(ctx)
-        arguments = [each for each in parameters if each.param_type_name == "argument"]
-        flags = [each for each in parameters if each not in arguments]
-        sections = {"Arguments": arguments} | grouped_flags(str(self.name), flags)
-        for heading, section in sections.items():
+        _write_section(formatter, "Arguments", [(own.metavar, own.help) for own in self._arguments])
+        flags = [each for each in self.get_params(ctx) if each not in self._arguments]
+        for heading, section in grouped_flags(str(self.name), flags).items():
             rows = [row for each in section if (row := each.get_help_record(ctx))]
             _write_section(formatter, heading, rows)

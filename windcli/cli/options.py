@@ -28,7 +28,7 @@ DEFAULT_CONFIG = Path("windcli.yaml")
 ConfigArgument = Annotated[
     str | None,
     typer.Argument(
-        metavar="CONFIG",
+        metavar="[CONFIG]",
         help=f"A YAML file, or the name of a shipped config. Default: {DEFAULT_CONFIG}.",
         autocompletion=complete_config,
     ),

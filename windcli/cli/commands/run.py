@@ -15,7 +15,7 @@ def command(
     configs: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="CONFIG",
+            metavar="[CONFIG]...",
             help=f"YAML files, or names of shipped configs. Default: {options.DEFAULT_CONFIG}.",
             autocompletion=options.complete_config,
         ),
