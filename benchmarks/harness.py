@@ -58,6 +58,8 @@ def times(ratio: float) -> str:
 
 def speed(ours: float, peers: float) -> str:
     """Compare two times in words."""
+    if times(max(ours, peers) / min(ours, peers)) == times(1):
+        return "As fast"
     if ours <= peers:
         return f"{times(peers / ours)} as fast"
     return f"{times(ours / peers)} as slow"

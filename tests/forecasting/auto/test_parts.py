@@ -20,6 +20,7 @@ def test_only_a_long_history_gets_fewer_folds():
     repeated = weeks[np.arange(len(weeks)).repeat(10)]
     assert [fold_count(year, asked) for asked in (2, 5, 20)] == [2, 3, 12]
     assert fold_count(weeks, 5) == fold_count(repeated, 5) == 5
+    assert [fold_count(year, 5, overlap) for overlap in (3, 6)] == [3, 5]
 
 
 def test_the_blend_weighs_by_precision_and_never_below_zero():

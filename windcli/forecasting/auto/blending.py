@@ -19,10 +19,13 @@ _CHANCE_GAIN = 50.0
 _LEAD_RATIO = 3
 
 
-def fold_count(rows: Rows, asked: int) -> int:
-    """Return how many folds to fit. On a long history their learners differ little, and three do
-    the work of five in half the time."""
-    times = len(np.unique(rows.targets))
+def fold_count(rows: Rows, asked: int, overlap: float = 1) -> int:
+    """Return how many folds to fit.
+
+    On a long history their learners differ little, and three do the work of five in half the time.
+    If `overlap` neighbouring times share one error, they count as one.
+    """
+    times = len(np.unique(rows.targets)) / overlap
     long = len(rows) >= _LONG_HISTORY_SAMPLES and times >= _LONG_HISTORY_TIMES
     return math.ceil(_LONG_HISTORY_FOLDS * asked) if long else asked
 

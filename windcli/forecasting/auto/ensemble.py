@@ -53,13 +53,12 @@ FROM_RUNS = Preset(NetworkSettings(900, weight_decay=2, input_noise=0.7), 400, 0
 def from_power(lead: float) -> Preset:
     """Return the learners' settings for a forecast from the recent power, at this lead.
 
-    Longer leads get smaller models. Neighbouring rows then share their errors, so they hold less
+    Longer leads get more restraint. Neighbouring rows then share their errors, so they hold less
     information.
     """
     far = min(1.0, float(np.log(lead) / np.log(12)))
     rate, decay, dropout = 8e-3 - 2e-3 * far, 1 + 0.5 * far, 0.2 + 0.15 * far
-    hidden = (128, 64) if far < 0.25 else (96, 48) if far < 0.6 else (64, 32)
-    network = NetworkSettings(600, rate, decay, dropout, 0.1 + 0.1 * far, hidden)
+    network = NetworkSettings(600, rate, decay, dropout, 0.1 + 0.1 * far)
     trees = round(120 - 40 * far)
     return Preset(network, trees, 1.5, 15 / trees, 0.25 - 0.1 * far, bins=63)
 

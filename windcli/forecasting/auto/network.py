@@ -14,6 +14,7 @@ from windcli.models.algebra import chunks
 LEVELS = np.array([1, 3, 7, 13, 20, 30, 40, 50, 60, 70, 80, 87, 93, 97, 99]) / 100
 """The outputs are these quantiles of the middle target, and then the mean of each target."""
 
+_HIDDEN = (128, 64)
 _MOST_EPOCHS = 30
 _MEAN_WEIGHT = 0.5
 _NOISE_ROWS = 2048
@@ -32,7 +33,6 @@ class NetworkSettings:
     weight_decay: float = 1.5
     dropout: float = 0.35
     input_noise: float = 0.2
-    hidden: tuple[int, int] = (128, 64)
 
 
 def train_network(
@@ -49,7 +49,7 @@ def train_network(
     (rows, width), count = inputs.shape, target.shape[1]
     batch = int(np.clip(rows // 70, 16, 384))
     steps = min(settings.steps, _MOST_EPOCHS * (rows // batch))
-    sizes = (width, *settings.hidden, len(LEVELS) + count)
+    sizes = (width, *_HIDDEN, len(LEVELS) + count)
     (parameters, layers), (gradient, slopes) = _allocate(sizes), _allocate(sizes)
     for weights in layers[::2]:
         weights[:] = rng.normal(0, len(weights) ** -0.5, weights.shape)

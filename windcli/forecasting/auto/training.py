@@ -101,7 +101,8 @@ class AutoTraining:
             timing, output = self.samples[used], own.outputs(leads[at])
             if own.leads is not None:
                 timing = replace(timing, targets=timing.origins + own.leads[-1])
-            parts = list(folds(timing, fold_count(timing, count), purge=bool(self.design.channels)))
+            needed = fold_count(timing, count, self._typical_lead(own) if self.from_power else 1)
+            parts = list(folds(timing, needed, purge=bool(self.design.channels)))
             inputs = self.inputs if len(used) == len(self.inputs) else self.inputs[used]
             targets = [_by_output(values[at], sample, output) for values in (wanted, floor)]
             members, departures, spread = ensemble.fit_folds(
@@ -112,13 +113,14 @@ class AutoTraining:
             ensembles.append(replace(own, members=members))
         return ensembles, unseen
 
+    def _typical_lead(self, own: Ensemble) -> float:
+        return float(self.leads.mean() if own.leads is None else np.exp(np.log(own.leads).mean()))
+
     def _preset(self, own: Ensemble) -> Preset | None:
         if len(self.target) < FULL_ROWS:
             return None
-        if own.leads is not None:
-            return ensemble.from_power(float(np.exp(np.log(own.leads).mean())))
         if self.from_power:
-            return ensemble.from_power(float(self.leads.mean()))
+            return ensemble.from_power(self._typical_lead(own))
         return ensemble.FROM_RUNS if self.schedule.joint else ensemble.FROM_WEATHER
 
     def fit_blend(self, unseen: OutOfFold) -> Blend:
