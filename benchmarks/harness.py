@@ -58,11 +58,10 @@ def times(ratio: float) -> str:
 
 def speed(ours: float, peers: float) -> str:
     """Compare two times in words."""
-    if times(max(ours, peers) / min(ours, peers)) == times(1):
+    ratio = max(ours, peers) / min(ours, peers)
+    if round(ratio, 1) == 1:
         return "As fast"
-    if ours <= peers:
-        return f"{times(peers / ours)} as fast"
-    return f"{times(ours / peers)} as slow"
+    return f"{times(ratio)} as {'fast' if ours < peers else 'slow'}"
 
 
 def cpu_seconds(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:

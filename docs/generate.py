@@ -75,7 +75,7 @@ def _flag(flag: Any) -> tuple[str, str]:
 
 
 def _command(name: str, command: Any) -> str:
-    arguments = [item for item in command.params if item.param_type_name == "argument"]
+    arguments = command.arguments
     flags = [item for item in command.params if item not in arguments and item.name != "debug"]
     rows = {"Arguments": [(f"`{item.metavar}`", item.help) for item in arguments]}
     rows |= {title: list(map(_flag, own)) for title, own in grouped_flags(name, flags).items()}

@@ -139,19 +139,19 @@ class CommandWithExamples(TyperCommand):
     """
 
     @property
-    def _arguments(self) -> list[Any]:
+    def arguments(self) -> list[Any]:
         return [each for each in self.params if each.param_type_name == "argument"]
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return ["[OPTIONS]", *(each.metavar for each in self._arguments)]
+        return ["[OPTIONS]", *(each.metavar for each in self.arguments)]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Examples"):
             # An example is never wrapped, so that it can be copied.
             for example in EXAMPLES[str(self.name)]:
                 formatter.write(f"  {example}\n")
-        _write_section(formatter, "Arguments", [(own.metavar, own.help) for own in self._arguments])
-        flags = [each for each in self.get_params(ctx) if each not in self._arguments]
+        _write_section(formatter, "Arguments", [(own.metavar, own.help) for own in self.arguments])
+        flags = [each for each in self.get_params(ctx) if each not in self.arguments]
         for heading, section in grouped_flags(str(self.name), flags).items():
             rows = [row for each in section if (row := each.get_help_record(ctx))]
             _write_section(formatter, heading, rows)
